@@ -1,0 +1,5 @@
+import sys
+
+from nox.cli import main
+
+sys.exit(main())

@@ -1,0 +1,304 @@
+"""Finds the function that a call means, and checks its arguments."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from nox.analysis import habits, problems
+from nox.analysis.model import Alias, Function, ResolvedCall
+from nox.analysis.signatures import signature
+from nox.library.registry import REQUIRED, Group, LibraryFunction
+from nox.library.types import (
+    CHOSEN,
+    ELEMENT,
+    JSON,
+    NULL,
+    TYPE_NAME,
+    UNKNOWN,
+    ArrayType,
+    StructType,
+    Type,
+    converts,
+)
+from nox.syntax import tree
+from nox.syntax.diagnostics import counted
+
+if TYPE_CHECKING:
+    from nox.analysis.expressions import Expressions
+
+_AnyCall = tree.Call | tree.MethodCall
+
+
+class Calls:
+    def __init__(self, expressions: Expressions) -> None:
+        self.expressions = expressions
+        self.scope = expressions.scope
+        self.module = expressions.module
+
+    def plain(self, node: tree.Call) -> Type:
+        """`f(…)`."""
+        name = node.name
+        if name.text in self.module.functions:
+            return self._own(node, self.module.functions[name.text], None)
+        if name.text in habits.NAMES:
+            self.scope.foreign(name, habits.NAMES[name.text])
+        elif name.text in self.module.structs:
+            advice = f"Write its fields in braces: `{name.text} value = {{ … }};`."
+            self.scope.report(
+                problems.NOT_A_VALUE, name, hint=advice, name=name.text, what="a type"
+            )
+        else:
+            self.scope.unknown(problems.UNKNOWN_FUNCTION, name, self.scope.function_names())
+        return self._abandon(node.arguments)
+
+    def in_namespace(self, head: tree.Expression, link: tree.Chained) -> Type | None:
+        """`Math.sqrt(…)` or `shapes.area(…)`; None if `head` is a value and not a namespace."""
+        if not isinstance(head, tree.Name) or not isinstance(link, tree.MethodCall | tree.Member):
+            return None
+        scope, name = self.scope, link.name
+        namespace = self._namespace(head, link)
+        if namespace is None:
+            if scope.variable(head.text) or isinstance(link, tree.Member):
+                return None
+            self._report_unknown_namespace(head)
+            return self._abandon(link.arguments)
+        functions = _functions_of(namespace)
+        function = functions.get(name.text)
+        if isinstance(link, tree.MethodCall) and function:
+            if isinstance(function, Function):
+                return self._own(link, function, None)
+            return self._library(link, function, None, None)
+        if function:
+            scope.report(problems.MISSING_CALL, name, name=name.text, what="function")
+        elif isinstance(namespace, Group):
+            meant = habits.method_meant(name.text, functions)
+            facts = {"namespace": head.text, "what": "function"}
+            scope.unknown(problems.NOT_IN_NAMESPACE, name, functions, meant, **facts)
+        elif namespace.target and name.text in namespace.target.globals:
+            hint = "A module's globals are private. Add a function there that returns it."
+            facts = {"namespace": head.text, "what": "function", "name": name.text}
+            scope.report(problems.NOT_IN_NAMESPACE, name, hint=hint, fix=None, **facts)
+        elif namespace.target:
+            scope.not_in_module(name, head.text, namespace.target, "function", functions)
+        return self._abandon(link.arguments if isinstance(link, tree.MethodCall) else [])
+
+    def _namespace(
+        self, head: tree.Name, link: tree.MethodCall | tree.Member
+    ) -> Alias | Group | None:
+        namespace = self.module.aliases.get(head.text) or self.scope.library.namespaces.get(
+            head.text
+        )
+        if namespace is None:
+            return None
+        if self.scope.variable(head.text):
+            # A variable of the same name gives way only to a call that the namespace really has.
+            is_hidden = isinstance(namespace, Group) and namespace.is_added
+            function = _functions_of(namespace).get(link.name.text)
+            is_addition = isinstance(function, LibraryFunction) and function.is_added
+            if is_hidden or is_addition or function is None or isinstance(link, tree.Member):
+                return None
+        self.module.symbols[head] = self.scope.alias(head) or namespace
+        return namespace
+
+    def _report_unknown_namespace(self, head: tree.Name) -> None:
+        scope = self.scope
+        if head.text in habits.NAMES:
+            scope.foreign(head, habits.NAMES[head.text])
+        else:
+            known = chain(scope.library.namespaces, self.module.aliases, scope.variable_names())
+            scope.unknown(problems.UNKNOWN_NAMESPACE, head, known)
+
+    def method(self, node: tree.MethodCall, receiver: Type, hint: Type | None) -> Type:
+        """`a.f(…)`: an original method, else the program's own function, else an added method."""
+        if receiver is UNKNOWN:
+            return self._abandon(node.arguments)
+        methods = self.scope.library.methods(receiver)
+        method = methods.get(node.name.text)
+        own = self.module.functions.get(node.name.text)
+        if own and (method is None or method.is_added) and _takes_as_receiver(own, receiver):
+            return self._own(node, own, receiver)
+        if method:
+            return self._library(node, method, receiver, hint)
+        self._report_unknown_method(node.name, receiver, own)
+        return self._abandon(node.arguments)
+
+    def _report_unknown_method(
+        self, name: tree.Identifier, receiver: Type, own: Function | None
+    ) -> None:
+        methods = self.scope.library.methods(receiver)
+        hint = habits.METHOD_ADVICE.get(name.text)
+        if own:
+            hint = f"It does not fit the first parameter of `{signature(own)}`."
+        elif isinstance(receiver, StructType) and name.text in receiver.fields:
+            hint = "It is a field, so leave out the parentheses."
+        elif receiver is JSON and name.text not in habits.METHODS:
+            hint = hint or habits.cast_advice(name.text, self.scope.library)
+        if hint:
+            self.scope.report(
+                problems.UNKNOWN_METHOD, name, hint=hint, type=receiver, name=name.text
+            )
+            return
+        functions = self.module.functions.items()
+        known = chain(
+            methods, (key for key, each in functions if _takes_as_receiver(each, receiver))
+        )
+        meant = habits.method_meant(name.text, methods)
+        self.scope.unknown(problems.UNKNOWN_METHOD, name, known, meant, type=receiver)
+
+    def _own(self, node: _AnyCall, function: Function, receiver: Type | None) -> Type:
+        declared = function.declaration
+        call = self._resolve(node, function, receiver)
+        arguments, parameters = call.arguments, function.parameters
+        is_variadic = bool(parameters) and declared.parameters[-1].is_variadic
+        fixed = len(parameters) - is_variadic
+        is_too_many = len(arguments) > fixed and not is_variadic
+        is_too_few = len(arguments) < fixed and declared.parameters[len(arguments)].default is None
+        if declared.has_broken_signature:
+            self._abandon(node.arguments)
+        elif is_too_many or is_too_few:
+            if not self.module.reporter.is_full:
+                least = sum(each.default is None for each in declared.parameters[:fixed])
+                self._report_count(call, least, None if is_variadic else fixed)
+            self._abandon(node.arguments)
+        else:
+            for index, argument in enumerate(arguments[:fixed]):
+                self._pass(argument, parameters[index].type, receiver if index == 0 else None)
+            if is_variadic:
+                self._pass_variadic(call, fixed, parameters[-1].type, receiver)
+        return function.result or UNKNOWN
+
+    def _pass(self, argument: tree.Expression, wanted: Type, known: Type | None) -> None:
+        if known:
+            self.expressions.convert(argument, known, wanted)
+        else:
+            self.expressions.expect(argument, wanted)
+
+    def _pass_variadic(
+        self, call: ResolvedCall, fixed: int, array: Type, receiver: Type | None
+    ) -> None:
+        rest = call.arguments[fixed:]
+        element = array.element if isinstance(array, ArrayType) else UNKNOWN
+        known = receiver if fixed == 0 else None
+        if len(rest) == 1:
+            only = tree.ungroup(rest[0])
+            if known is None and isinstance(only, tree.ArrayLiteral):
+                if _is_whole_array(only, element):
+                    self.expressions.expect(rest[0], array)
+                    return
+            elif known or not isinstance(only, tree.ObjectLiteral):
+                known = known or self.expressions.value(rest[0])
+                if converts(known, array) and (known is not NULL or element.is_primitive):
+                    return
+        call.packs_variadic = True
+        for index, argument in enumerate(rest):
+            self._pass(argument, element, known if index == 0 else None)
+
+    def _library(
+        self, node: _AnyCall, function: LibraryFunction, receiver: Type | None, hint: Type | None
+    ) -> Type:
+        call = self._resolve(node, function, receiver)
+        parameters = function.parameters
+        least = sum(parameter.default is REQUIRED for parameter in parameters)
+        if not least <= len(node.arguments) <= len(parameters):
+            shift = call.has_receiver
+            self._report_count(call, least + shift, len(parameters) + shift)
+            return self._abandon(node.arguments)
+        settled = {ELEMENT: receiver.element} if isinstance(receiver, ArrayType) else {}
+        for argument, parameter in zip(node.arguments, parameters, strict=False):
+            if parameter.type is TYPE_NAME:
+                settled[CHOSEN] = self._type_argument(argument)
+                call.arguments.remove(argument)
+            elif parameter.type is CHOSEN:
+                settled[CHOSEN] = self._type_of_default(argument, hint)
+            else:
+                self.expressions.expect(argument, _settle(parameter.type, settled), may_box=True)
+        return _settle(function.result, settled)
+
+    def _type_argument(self, node: tree.Expression) -> Type:
+        if isinstance(node, tree.Name):
+            return self.scope.named_type(None, node)
+        if isinstance(node, tree.Member) and isinstance(node.head, tree.Name):
+            return self.scope.named_type(node.head, node.name)
+        if not isinstance(node, tree.Invalid):
+            self.scope.report(problems.NOT_A_TYPE, node)
+        return UNKNOWN
+
+    def _type_of_default(self, node: tree.Expression, hint: Type | None) -> Type:
+        """A default that has no type of its own takes that of the call's context."""
+        plain = tree.ungroup(node)
+        is_null = isinstance(plain, tree.Literal) and plain.value is None
+        if is_null or isinstance(plain, tree.ObjectLiteral):
+            chosen = hint if isinstance(hint, StructType) else JSON
+            self.expressions.expect(node, chosen)
+            return chosen
+        found = self.expressions.value(node)
+        self.expressions.convert(node, found, JSON)
+        return found if converts(found, JSON) else UNKNOWN
+
+    def _resolve(
+        self, node: _AnyCall, target: Function | LibraryFunction, receiver: Type | None
+    ) -> ResolvedCall:
+        heads = [node.head] if receiver and isinstance(node, tree.MethodCall) else []
+        call = ResolvedCall(node, target, heads + node.arguments, has_receiver=bool(heads))
+        self.module.symbols[node.name] = target
+        self.module.calls[node] = call
+        self.scope.calls.append(call)
+        return call
+
+    def _report_count(self, call: ResolvedCall, least: int, most: int | None) -> None:
+        """The counts include the receiver, which the message leaves out."""
+        least = max(least - call.has_receiver, 0)
+        if most is None:
+            wanted = f"at least {counted(least, 'argument')}"
+        else:
+            most -= call.has_receiver
+            wanted = ("" if least == most else f"{least} to ") + counted(most, "argument")
+        name, given = call.node.name, len(call.node.arguments)
+        facts = {"wanted": wanted, "given": given, "signature": signature(call.target)}
+        self.scope.report(
+            problems.ARGUMENT_COUNT, name, hint=None, fix=None, name=name.text, **facts
+        )
+
+    def _abandon(self, arguments: list[tree.Expression]) -> Type:
+        """Check the arguments of a call that cannot be made, for their own mistakes."""
+        for argument in arguments:
+            is_type = isinstance(argument, tree.Name) and argument.text in self.module.structs
+            if not is_type:
+                self.expressions.expect(argument, UNKNOWN)
+        return UNKNOWN
+
+
+def _functions_of(namespace: Alias | Group) -> dict[str, Function] | dict[str, LibraryFunction]:
+    if isinstance(namespace, Group):
+        return namespace.functions
+    return namespace.target.functions if namespace.target else {}
+
+
+def _takes_as_receiver(function: Function, receiver: Type) -> bool:
+    if not function.parameters:
+        return False
+    first = function.parameters[0].type
+    if function.declaration.parameters[0].is_variadic and isinstance(first, ArrayType):
+        return converts(receiver, first) or converts(receiver, first.element)
+    return converts(receiver, first)
+
+
+def _is_whole_array(literal: tree.ArrayLiteral, element: Type) -> bool:
+    """For `int[] ...rows[]`, `[1, 2]` is one row and `[[1], [2]]` is all of them."""
+    inner: tree.Expression = literal
+    while (
+        isinstance(element, ArrayType) and isinstance(inner, tree.ArrayLiteral) and inner.elements
+    ):
+        inner, element = inner.elements[0], element.element
+        if isinstance(inner, tree.Literal | tree.Template | tree.ObjectLiteral):
+            return False
+    return True
+
+
+def _settle(declared: Type, settled: dict[Type, Type]) -> Type:
+    """A type from a library signature, with its stand-in replaced."""
+    if isinstance(declared, ArrayType) and declared.element in settled:
+        element = settled[declared.element]
+        return UNKNOWN if element is UNKNOWN else element.array
+    return settled.get(declared, declared)

@@ -1,0 +1,126 @@
+"""What a program can ask for, read from its call graph without running it."""
+
+from collections.abc import Iterator
+
+from nox.analysis import problems
+from nox.analysis.model import CheckedProgram, Function, Module, ResolvedCall, Variable
+from nox.library.registry import LibraryFunction, Registry
+from nox.records import record
+from nox.syntax import tree
+from nox.syntax.source import Location
+
+_MOST_PIECES = 100  # How much of an expression is followed in search of its text.
+_LONGEST_PREFIX = 8192
+
+
+@record
+class KnownText:
+    """What the source shows of a string: how it starts, and whether that is all of it."""
+
+    prefix: str
+    is_whole: bool
+
+
+@record
+class Use:
+    """One call of a library function that the program can reach."""
+
+    function: LibraryFunction
+    location: Location
+    capabilities: tuple[str, ...]
+    resource: KnownText  # The path, URL or name, for a function that has capabilities.
+
+
+def library_uses(program: CheckedProgram) -> list[Use]:
+    """In a file without `main`, every function counts as reachable."""
+    entry = program.entry
+    roots = [entry.main] if entry.main else list(entry.functions.values())
+    reached = set(roots)
+    pending = [(module, module.initialiser_calls) for module in program.modules]
+    pending += [(entry, function.calls) for function in roots]
+    uses = []
+    for module, calls in pending:
+        for call in calls:
+            if not isinstance(call.target, Function):
+                if call.target.effects:
+                    uses.append(_use(module, call, call.target))
+            elif call.target not in reached:
+                reached.add(call.target)
+                pending.append((call.target.module, call.target.calls))
+    order = {module.file.source: index for index, module in enumerate(program.modules)}
+    return sorted(uses, key=lambda use: (order[use.location.source], use.location.span))
+
+
+def _use(module: Module, call: ResolvedCall, function: LibraryFunction) -> Use:
+    location = Location(module.file.source, call.node)
+    capabilities, resource = function.capabilities, KnownText("", is_whole=False)
+    if capabilities and call.arguments:
+        resource = _known_text(module, call.arguments[0])
+    return Use(function, location, capabilities, resource)
+
+
+def _known_text(module: Module, node: tree.Expression) -> KnownText:
+    """Follows literals, templates, `+`, and variables that are never assigned again."""
+    prefix = ""
+    pending = [node]
+    for _ in range(_MOST_PIECES):
+        if not pending:
+            return KnownText(prefix, is_whole=True)
+        match tree.ungroup(pending.pop()):
+            case tree.Literal(value=str() as text):
+                prefix += text[: _LONGEST_PREFIX + 1]
+                if len(prefix) > _LONGEST_PREFIX:
+                    break
+            case tree.Template(parts=parts):
+                pending += reversed(parts[:_MOST_PIECES])
+            case tree.Binary(operator="+") as joined:
+                pending += [joined.right, joined.head]
+            case tree.Name() as name if value := _only_value(module.symbols.get(name)):
+                pending.append(value)
+            case _:
+                break
+    return KnownText(prefix, is_whole=False)
+
+
+def _only_value(symbol: object) -> tree.Expression | None:
+    if not isinstance(symbol, Variable) or symbol.is_reassigned:
+        return None
+    declaration = symbol.declaration
+    return declaration.value if isinstance(declaration, tree.Declaration) else None
+
+
+def check_permission_headers(program: CheckedProgram, library: Registry) -> None:
+    """Warn where the `@tool:permission` headers and the code disagree."""
+    if program.has_errors:
+        return
+    entry = program.entry
+    reporters = {module.file.source: module.reporter for module in program.modules}
+    known = set(_capabilities(library))
+    first_uses: dict[str, Use] = {}
+    for use in library_uses(program):
+        for capability in use.capabilities:
+            first_uses.setdefault(capability, use)
+    declared = set()
+    for header in entry.file.headers:
+        if header.key != "permission":
+            continue
+        capability = header.value.replace(":", ".")
+        declared.add(capability)
+        if capability not in known:
+            hint = f"The capabilities are {', '.join(sorted(known))}."
+            entry.reporter.report(problems.UNKNOWN_PERMISSION, header, hint=hint, name=header.value)
+        elif capability not in first_uses:
+            entry.reporter.report(problems.UNUSED_PERMISSION, header, fix="", capability=capability)
+    for capability, use in first_uses.items():
+        if declared.isdisjoint(use.capabilities):
+            reporter = reporters[use.location.source]
+            reporter.report(
+                problems.UNDECLARED_PERMISSION, use.location.span, capability=capability
+            )
+            declared.update(use.capabilities)
+
+
+def _capabilities(library: Registry) -> Iterator[str]:
+    for group in library.namespaces.values():
+        for function in group.functions.values():
+            yield from function.capabilities

@@ -1,0 +1,110 @@
+"""Follows imports to every module of a program, through a loader that is handed in."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from nox.analysis import problems
+from nox.library.values.sizes import utf8_length
+from nox.records import record
+from nox.syntax import problems as syntax_problems
+from nox.syntax import tree
+from nox.syntax.decoding import EncodingError, decode
+from nox.syntax.diagnostics import Problem, Reporter
+from nox.syntax.parser import parse
+from nox.syntax.source import Source, Span
+
+
+@record
+class SourceFile:
+    key: str  # The same for every way of naming this file.
+    name: str  # What messages call it.
+    content: bytes | str
+
+    @property
+    def size(self) -> int:
+        return utf8_length(self.content) if isinstance(self.content, str) else len(self.content)
+
+
+class Unloadable(Exception):
+    """A loader's refusal. `cause` completes "Cannot import …: "."""
+
+    def __init__(self, cause: str, suggestion: str | None = None) -> None:
+        self.cause = cause
+        self.suggestion = suggestion
+
+
+class Loader(Protocol):
+    def locate(self, importer_key: str, path: str) -> str:
+        """The key of the file that `path` means when that file imports it."""
+
+    def read(self, key: str, most_bytes: int | None) -> SourceFile:
+        """It may stop reading once it has more than `most_bytes`."""
+
+
+@record
+class ParsedModule:
+    key: str
+    file: tree.File
+    reporter: Reporter
+    imported_keys: dict[tree.Import, str]  # Those that failed have been reported, and are absent.
+
+
+def load_modules(
+    entry: SourceFile, loader: Loader, max_ast_depth: int, max_source_size: int
+) -> list[ParsedModule]:
+    """Every module once, each after those that it imports."""
+    size = 0
+    finished: dict[str, ParsedModule] = {}
+    importing: dict[str, tuple[ParsedModule, Iterator[tree.Import]]] = {}
+
+    def begin(source: SourceFile) -> None:
+        nonlocal size
+        module = parse_file(source, max_ast_depth, max_source_size, size_so_far=size)
+        size += source.size
+        importing[source.key] = (module, iter(module.file.imports))
+
+    begin(entry)
+    while importing:
+        module, imports = next(reversed(importing.values()))
+        node = next(imports, None)
+        if node is None or 0 < max_source_size < size:
+            finished[module.key] = importing.pop(module.key)[0]
+            continue
+        try:
+            key = loader.locate(module.key, node.path.text)
+            if key in importing:
+                names = [each.file.source.name for each, _ in importing.values()]
+                cycle = names[list(importing).index(key) :]
+                chain = " → ".join([*cycle, cycle[0]])
+                module.reporter.report(problems.IMPORT_CYCLE, node.path, chain=chain)
+                continue
+            if key not in finished:
+                begin(loader.read(key, max_source_size - size if max_source_size else None))
+            module.imported_keys[node] = key
+        except Unloadable as refusal:
+            facts = {"path": node.path.text, "cause": refusal.cause}
+            module.reporter.report(
+                problems.IMPORT_FAILED, node.path, hint=refusal.suggestion, fix=None, **facts
+            )
+    return list(finished.values())
+
+
+def parse_file(
+    source: SourceFile, max_ast_depth: int, max_source_size: int, size_so_far: int = 0
+) -> ParsedModule:
+    if 0 < max_source_size < size_so_far + source.size:
+        return _unread(source, "", syntax_problems.SOURCE_TOO_LARGE, limit=max_source_size)
+    content = source.content
+    try:
+        text = content.removeprefix("\ufeff") if isinstance(content, str) else decode(content)
+    except EncodingError as problem:
+        return _unread(source, problem.readable, syntax_problems.BAD_ENCODING, cause=problem)
+    return ParsedModule(source.key, *parse(Source(source.name, text), max_ast_depth), {})
+
+
+def _unread(source: SourceFile, readable: str, problem: Problem, **facts: object) -> ParsedModule:
+    file = tree.File(Source(source.name, readable))
+    file.is_complete = False
+    reporter = Reporter(file.source)
+    reporter.report(problem, Span(len(readable), len(readable)), hint=None, fix=None, **facts)
+    return ParsedModule(source.key, file, reporter, {})

@@ -1,0 +1,112 @@
+"""The wording of every mistake that the checker finds."""
+
+from nox.syntax.diagnostics import Problem
+
+# Habits of other languages that parse, and so are met only here.
+FOREIGN_NAME = Problem("E0303", "Nox has no `{name}`.", "{advice}")
+
+# Modules.
+IMPORT_FAILED = Problem("E0401", "Cannot import `{path}`: {cause}.")
+IMPORT_CYCLE = Problem(
+    "E0402",
+    "These imports form a cycle: {chain}.",
+    "Move what the files share into another file, and import that from each.",
+)
+NAMESPACE_TAKEN = Problem(
+    "E0403", "`{name}` is a namespace of the library.", "Import the file under another name."
+)
+NO_MAIN = Problem(
+    "E0404", "This file has no `main`, so there is nothing to run.", "Add `main() {{ … }}`."
+)
+
+# Names.
+UNKNOWN_VARIABLE = Problem(
+    "E0501", "There is no variable `{name}` here.", "Declare it first, as in `int {name} = 0;`."
+)
+UNKNOWN_FUNCTION = Problem("E0502", "There is no function `{name}`.")
+UNKNOWN_TYPE = Problem("E0503", "There is no type `{name}`.")
+UNKNOWN_FIELD = Problem("E0504", "`{type}` has no field `{name}`.")
+UNKNOWN_METHOD = Problem("E0505", "`{type}` has no method `{name}`.")
+NOT_IN_NAMESPACE = Problem("E0506", "`{namespace}` has no {what} `{name}`.")
+ALREADY_DECLARED = Problem(
+    "E0507", "`{name}` is already declared, on line {line}.", "Rename one of them."
+)
+MISSING_CALL = Problem("E0508", "`{name}` is a {what}, so it must be called.", "Write `{name}()`.")
+NOT_A_VALUE = Problem("E0509", "`{name}` is {what}, not a value.")
+UNKNOWN_NAMESPACE = Problem("E0510", "There is no variable or namespace `{name}` here.")
+
+# Types.
+MISMATCH = Problem("E0601", "Expected {wanted}, but this is {found}.")
+BAD_OPERANDS = Problem("E0602", "`{operator}` cannot be used on {left} and {right}.")
+BAD_OPERAND = Problem("E0603", "`{operator}` cannot be used on {found}.")
+NO_VALUE = Problem("E0604", "This call gives no value.", "Its return type is `void`.")
+MISPLACED_VOID = Problem("E0605", "`void` can only be a function's return type.")
+NEVER_NULL = Problem("E0606", "{type} can never be null.", "Remove the `?`.")
+MISSING_FIELDS = Problem("E0607", "This `{type}` lacks {fields}.", "Give every field a value.")
+REPEATED_KEY = Problem("E0608", "The key `{name}` is given twice.", "Remove one of them.")
+MIXED_TYPES = Problem(
+    "E0609",
+    "This is {found}, but what comes before it is {earlier}.",
+    "Give them one type, or keep them in a `json` value.",
+)
+NOT_INDEXABLE = Problem("E0610", "Only an array or json can be indexed, but this is {found}.")
+NOT_ITERABLE = Problem("E0611", "`foreach` needs an array, a string or json, but this is {found}.")
+BAD_CAST = Problem("E0612", "Only json can be cast with `as`, but this is {found}.")
+NOT_ASSIGNABLE = Problem("E0613", "Only a variable, a field or an element can be changed.")
+ARGUMENT_COUNT = Problem(
+    "E0614", "`{name}` takes {wanted}, but is given {given}.", "It is declared as `{signature}`."
+)
+EMPTY_STRUCT = Problem("E0615", "`{name}` has no fields.", "A type needs at least one.")
+NEEDS_DEFAULT = Problem(
+    "E0616",
+    "`{name}` has no default, but a parameter before it has one.",
+    "Put the parameters with defaults last.",
+)
+VARIADIC_NOT_LAST = Problem("E0617", "Only the last parameter can be variadic.")
+NOT_A_TYPE = Problem("E0618", "Expected the name of a type here.")
+
+# Control flow.
+MISSING_RETURN = Problem(
+    "E0701",
+    "`{name}` can reach its end without returning {type}.",
+    "End every path with `return` or `throw`.",
+)
+OUTSIDE_LOOP = Problem("E0702", "`{keyword}` is only allowed inside a loop.")
+RETURN_NEEDS_VALUE = Problem("E0703", "`{name}` must return {type}.")
+RETURN_HAS_VALUE = Problem(
+    "E0704", "`{name}` is `void`, so it cannot return a value.", "Give the function a return type."
+)
+
+# What the machine can hold, and what the host will run.
+TOO_MANY_REGISTERS = Problem(
+    "E0801",
+    "`{name}` needs more than {limit} registers.",
+    "Split it into smaller functions, or keep the values in an array.",
+)
+FORBIDDEN_EFFECT = Problem(
+    "E0802", "`{name}` has the effect `{effect}`, which this host forbids.", "Do without this call."
+)
+
+UNREACHABLE = Problem("W0101", "This code can never run.", "Remove it.")
+UNUSED_VARIABLE = Problem(
+    "W0102", "`{name}` is never used.", "Remove it, or start its name with `_`."
+)
+UNUSED_IMPORT = Problem("W0103", "The import `{name}` is never used.", "Remove it.")
+UNKNOWN_ERROR_TYPE = Problem("W0104", "There is no error type `{name}`, so this catches nothing.")
+UNKNOWN_HEADER = Problem(
+    "W0201",
+    "There is no header `{name}`.",
+    "The headers are `name`, `description`, `author` and `permission`.",
+)
+BAD_TOOL_NAME = Problem(
+    "W0202", "This is not a valid tool name.", "Use up to 32 of a-z, 0-9 and `_`."
+)
+UNKNOWN_PERMISSION = Problem("W0203", "There is no capability `{name}`.")
+UNDECLARED_PERMISSION = Problem(
+    "W0204",
+    "This asks for `{capability}`, which no header declares.",
+    'Add `@tool:permission "{capability}"`.',
+)
+UNUSED_PERMISSION = Problem(
+    "W0205", "The program never asks for `{capability}`.", "Remove this header."
+)

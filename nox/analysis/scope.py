@@ -1,0 +1,186 @@
+"""The checker's place in one module: which names are visible, and where mistakes go."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, TypeVar
+
+from nox.analysis import habits, problems
+from nox.analysis.model import Alias, Definition, Module, ResolvedCall, Struct, Variable
+from nox.library import types
+from nox.library.registry import Registry
+from nox.library.types import UNKNOWN, VOID, StructType, Type
+from nox.syntax import tree
+from nox.syntax.diagnostics import Problem
+from nox.syntax.source import Span, Spanned
+
+_Defined = TypeVar("_Defined", bound=Definition)
+
+
+class Scope:
+    def __init__(self, module: Module, library: Registry) -> None:
+        self.module = module
+        self.library = library
+        self.calls: list[ResolvedCall] = module.initialiser_calls  # Of the code being checked.
+        self._blocks: list[tuple[dict[str, Variable], int]] = []
+        self._reported_names: set[str] = set()
+
+    def open_block(self, block: Spanned) -> None:
+        self._blocks.append(({}, block.end))
+
+    def close_block(self) -> None:
+        self._blocks.pop()
+        if not self._blocks:
+            self._reported_names.clear()
+
+    def declare(
+        self,
+        name: tree.Identifier,
+        declaration: tree.Node,
+        type_: Type,
+        kind: Literal["local", "parameter"] = "local",
+        visible_from: int = 0,
+    ) -> Variable:
+        scope = Span(visible_from or declaration.end, self._blocks[-1][1])
+        variable = Variable(self.module, name, declaration, type_, kind, scope)
+        self.add(variable)
+        return variable
+
+    def add(self, variable: Variable) -> None:
+        self.define(self._blocks[-1][0], variable)
+        self.module.locals.append(variable)
+
+    def define(self, table: dict[str, _Defined], definition: _Defined) -> None:
+        """Enter a definition in a table, unless its name is taken there."""
+        self.module.symbols[definition.identifier] = definition
+        earlier = table.setdefault(definition.name, definition) if definition.name else definition
+        if earlier is not definition:
+            name, line = definition.name, earlier.location.line
+            self.report(problems.ALREADY_DECLARED, definition.identifier, name=name, line=line)
+
+    def variable(self, name: str) -> Variable | None:
+        for variables, _ in reversed(self._blocks):
+            if name in variables:
+                return variables[name]
+        return self.module.globals.get(name)
+
+    def variable_names(self) -> Iterator[str]:
+        for variables, _ in reversed(self._blocks):
+            yield from variables
+        yield from self.module.globals
+
+    def alias(self, name: tree.Identifier | tree.Name) -> Alias | None:
+        alias = self.module.aliases.get(name.text)
+        if alias:
+            alias.is_read = True
+            self.module.symbols[name] = alias
+        return alias
+
+    def resolve_type(self, written: tree.TypeName, *, may_be_void: bool = False) -> Type:
+        resolved = self.named_type(written.namespace, written.name)
+        if resolved is VOID and (written.dimensions or not may_be_void):
+            self.report(problems.MISPLACED_VOID, written)
+            return UNKNOWN
+        if written.is_marked_nullable and not types.is_nullable(resolved):
+            self.report(problems.NEVER_NULL, written, type=f"`{resolved}`")
+        for _ in range(written.dimensions if resolved is not UNKNOWN else 0):
+            resolved = resolved.array
+        return resolved
+
+    def named_type(
+        self, namespace: tree.Identifier | tree.Name | None, name: tree.Identifier | tree.Name
+    ) -> Type:
+        owner = self.module
+        if namespace:
+            alias = self.alias(namespace)
+            if alias is None:
+                self.unknown(problems.UNKNOWN_NAMESPACE, namespace, self.module.aliases)
+            if alias is None or alias.target is None:
+                return UNKNOWN
+            owner = alias.target
+        elif name.text in types.BY_KEYWORD:
+            return types.BY_KEYWORD[name.text]
+        if name.text in owner.structs:
+            self.module.symbols[name] = owner.structs[name.text]
+            return owner.structs[name.text].type
+        if namespace:
+            self.not_in_module(name, namespace.text, owner, "type", owner.structs)
+        elif name.text in habits.TYPES:
+            meant = habits.TYPES[name.text]
+            self.foreign(name, f"Write `{meant}`.", fix=meant)
+        else:
+            self.unknown(problems.UNKNOWN_TYPE, name, self._type_names())
+        return UNKNOWN
+
+    def _type_names(self) -> Iterator[str]:
+        yield from types.BY_KEYWORD
+        yield from self.module.structs
+        for prefix, imported in self._imported():
+            yield from (f"{prefix}.{name}" for name in imported.structs)
+
+    def function_names(self) -> Iterator[str]:
+        """Every function that can be called here without a receiver, as it is written."""
+        yield from self.module.functions
+        for prefix, imported in self._imported():
+            yield from (f"{prefix}.{name}" for name in imported.functions)
+        for group in self.library.namespaces.values():
+            yield from (function.full_name for function in group.functions.values())
+
+    def _imported(self) -> Iterator[tuple[str, Module]]:
+        return ((name, alias.target) for name, alias in self.module.aliases.items() if alias.target)
+
+    def struct(self, type_: StructType) -> Struct:
+        assert isinstance(type_.definition, Struct)
+        return type_.definition
+
+    def report(
+        self,
+        problem: Problem,
+        where: Spanned,
+        /,
+        *,
+        hint: str | None = None,
+        fix: str | None = None,
+        **facts: object,
+    ) -> None:
+        if self._can_be_trusted(where):
+            self.module.reporter.report(problem, where, hint=hint, fix=fix, **facts)
+
+    def foreign(
+        self, name: tree.Identifier | tree.Name, advice: str, fix: str | None = None
+    ) -> None:
+        self.report(problems.FOREIGN_NAME, name, fix=fix, name=name.text, advice=advice)
+
+    def unknown(
+        self,
+        problem: Problem,
+        name: tree.Identifier | tree.Name,
+        known: Iterable[str],
+        meant: str | None = None,
+        /,
+        **facts: object,
+    ) -> None:
+        """Report a name that does not exist, once in each function."""
+        key = f"{problem.code} {name.text} {facts}"
+        is_excused = name.start == name.end or name.text in self.module.file.skipped_names
+        if not is_excused and key not in self._reported_names and self._can_be_trusted(name):
+            self._reported_names.add(key)
+            self.module.reporter.report_unknown(problem, name, name.text, known, meant, **facts)
+
+    def not_in_module(
+        self,
+        name: tree.Identifier | tree.Name,
+        alias: str,
+        owner: Module,
+        what: str,
+        known: Iterable[str],
+    ) -> None:
+        if owner.file.is_complete and name.text not in owner.file.skipped_names:
+            self.unknown(problems.NOT_IN_NAMESPACE, name, known, namespace=alias, what=what)
+
+    def _can_be_trusted(self, where: Spanned) -> bool:
+        """Whether the tree here is what was written, and not the parser's guess."""
+        file = self.module.file
+        if self.module.reporter.is_full:
+            return False
+        return (
+            not file.broken_lines or file.source.position(where.start)[0] not in file.broken_lines
+        )

@@ -1,0 +1,125 @@
+"""Collects one function's instructions, registers, constants and source map.
+
+Registers are handed out like a stack, so those in use are always the lowest. That is why one number
+for each instruction can tell the machine which references are dead.
+"""
+
+from typing import NamedTuple
+
+from nox.bytecode import opcodes as op
+from nox.bytecode.code import FunctionCode, Handler, Instruction, LocalName, SourceMap
+from nox.bytecode.opcodes import CONSTANTS, PRIMITIVES, REFERENCES, Kind, Opcode, Operand
+from nox.library.types import Type, Value
+from nox.syntax import tree
+from nox.syntax.source import Source, Span
+
+_LONGEST_HEAD = 60
+
+
+class Label:
+    pc = -1
+
+
+class Mark(NamedTuple):
+    """How many registers of each bank are in use."""
+
+    primitives: int
+    references: int
+
+
+class Assembler:
+    def __init__(self, source: Source) -> None:
+        self.instructions: list[Instruction] = []
+        self.handlers: list[Handler] = []
+        self.map = SourceMap(source, [], [], [], {}, set())
+        self._constants: list[Value] = []
+        self._constant_numbers: dict[tuple[type, object], int] = {}
+        self._primitives = self._references = 0
+        self._most_primitives = self._most_references = 0
+
+    @property
+    def pc(self) -> int:
+        return len(self.instructions)
+
+    def mark(self) -> Mark:
+        return Mark(self._primitives, self._references)
+
+    def release(self, mark: Mark) -> None:
+        self._primitives, self._references = mark
+
+    def take(self, type_: Type) -> Operand:
+        """A free register for a value of this type."""
+        if type_.is_primitive:
+            self._primitives += 1
+            self._most_primitives = max(self._most_primitives, self._primitives)
+            return Operand(PRIMITIVES, self._primitives - 1)
+        self._references += 1
+        self._most_references = max(self._most_references, self._references)
+        return Operand(REFERENCES, self._references - 1)
+
+    def constant(self, value: Value, type_: Type, node: tree.Node) -> Operand:
+        # 0.0 equals -0.0 and 1 equals true, but none of them can stand for another.
+        key = (type(value), repr(value) if type(value) is float else value)
+        number = self._constant_numbers.setdefault(key, len(self._constants))
+        if number == len(self._constants):
+            self._constants.append(value)
+        operand = Operand(CONSTANTS, number)
+        if number < op.DIRECT_CONSTANTS:
+            return operand
+        return self.produce(node, self.mark(), None, type_, op.LDC, operand)
+
+    def emit(self, node: tree.Node, opcode: Opcode, *operands: object) -> None:
+        self.instructions.append((opcode, *operands))
+        self.map.spans.append(self._span(node))
+        self.map.live_references.append(self._references)
+
+    def produce(
+        self,
+        node: tree.Node,
+        mark: Mark,
+        into: Operand | None,
+        type_: Type,
+        opcode: Opcode,
+        *operands: object,
+    ) -> Operand:
+        """Emit an instruction that gives a value, and uses up the registers taken since `mark`."""
+        live = self._references
+        self.release(mark)
+        result = into or self.take(type_)
+        if opcode is not op.MOV or operands[0] != result:
+            self.emit(node, opcode, result, *operands)
+            self.map.live_references[-1] = live
+        return result
+
+    def place(self, label: Label) -> None:
+        label.pc = self.pc
+
+    def name_register(self, name: str, type_: Type, register: Operand, since: int) -> None:
+        self.map.locals.append(LocalName(name, type_, register, range(since, self.pc)))
+
+    def finish(self, name: str, parameters: list[Operand], required: int) -> FunctionCode:
+        return FunctionCode(
+            name,
+            parameters,
+            required,
+            self._most_primitives,
+            self._most_references,
+            self._constants,
+            [_with_targets(instruction) for instruction in self.instructions],
+            self.handlers,
+            self.map,
+        )
+
+    def _span(self, node: tree.Node) -> Span:
+        """A link of a long chain is shown from its own operator, which may be on another line."""
+        if isinstance(node, tree.Chained):
+            is_long = node.pivot - node.start > _LONGEST_HEAD
+            if is_long or self.map.source.has_line_end(node.start, node.pivot):
+                return Span(node.pivot, node.end)
+        return Span(node.start, node.end)
+
+
+def _with_targets(instruction: Instruction) -> Instruction:
+    if Kind.TARGET not in instruction[0].kinds:
+        return instruction
+    return tuple(part.pc if isinstance(part, Label) else part for part in instruction)

@@ -1,0 +1,157 @@
+"""Checks bytecode against the opcode table before it can run, trusting nothing in the generator."""
+
+from typing import Any
+
+from nox.bytecode import opcodes as op
+from nox.bytecode.code import FunctionCode, Handler, Instruction, ProgramCode
+from nox.bytecode.opcodes import CONSTANTS, PRIMITIVES, REFERENCES, Kind, Operand
+from nox.library.errors import CATCHABLE, GUARD_ERRORS
+from nox.library.registry import LibraryFunction
+from nox.library.types import TYPE_NAME, Type
+
+_EITHER = (PRIMITIVES, REFERENCES)
+_WRITTEN = {
+    Kind.OUT_PRIMITIVE: (PRIMITIVES,),
+    Kind.OUT_REFERENCE: (REFERENCES,),
+    Kind.OUT: _EITHER,
+}
+_READ = {Kind.PRIMITIVE: (PRIMITIVES,), Kind.REFERENCE: (REFERENCES,), Kind.VALUE: _EITHER}
+_BANK_OF_CONSTANT = {int: PRIMITIVES, float: PRIMITIVES, bool: PRIMITIVES}
+
+
+class InvalidBytecode(Exception):
+    """A fault in the compiler, never in the script."""
+
+
+def verify(program: ProgramCode) -> None:
+    entries = program.initialisers + ([] if program.main is None else [program.main])
+    if not all(0 <= number < len(program.functions) for number in entries):
+        raise InvalidBytecode("an entry point is not a function of the program")
+    for function in program.functions:
+        _Verifier(program, function).verify()
+
+
+class _Verifier:
+    def __init__(self, program: ProgramCode, function: FunctionCode) -> None:
+        self.program = program
+        self.function = function
+        self.pc = 0
+        self.sizes = {PRIMITIVES: function.primitives, REFERENCES: function.references}
+
+    def verify(self) -> None:
+        function, count = self.function, len(self.function.instructions)
+        self._require(count > 0, "the function is empty")
+        self._require(
+            len(function.map.spans) == len(function.map.live_references) == count,
+            "the source map does not cover the code",
+        )
+        self._require(
+            all(self._is_register(each) for each in function.parameters), "a bad parameter"
+        )
+        self._require(
+            all(isinstance(each, int | float | str | Type | None) for each in function.constants),
+            "a constant could be changed",
+        )
+        for self.pc, instruction in enumerate(function.instructions):
+            self._instruction(instruction)
+        self._require(not function.instructions[-1][0].falls_through, "it runs off the end")
+        for handler in function.handlers:
+            self._handler(handler)
+
+    def _require(self, condition: bool, fault: str) -> None:
+        if not condition:
+            raise InvalidBytecode(f"{self.function.name} at {self.pc}: {fault}")
+
+    def _instruction(self, instruction: Instruction) -> None:
+        opcode, *operands = instruction
+        self._require(op.OPCODES.get(getattr(opcode, "name", "")) is opcode, "an unknown opcode")
+        self._require(len(operands) == len(opcode.kinds), "the wrong number of operands")
+        for kind, operand in zip(opcode.kinds, operands, strict=True):
+            if not self._fits(kind, operand):
+                self._require(False, f"{opcode.name} needs {kind.value}, not {operand}")
+        if opcode is op.MOV or opcode is op.LDC:
+            self._require(self._can_hold(*operands), "a reference in a primitive register")
+        elif opcode is op.HNEW:
+            self._require(len(operands[1]) == len(operands[2]), "keys without values")
+        elif opcode is op.CALL:
+            callee, given = self.program.functions[operands[1]], operands[2]
+            fits = callee.required <= len(given) <= len(callee.parameters)
+            self._require(
+                fits and all(map(self._can_hold, callee.parameters, given)), "bad arguments"
+            )
+        elif opcode is op.SCALL:
+            self._require(len(operands[2]) == _arity(operands[1]), "bad arguments")
+
+    def _fits(self, kind: Kind, operand: Any) -> bool:
+        if kind in _READ:
+            return self._is_readable(operand) and self._bank(operand) in _READ[kind]
+        if kind in _WRITTEN:
+            return self._is_register(operand) and operand.bank in _WRITTEN[kind]
+        match kind:
+            case Kind.OUT_IF_ANY:
+                return operand is None or self._is_register(operand)
+            case Kind.VALUES:
+                return type(operand) is tuple and all(map(self._is_readable, operand))
+            case Kind.TARGET:
+                return _is_index(operand, self.function.instructions)
+            case Kind.CONSTANT:
+                return self._is_constant(operand)
+            case Kind.GLOBAL:
+                return _is_index(operand, self.program.globals)
+            case Kind.FUNCTION:
+                return _is_index(operand, self.program.functions)
+            case Kind.LIBRARY:
+                is_function = isinstance(operand, LibraryFunction)
+                return is_function and operand.owner.functions.get(operand.name) is operand
+            case Kind.TYPE:
+                return isinstance(operand, Type)
+            case Kind.KEYS:
+                return type(operand) is tuple and all(type(key) is str for key in operand)
+        return type(operand) is str
+
+    def _is_register(self, operand: object) -> bool:
+        return type(operand) is Operand and 0 <= operand.number < self.sizes.get(operand.bank, 0)
+
+    def _is_constant(self, operand: object) -> bool:
+        if type(operand) is not Operand or operand.bank != CONSTANTS:
+            return False
+        return _is_index(operand.number, self.function.constants)
+
+    def _is_readable(self, operand: Any) -> bool:
+        if not self._is_register(operand):
+            return self._is_constant(operand) and operand.number < op.DIRECT_CONSTANTS
+        # The machine may clear any reference register that the source map calls dead.
+        live = self.function.map.live_references[self.pc]
+        return bool(operand.bank == PRIMITIVES or operand.number < live)
+
+    def _bank(self, operand: Operand) -> str:
+        if operand.bank != CONSTANTS:
+            return operand.bank
+        return _BANK_OF_CONSTANT.get(type(self.function.constants[operand.number]), REFERENCES)
+
+    def _can_hold(self, register: Operand, value: Operand) -> bool:
+        return register.bank == REFERENCES or self._bank(value) == PRIMITIVES
+
+    def _handler(self, handler: Handler) -> None:
+        instructions, body = self.function.instructions, handler.body
+        self.pc = body.start
+        is_in_order = 0 <= handler.covered.start <= handler.covered.stop <= body.start < body.stop
+        self._require(is_in_order and body.stop <= len(instructions), "a handler out of place")
+        self._require(handler.error in CATCHABLE, "a handler for what cannot be caught")
+        self._require(self._fits(Kind.OUT_REFERENCE, handler.register), "a bad handler register")
+        if handler.error not in GUARD_ERRORS:
+            return
+        self._require(instructions[body.stop - 1][0] is op.KILL, "a guard's handler without KILL")
+        for opcode, *operands in instructions[body.start : body.stop]:
+            pairs = zip(opcode.kinds, operands, strict=True)
+            stays = all(operand in body for kind, operand in pairs if kind is Kind.TARGET)
+            self._require(stays and opcode is not op.RET, "a way out of a guard's handler")
+
+
+def _is_index(number: object, items: list[Any]) -> bool:
+    return type(number) is int and 0 <= number < len(items)
+
+
+def _arity(function: LibraryFunction) -> int:
+    values = sum(parameter.type is not TYPE_NAME for parameter in function.parameters)
+    return values + (function.owner.receiver is not None) + function.takes_type

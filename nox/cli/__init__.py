@@ -1,0 +1,71 @@
+"""The `nox` command. Each subcommand is a module, imported only when it is run."""
+
+import os
+import sys
+from importlib import import_module
+
+from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, OutputClosed
+from nox.cli.options import UsageError
+from nox.syntax.diagnostics import closest
+from nox.version import __version__
+
+COMMANDS = {
+    "run": "Run a script; `nox FILE` does the same",
+    "check": "Report a script's errors and warnings without running it",
+    "compile": "Write a script's bytecode as annotated text",
+}
+
+
+def main(words: list[str] | None = None) -> int:
+    words = sys.argv[1:] if words is None else words
+    console = Console()
+    command = ""
+    try:
+        if words[:1] in ([], ["--help"], ["-h"], ["help"]) and len(words) < 2:
+            console.out(_overview())
+            return SUCCESS
+        if words[0] in ("--version", "-V"):
+            console.out(f"nox {__version__}\n")
+            return SUCCESS
+        command, rest = _choose([*words[1:], "--help"] if words[0] == "help" else words)
+        exit_code: int = import_module(f"nox.cli.commands.{command}").main(rest, console)
+        return exit_code
+    except UsageError as problem:
+        hint = problem.hint or f"See `{f'nox {command}'.strip()} --help`."
+        console.complain(str(problem), hint)
+        return USAGE
+    except KeyboardInterrupt:
+        console.complain("Interrupted.")
+        return INTERRUPTED
+    except OutputClosed as problem:
+        console.complain(f"Stopped, because the output cannot be written: {problem}.")
+        return FAILURE
+    except MemoryError:
+        console.complain("Stopped, because this computer has run out of memory.")
+        return FAILURE
+
+
+def main_compile() -> int:
+    return main(["compile", *sys.argv[1:]])
+
+
+def _choose(words: list[str]) -> tuple[str, list[str]]:
+    first = words[0]
+    if first in COMMANDS:
+        return first, words[1:]
+    if first.isalpha() and not os.path.exists(first):
+        nearest = closest(first, COMMANDS)
+        raise UsageError(
+            f"There is no command or file `{first}`.", nearest and f"Did you mean `nox {nearest}`?"
+        )
+    return "run", words
+
+
+def _overview() -> str:
+    commands = "".join(f"  {name:<9} {summary}\n" for name, summary in COMMANDS.items())
+    return (
+        "Nox runs scripts that nobody trusts.\n\n"
+        "Usage: nox COMMAND [OPTIONS]\n\n"
+        f"Commands:\n{commands}\n"
+        "`nox COMMAND --help` describes a command, and `nox --version` prints the version.\n"
+    )

@@ -1,0 +1,1 @@
+"""One module for each subcommand, with its `COMMAND` table and its `main`."""

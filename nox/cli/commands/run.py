@@ -1,0 +1,191 @@
+"""`nox run`."""
+
+from functools import cache
+
+from nox.analysis.loading import parse_file
+from nox.cli import flags, render, script_arguments
+from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console
+from nox.cli.host import TerminalHost
+from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.scripts import Script, is_unreadable, show_diagnostics
+from nox.host.arguments import BadArgument
+from nox.host.blocking import drive
+from nox.host.loaders import cause_of
+from nox.host.program import Compiled, CompileError
+from nox.host.results import Result, ScriptError, compilation_error
+from nox.host.sandbox import MODES, Sandbox, Settings, objections
+from nox.library.errors import ErrorType
+from nox.library.values.numbers import parse_int
+from nox.syntax.visible import visible
+
+JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")
+SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
+MODE = Option("--mode", "MODE", f"How to run it: {' or '.join(MODES)}")
+DISASSEMBLE = Option("-d", "", "Print the bytecode to stderr before running")
+
+COMMAND = Command(
+    "nox run [OPTIONS] FILE [ARGUMENTS]",
+    "Runs a script, or standard input if FILE is `-`. Yields and the result go to stdout, and all"
+    " else to stderr. Options may stand before or after FILE. `nox run FILE --help` lists a"
+    " script's own arguments.",
+    {
+        "Options": [
+            script_arguments.PAIR,
+            script_arguments.OBJECT,
+            JSON,
+            SEED,
+            MODE,
+            DISASSEMBLE,
+            HELP,
+        ],
+        "Permissions": [
+            *flags.RULES,
+            flags.NO_PROMPT,
+            flags.POLICY_FILE,
+            flags.AUDIT_LOG,
+            flags.IMPORT_ROOT,
+        ],
+        "Restrictions, which allow nothing themselves": [*flags.RESTRICTIONS],
+        "Limits, where 0 is off": [*flags.LIMIT_OPTIONS, flags.AUTO_EXTEND],
+    },
+)
+
+
+def main(words: list[str], console: Console) -> int:
+    line = CommandLine(COMMAND, words)
+    path = next(line.operands(), None)
+    if line.has(HELP.name):
+        console.out(COMMAND.help())
+        return SUCCESS
+    if path is None:
+        raise UsageError("Name the script to run.")
+    script = Script(path)
+    typed = script_arguments.read_words(line, cache(lambda: _switches(script, line)))
+    settings = _settings(line)
+    try:
+        program = script.compile(line, settings.limits)
+        if errors := objections(program, settings):
+            raise CompileError(errors)
+    except CompileError as problem:
+        if line.has(JSON.name):
+            console.json(Result(error=compilation_error(problem.diagnostics)).to_json())
+        else:
+            show_diagnostics(problem.diagnostics, console)
+        return USAGE if is_unreadable(problem.diagnostics) else FAILURE
+    if line.has(HELP.name):
+        console.out(_script_help(path, program))
+        return SUCCESS
+    return _report(_run(program, settings, line, typed, console), line, console)
+
+
+def _switches(script: Script, line: CommandLine) -> dict[str, bool]:
+    """`main`'s parameters, from the syntax alone: compiling needs options not yet read."""
+    limits = flags.limits_from(line)
+    try:
+        source = script.read(limits)
+    except CompileError:
+        return {}
+    functions = parse_file(source, 0, limits.max_source_size).file.functions
+    parameters = next((each.parameters for each in functions if each.result is None), [])
+    return {
+        each.name.text: each.type.name.text == "boolean"
+        and not (each.type.dimensions or each.is_variadic)
+        for each in parameters
+    }
+
+
+def _settings(line: CommandLine) -> Settings:
+    settings = Settings(flags.limits_from(line), keeps_yields=line.has(JSON.name))
+    if (line.last(MODE.name) or "auto") not in MODES:
+        raise UsageError(f"`{MODE.name}` must be {' or '.join(MODES)}.")
+    if seed := line.last(SEED.name):
+        settings.seed = parse_int(seed)
+        if settings.seed is None:
+            raise UsageError(f"`{SEED.name}` must be a whole number.")
+    if flags.has_policy(line):
+        from nox.cli.policy import policy_from
+
+        settings.policy = policy_from(line)
+        settings.limits = settings.policy.limits | settings.limits
+    if log := line.last(flags.AUDIT_LOG.name):
+        from nox.host.permissions.audit import AuditLog
+
+        try:
+            settings.audit_log = AuditLog(log)
+        except OSError as problem:
+            raise UsageError(f"Cannot write the audit log `{log}`: {cause_of(problem)}.") from None
+    return settings
+
+
+def _run(
+    program: Compiled,
+    settings: Settings,
+    line: CommandLine,
+    typed: dict[str, str | None],
+    console: Console,
+) -> Result:
+    is_json = line.has(JSON.name)
+    host = TerminalHost(
+        console,
+        prints_yields=not is_json,
+        may_prompt=not line.has(flags.NO_PROMPT.name),
+        auto_extends=line.has(flags.AUTO_EXTEND.name),
+    )
+    if not is_json:
+        show_diagnostics(program.checked.diagnostics, console)
+    if line.has(DISASSEMBLE.name):
+        from nox.bytecode.disassembler import disassemble
+
+        console.err(disassemble(program.code))
+    main_function = program.checked.entry.main
+    assert main_function is not None
+    try:
+        arguments = script_arguments.collect(
+            main_function,
+            line,
+            typed,
+            lambda prompt: host.terminal.ask(prompt) if host.terminal else None,
+        )
+    except BadArgument as fault:
+        return Result(error=ScriptError(fault))
+    settings.cancel = host.interrupt
+    with host.interrupt.listening():
+        return drive(Sandbox(program, settings).run(arguments), host)
+
+
+def _report(result: Result, line: CommandLine, console: Console) -> int:
+    error = result.error
+    if error:
+        _add_flag_advice(error)
+    if line.has(JSON.name):
+        console.json(result.to_json())
+    elif error:
+        console.err(render.script_error(error, console.style))
+    elif result.value is not None:
+        console.script_output(result.value)
+    if result.tripped and not line.has(JSON.name):
+        console.complain(f"The script handled a {result.tripped}, which ended the run early.")
+    if error is None:
+        return SUCCESS
+    return INTERRUPTED if error.is_cancelled else USAGE if "argument" in error.details else FAILURE
+
+
+def _add_flag_advice(error: ScriptError) -> None:
+    if error.type == ErrorType.SECURITY:
+        from nox.cli.policy import advice
+
+        error.suggestion = advice(error.details) or error.suggestion
+    elif "limit" in error.details:
+        flag = flags.limit_flag(error.details["limit"])
+        error.suggestion = f"{error.suggestion} If it needs more, raise `{flag}`."
+
+
+def _script_help(path: str, program: Compiled) -> str:
+    main_function = program.checked.entry.main
+    assert main_function is not None
+    description = program.headers.description or main_function.documentation
+    lines = [f"Usage: nox run {path}{' [ARGUMENTS]' * bool(main_function.parameters)}"]
+    lines += ["", *description.splitlines()] if description else []
+    lines += ["", *script_arguments.describe(main_function)]
+    lines += ["", "`nox run --help` lists Nox's own options."]
+    return "\n".join(map(visible, lines)) + "\n"

@@ -1,0 +1,105 @@
+"""The command line as a script's host."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from nox.cli.console import Console
+from nox.host.context import nobody_asked
+
+if TYPE_CHECKING:
+    from nox.cli.prompt import Prompt
+    from nox.cli.terminal import Terminal
+    from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+    from nox.host.results import Result
+
+
+class Interrupt:
+    """Turns Ctrl-C into a cancel, so that the run ends in order and can say where it was."""
+
+    def __init__(self) -> None:
+        self._is_set = False
+        self._is_waiting = False
+
+    def is_set(self) -> bool:
+        return self._is_set
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        try:
+            usual = signal.signal(signal.SIGINT, self._receive)
+        except ValueError:  # Only the main thread receives signals.
+            yield
+            return
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        """Around a wait for a person or a pipe, which Ctrl-C must break into."""
+        with suppress(KeyboardInterrupt):
+            try:
+                self._is_waiting = True
+                yield
+            finally:
+                self._is_waiting = False
+
+    def _receive(self, *_: object) -> None:
+        is_repeated, self._is_set = self._is_set, True
+        if is_repeated or self._is_waiting:
+            raise KeyboardInterrupt
+
+
+class TerminalHost:
+    def __init__(
+        self, console: Console, *, prints_yields: bool, may_prompt: bool, auto_extends: bool
+    ) -> None:
+        self.interrupt = Interrupt()
+        self._console = console
+        self._prints_yields = prints_yields
+        self._may_prompt = may_prompt
+        self._auto_extends = auto_extends
+
+    @cached_property
+    def terminal(self) -> Terminal | None:
+        """Where a person can be asked, if anywhere."""
+        from nox.cli.terminal import Terminal
+
+        return Terminal.open() if self._may_prompt else None
+
+    def on_yield(self, text: str) -> None:
+        if self._prints_yields:
+            with self.interrupt.waiting():
+                self._console.script_output(text)
+
+    def on_result(self, result: Result) -> None:
+        pass
+
+    def request_permission(self, request: PermissionRequest) -> object:
+        why_not = "there is no terminal to ask at" if self._may_prompt else "prompts are off"
+        return self._ask(request) or nobody_asked(f"no flag allows it, and {why_not}")
+
+    def request_resource(self, request: ResourceRequest) -> object:
+        if self._auto_extends:
+            from nox.host.permissions.answers import Decided, Extended
+            from nox.host.permissions.consent import doubled
+
+            return Decided(Extended(doubled(request)), by="--auto-extend")
+        return self._ask(request) or nobody_asked("")
+
+    @cached_property
+    def _prompt(self) -> Prompt | None:
+        from nox.cli.prompt import Prompt
+
+        return Prompt(self.terminal) if self.terminal else None
+
+    def _ask(self, request: PermissionRequest | ResourceRequest) -> object:
+        with self.interrupt.waiting():
+            return self._prompt and self._prompt.decide(request)
+        return None

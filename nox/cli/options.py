@@ -1,0 +1,115 @@
+"""Reading a command line.
+
+`argparse` will not do: a script's own parameters stand among Nox's options, an option's value must
+never be taken for an option, and nothing may be abbreviated.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from nox.syntax.diagnostics import closest, shorten
+
+_HELP_COLUMN = 32
+_HELP_WIDTH = 100
+
+
+class UsageError(Exception):
+    def __init__(self, message: str, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+class Option(NamedTuple):
+    name: str
+    placeholder: str  # Empty for an option that takes no value.
+    summary: str
+    short: str = ""
+
+    @property
+    def spelling(self) -> str:
+        names = ", ".join(filter(None, (self.short, self.name)))
+        return f"{names} {self.placeholder}".strip()
+
+
+HELP = Option("--help", "", "Show this help", short="-h")
+
+
+class Command(NamedTuple):
+    usage: str
+    summary: str
+    sections: dict[str, list[Option]]
+
+    def help(self) -> str:
+        from textwrap import fill
+
+        lines = [f"Usage: {self.usage}", "", fill(self.summary, _HELP_WIDTH)]
+        for title, options in self.sections.items():
+            lines += ["", f"{title}:"]
+            for option in options:
+                label, indent = f"  {option.spelling}  ".ljust(_HELP_COLUMN), " " * _HELP_COLUMN
+                lines.append(
+                    fill(
+                        option.summary, _HELP_WIDTH, initial_indent=label, subsequent_indent=indent
+                    )
+                )
+        return "\n".join(lines) + "\n"
+
+
+class CommandLine:
+    """Takes the words from the left, and keeps the values of the options that it has met."""
+
+    def __init__(self, command: Command, words: Iterable[str]) -> None:
+        self.words = deque(words)
+        self.has_options_ended = False
+        options = [option for section in command.sections.values() for option in section]
+        self._options = {name: each for each in options for name in (each.name, each.short) if name}
+        self._values: dict[str, list[str]] = {}
+
+    def operands(self) -> Iterator[str]:
+        """The words that are not options. Options are read up to each one as it is asked for."""
+        while self.words:
+            word = self.words.popleft()
+            if self.has_options_ended or word == "-" or not word.startswith("-"):
+                yield word
+            elif word == "--":
+                self.has_options_ended = True
+            elif not self.take_option(word):
+                raise self.unknown(word)
+
+    def take_option(self, word: str) -> bool:
+        """Read `word` as one of the command's options, if it is one."""
+        name, has_value, value = word.partition("=")
+        option = self._options.get(name)
+        if option is None:
+            return False
+        if has_value and not option.placeholder:
+            raise UsageError(f"`{name}` takes no value.")
+        if option.placeholder and not has_value and self.words:
+            value = self.words.popleft()
+        # An unset shell variable must not turn `--allow-file=$FOLDER` into the current folder.
+        if option.placeholder and not value:
+            raise UsageError(f"`{name}` needs a value: `{name} {option.placeholder}`.")
+        self._values.setdefault(option.name, []).append(value)
+        return True
+
+    def unknown(self, word: str) -> UsageError:
+        name = word.partition("=")[0]
+        return UsageError(f"There is no option `{shorten(name)}`.", self.nearest_option(name))
+
+    def nearest_option(self, name: str) -> str | None:
+        nearest = closest(name, self._options)
+        return nearest and f"Did you mean `{nearest}`?"
+
+    def has(self, name: str) -> bool:
+        return name in self._values
+
+    def all(self, name: str) -> list[str]:
+        return self._values.get(name, [])
+
+    def last(self, name: str) -> str | None:
+        return self._values[name][-1] if name in self._values else None
+
+    def items(self, name: str) -> list[str]:
+        """The values of an option that also takes lists with commas."""
+        return [item.strip() for value in self.all(name) for item in value.split(",")]

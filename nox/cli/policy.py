@@ -1,0 +1,110 @@
+"""From flags to a policy, and from a request or a refusal back to the flag that would allow it."""
+
+import os
+import shlex
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from nox.cli import flags
+from nox.cli.options import CommandLine, Option, UsageError
+from nox.host.paths import display_path
+from nox.host.permissions.answers import FileGrant, Grant, HttpGrant
+from nox.host.permissions.hosts import HostPattern
+from nox.host.permissions.policy import Allow, Deny, Policy
+from nox.host.permissions.requests import HttpRequest
+
+_CHANGES = ("file.write", "file.append", "file.delete")
+
+
+def policy_from(line: CommandLine) -> Policy:
+    combined = Policy()
+    for path in line.all(flags.POLICY_FILE.name):
+        try:
+            loaded = Policy.load(path)
+        except ValueError as problem:
+            raise UsageError(str(problem)) from None
+        combined = _merged(combined, loaded)
+    # A script must not rewrite the rules of its next run, or the record of this one.
+    own_files = line.all(flags.POLICY_FILE.name) + line.all(flags.AUDIT_LOG.name)
+    rules = [*_rules(line), *(Deny(_CHANGES, path) for path in own_files)]
+    return _merged(combined, Policy(rules, restrictions=_restrictions(line)))
+
+
+def _merged(first: Policy, second: Policy) -> Policy:
+    restrictions = first.restrictions + second.restrictions
+    return Policy(
+        first.rules + second.rules, restrictions=restrictions, limits=first.limits | second.limits
+    )
+
+
+def _rules(line: CommandLine) -> Iterator[Allow | Deny]:
+    for option, capabilities in flags.RULES.items():
+        kind = Deny if option.name.startswith("--deny") else Allow
+        is_path = option.placeholder == "PATH"
+        for target in line.all(option.name) if is_path else line.items(option.name):
+            try:
+                # The shell leaves `~` alone after `=`.
+                spelled = os.path.expanduser(target) if is_path else target
+                yield kind(capabilities, spelled if option.placeholder else None)
+            except ValueError as problem:
+                raise _bad_value(option, problem) from None
+
+
+def _restrictions(line: CommandLine) -> Iterator[Grant]:
+    for option, constraint in flags.RESTRICTIONS.items():
+        if not line.has(option.name):
+            continue
+        is_list = option.placeholder.endswith("…")
+        value: Any = line.items(option.name) if is_list else line.last(option.name) or True
+        grant = (
+            FileGrant if constraint in {field.name for field in fields(FileGrant)} else HttpGrant
+        )
+        try:
+            yield grant(**{constraint: value})
+        except ValueError as problem:
+            raise UsageError(str(problem).replace(constraint, option.name, 1)) from None
+
+
+def _bad_value(option: Option, problem: ValueError) -> UsageError:
+    return UsageError(f"`{option.name}` is not valid: {str(problem).removesuffix('.')}.")
+
+
+def allowing_flag(capability: str, resource: str) -> str | None:
+    """The narrowest flag that allows a request, quoted for a shell."""
+    family = capability.partition(".")[0]
+    if not resource or (family == "env" and resource != resource.replace(",", "").strip()):
+        return None  # It would be read as a list, and so allow names that were not asked for.
+    if family == "file":
+        resource = display_path(resource)
+        resource = os.path.join(os.curdir, resource) if resource.startswith("~") else resource
+    elif family == "http":
+        request = HttpRequest(resource)
+        resource = str(HostPattern(request.host, request.parsed.port))
+    return f"{narrowest_option(capability).name}={shlex.quote(resource)}"
+
+
+def narrowest_option(capability: str) -> Option:
+    rules = [(option, covered) for option, covered in flags.RULES.items() if option.placeholder]
+    names = (capability, capability.partition(".")[0], "plugin")
+    return next(option for name in names for option, covered in rules if name in covered)
+
+
+def advice(details: dict[str, Any]) -> str | None:
+    """What would get past a SecurityError. It is never a flag that is in force already."""
+    cause = details.get("cause")
+    restriction = next(
+        (option for option, name in flags.RESTRICTIONS.items() if name == cause), None
+    )
+    if restriction:
+        change = "Widen" if restriction.placeholder else "Leave out"
+        return f"{change} `{restriction.name}`, or `{cause}` if a policy file sets it."
+    if cause in ("not_allowed", "expired", "used_up"):
+        flag = allowing_flag(details["capability"], details["resource"])
+        return flag and f"To allow it, run with {flag}"
+    if cause == "private_address":
+        address = shlex.quote(details["address"])
+        return f"If that is intended, allow the address too: --allow-http={address}"
+    if cause == "deny_rule":
+        return "A denial wins over every flag. The policy file and audit log are always protected."
+    return None

@@ -1,0 +1,169 @@
+"""The arguments to `main`, from the words after the script's name."""
+
+from collections.abc import Callable
+
+from nox.analysis.model import Function, Variable
+from nox.cli.options import CommandLine, Option, UsageError
+from nox.host.arguments import BadArgument, is_required, mistyped, parameter_named, unmetered
+from nox.host.loaders import cause_of
+from nox.library.errors import Fault, quoted
+from nox.library.types import BOOLEAN, DOUBLE, INT, STRING, Value
+from nox.library.values.numbers import parse_double, parse_int
+from nox.syntax import tree
+from nox.syntax.decoding import EncodingError, decode
+from nox.syntax.diagnostics import shorten
+from nox.syntax.visible import visible
+
+PAIR = Option("-a", "NAME=VALUE", "An argument to `main`, as `--NAME VALUE` after the file is")
+OBJECT = Option("--args", "JSON", "Arguments as a JSON object, or `@FILE` to read one")
+
+_LARGEST_FILE = 64 << 20
+_BOOLEANS = {"true": True, "false": False}
+
+
+def read_words(line: CommandLine, switches: Callable[[], dict[str, bool]]) -> dict[str, str | None]:
+    """Read the rest of the line, keeping Nox's own options and giving the script's as typed.
+
+    `switches` tells, for each of `main`'s parameters, whether it is a boolean.
+    """
+    typed: dict[str, str | None] = {}
+    while line.words:
+        word = line.words.popleft()
+        if word == "--":
+            line.has_options_ended = True
+            continue
+        name, has_value, value = word.removeprefix("--").partition("=")
+        is_long = word.startswith("--")
+        is_parameter = is_long and "-" not in name and name in switches()
+        if not is_parameter and not line.has_options_ended and line.take_option(word):
+            continue
+        if not is_long:
+            hint = "Arguments have names: `--name value`. A boolean is `--name` or `--name=false`."
+            raise UsageError(f"`{shorten(word)}` is not an option, or the value of one.", hint)
+        if has_value or switches().get(name):
+            typed[name] = value if has_value else "true"
+        else:
+            # Whatever follows is this argument's value, even if it looks like an option.
+            typed[name] = line.words.popleft() if line.words else None
+    return typed
+
+
+def collect(
+    main: Function,
+    line: CommandLine,
+    typed: dict[str, str | None],
+    ask: Callable[[str], str | None],
+) -> dict[str, Value]:
+    """Single arguments win over those in `--args`. `ask` is used for any that are missing."""
+    arguments: dict[str, Value] = {}
+    for text in line.all(OBJECT.name):
+        arguments |= _object(text)
+    pairs = [pair.partition("=") for pair in line.all(PAIR.name)]
+    for name, value in (
+        {name: value if sign else None for name, sign, value in pairs} | typed
+    ).items():
+        parameter = _parameter(main, name, line)
+        if value is None:
+            raise mistyped(parameter, "it is given no value")
+        arguments[name] = _converted(parameter, value)
+    for name in arguments:
+        parameter_named(main, name)
+    for parameter in main.parameters:
+        if parameter.name not in arguments and is_required(parameter):
+            _ask_for(parameter, ask, arguments)
+    return arguments
+
+
+def describe(main: Function) -> list[str]:
+    """The lines of `--help` about the arguments."""
+    text = main.module.file.source.text
+    rows = []
+    for parameter in main.parameters:
+        node = parameter.declaration
+        default = node.default if isinstance(node, tree.Parameter) else None
+        note = (
+            f"default: {shorten(text[default.start : default.end], 60)}" if default else "optional"
+        )
+        label = f"--{parameter.name}" + (
+            "" if parameter.type is BOOLEAN else f" <{parameter.type}>"
+        )
+        remark = " ".join(parameter.documentation.split())
+        rows.append((label, f"{remark} ({'required' if is_required(parameter) else note})".strip()))
+    width = max((len(label) for label, _ in rows), default=0)
+    listed = [f"  {label:<{width}}  {remark}" for label, remark in rows]
+    return ["Arguments:", *listed] if rows else ["It takes no arguments."]
+
+
+def _parameter(main: Function, name: str, line: CommandLine) -> Variable:
+    try:
+        return parameter_named(main, name)
+    except BadArgument as unknown:
+        is_explained = (unknown.suggestion or "").startswith("Did you mean")
+        if not is_explained:
+            unknown.suggestion = line.nearest_option(f"--{name}") or unknown.suggestion
+        raise
+
+
+def _ask_for(
+    parameter: Variable, ask: Callable[[str], str | None], arguments: dict[str, Value]
+) -> None:
+    complaint = ""
+    while (
+        text := ask(f"{complaint}[Argument] {shorten(parameter.name)} ({parameter.type}): ")
+    ) is not None:
+        try:
+            arguments[parameter.name] = _converted(parameter, text)
+            return
+        except BadArgument as problem:
+            complaint = visible(problem.message) + "\n"
+
+
+def _converted(parameter: Variable, text: str) -> Value:
+    readers: dict[object, Callable[[str], Value]] = {
+        STRING: str,
+        INT: parse_int,
+        DOUBLE: parse_double,
+        BOOLEAN: lambda word: _BOOLEANS.get(word.lower()),
+    }
+    if parameter.type not in readers:
+        try:
+            return _json(text)
+        except Fault as problem:
+            raise mistyped(parameter, f"{quoted(text)} is not JSON", problem.message) from None
+    value = readers[parameter.type](text)
+    if value is None:
+        raise mistyped(parameter, f"it is {quoted(text)}")
+    return value
+
+
+def _object(text: str) -> dict[str, Value]:
+    where = f"The file `{text[1:]}`" if text.startswith("@") else f"`{OBJECT.name}`"
+    try:
+        value = _json(_file_text(text[1:]) if text.startswith("@") else text)
+    except EncodingError as problem:
+        raise BadArgument(OBJECT.name, f"{where} {problem}.", "Save it as UTF-8.") from None
+    except (OSError, ValueError) as problem:
+        raise BadArgument(OBJECT.name, f"{where} cannot be read: {cause_of(problem)}.") from None
+    except Fault as problem:
+        raise BadArgument(
+            OBJECT.name, f"{where} cannot be read. {problem.message}", problem.suggestion
+        ) from None
+    if not isinstance(value, dict):
+        raise BadArgument(
+            OBJECT.name, f"{where} must hold a JSON object.", 'For example: {"name": "Alice"}'
+        )
+    return value
+
+
+def _file_text(path: str) -> str:
+    with open(path, "rb") as file:
+        data = file.read(_LARGEST_FILE + 1)
+    if len(data) > _LARGEST_FILE:
+        raise OSError(0, f"it is larger than {_LARGEST_FILE >> 20} megabytes")
+    return decode(data)
+
+
+def _json(text: str) -> Value:
+    from nox.library.values.json_parsing import parse_json
+
+    return parse_json(unmetered(), text)

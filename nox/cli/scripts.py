@@ -1,0 +1,98 @@
+"""Reading and compiling the scripts named on a command line."""
+
+import os
+import sys
+from collections.abc import Iterable
+
+from nox.analysis.loading import SourceFile, Unloadable
+from nox.cli import flags, render
+from nox.cli.console import Console
+from nox.cli.options import CommandLine, UsageError
+from nox.host.loaders import FileLoader, cause_of, read_script
+from nox.host.program import Compiled, compile_program, unreadable
+from nox.syntax.diagnostics import MOST_DIAGNOSTICS, Diagnostic
+from nox.syntax.problems import UNREADABLE_FILE
+from nox.vm.limits import Limits
+
+STDIN = "-"
+
+
+class Script:
+    """A file is read once, so that what is run is what its arguments were read against."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._whole: SourceFile | None = None
+        self._piped = b""
+
+    def read(self, limits: Limits) -> SourceFile:
+        """Raises `CompileError`. The content may stop a little past the size limit."""
+        if self._whole:
+            return self._whole
+        most = limits.max_source_size or None
+        try:
+            source = self._read_stdin(most) if self.path == STDIN else read_script(self.path, most)
+        except Unloadable as problem:
+            raise unreadable(self.path, problem) from None
+        if most is None or len(source.content) <= most:
+            self._whole = source
+        return source
+
+    def compile(self, line: CommandLine, limits: Limits) -> Compiled:
+        source = self.read(limits)
+        roots = [os.path.expanduser(root) for root in line.all(flags.IMPORT_ROOT.name)]
+        for root in roots:
+            if not os.path.isdir(root):
+                raise UsageError(
+                    f"`{flags.IMPORT_ROOT.name}` names `{root}`, which is not a folder."
+                )
+        advice = f"Add its folder with `{flags.IMPORT_ROOT.name}=DIR`."
+        loader = FileLoader([os.path.dirname(source.key), os.curdir, *roots], advice)
+        return compile_program(source, loader, limits)
+
+    def _read_stdin(self, most: int | None) -> SourceFile:
+        if sys.stdin is None:
+            raise Unloadable("standard input is closed")
+        try:
+            self._piped += sys.stdin.buffer.read(
+                -1 if most is None else max(most + 1 - len(self._piped), 0)
+            )
+        except OSError as problem:
+            raise Unloadable(cause_of(problem)) from None
+        return SourceFile(os.path.realpath("<stdin>"), "<stdin>", self._piped)
+
+
+def scripts_under(paths: Iterable[str]) -> list[str]:
+    """Each path, with a folder replaced by the `.nox` files under it, hidden folders aside."""
+    found = []
+    for path in paths:
+        if not os.path.isdir(path):
+            found.append(path)
+            continue
+        before = len(found)
+        for folder, subfolders, names in os.walk(path):
+            subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+            files = (os.path.normpath(os.path.join(folder, name)) for name in sorted(names))
+            found += [file for file in files if file.endswith(".nox") and os.path.isfile(file)]
+        if len(found) == before:
+            raise UsageError(f"There are no `.nox` files under `{path}`.")
+    return list(dict.fromkeys(found))
+
+
+def is_unreadable(diagnostics: Iterable[Diagnostic]) -> bool:
+    """Whether the fault lies in the command line, and not in any program."""
+    return any(each.code == UNREADABLE_FILE.code for each in diagnostics)
+
+
+def show_diagnostics(diagnostics: Iterable[Diagnostic], console: Console) -> None:
+    errors = 0
+    for index, each in enumerate(diagnostics):
+        errors += each.severity == "error"
+        if each.code == UNREADABLE_FILE.code:
+            console.complain(each.message)
+        else:
+            console.err("\n" * bool(index) + render.diagnostic(each, console.style))
+    if errors >= MOST_DIAGNOSTICS:
+        console.err(
+            f"\nChecking a file stops at {MOST_DIAGNOSTICS} errors, so there may be more.\n"
+        )

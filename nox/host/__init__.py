@@ -1,0 +1,1 @@
+"""Everything that touches the outside on a script's behalf, and the embedding API."""

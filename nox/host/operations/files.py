@@ -1,0 +1,127 @@
+"""`File`: asks for each operation, meters it, and turns its failures into `FileError`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING
+
+from nox.host.loaders import cause_of
+from nox.host.needs import Task
+from nox.host.operations import disk
+from nox.host.operations.jobs import Job, once
+from nox.host.operations.text import IncomingText, NotText
+from nox.host.permissions import requests
+from nox.host.permissions.constraints import Objection, resolved_for
+from nox.host.permissions.requests import FileRequest
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.types import Value
+from nox.library.values import sizes
+
+if TYPE_CHECKING:
+    from nox.host.permissions.gate import Approval
+    from nox.host.sandbox import Sandbox
+
+_LONGEST_PATH = 4096
+_METADATA_SIZE = sizes.OBJECT + 4 * sizes.ENTRY + 2 * (sizes.STRING + 24)
+
+
+def _read(sandbox: Sandbox, path: str) -> Task[str]:
+    with _failing_as("read", path):
+        approval = yield from _approve(sandbox, requests.FileRead, path)
+        text, total = IncomingText(sandbox), 0
+        with Job(sandbox, lambda _: disk.read(approval.request.path)) as job:
+            _check_size(approval, (yield from job.next_item()))
+            while chunk := (yield from job.next_item()):
+                total += len(chunk)
+                _check_size(approval, total)  # It may be growing, or have no size on record.
+                yield from sandbox.metered(
+                    partial(sandbox.meter.count, "max_file_read", len(chunk))
+                )
+                yield from text.add(chunk)
+        return (yield from text.finish())
+
+
+def _store(
+    kind: type[FileRequest],
+    store: Callable[[Job, str, str], None],
+    sandbox: Sandbox,
+    path: str,
+    text: str,
+) -> Task[None]:
+    with _failing_as(kind.verb, path):
+        approval = yield from _approve(sandbox, kind, path)
+        size = sizes.utf8_length(text)
+        _check_size(approval, size)
+        yield from sandbox.metered(lambda: sandbox.meter.count("max_file_write", size))
+        yield from once(sandbox, lambda job: store(job, approval.request.path, text))
+
+
+def _simple(
+    kind: type[FileRequest], action: str, work: Callable[[str], Value], sandbox: Sandbox, path: str
+) -> Task[Value]:
+    with _failing_as(action, path):
+        approval = yield from _approve(sandbox, kind, path)
+        if work is disk.metadata:
+            yield from sandbox.metered(lambda: sandbox.meter.charge(_METADATA_SIZE))
+        return (yield from once(sandbox, lambda _: work(approval.request.path)))
+
+
+def _list(sandbox: Sandbox, path: str) -> Task[list[str]]:
+    meter = sandbox.meter
+    with _failing_as("list", path):
+        approval = yield from _approve(sandbox, requests.FileList, path)
+        names: list[str] = []
+        size = sizes.ARRAY
+        with Job(sandbox, lambda _: disk.names(approval.request.path)) as job:
+            while batch := (yield from job.next_item()):
+                names += batch
+                size += sum(map(sizes.of_text, batch)) + sizes.ELEMENT * len(batch)
+                yield from sandbox.metered(
+                    partial(meter.check_collection, len(names), sizes.BARE_ELEMENT)
+                )
+                yield from sandbox.metered(partial(meter.make_room, size))
+                yield from sandbox.metered(meter.poll)
+        yield from sandbox.metered(lambda: meter.charge(size))
+        return sorted(names)
+
+
+def _approve(sandbox: Sandbox, kind: type[FileRequest], path: str) -> Task[Approval[FileRequest]]:
+    if not 0 < len(path) <= _LONGEST_PATH or "\0" in path:
+        raise ValueError(path)
+    # Even resolving a path can block, on a network file system.
+    resolved = yield from once(sandbox, lambda _: resolved_for(kind, path))
+    return (yield from sandbox.gate.approve(kind(resolved, location=sandbox.location), path))
+
+
+def _check_size(approval: Approval[FileRequest], size: int) -> None:
+    most = approval.least("max_bytes")
+    if most is not None and size > most:
+        raise approval.refusal(
+            Objection("max_bytes", f"it is larger than the {most} bytes allowed")
+        )
+
+
+@contextmanager
+def _failing_as(action: str, path: str) -> Iterator[None]:
+    try:
+        yield
+    except NotText as problem:
+        message = f"Cannot read {quoted(path)}: it {problem}."
+        raise Fault(ErrorType.FILE, message, "Save it as UTF-8.") from None
+    except (OSError, ValueError, OverflowError) as problem:
+        message = f"Cannot {action} {quoted(path)}: {cause_of(problem)}."
+        raise Fault(ErrorType.FILE, message) from None
+
+
+OPERATIONS: dict[str, Callable[..., Task[Value]]] = {
+    "file.read": _read,
+    "file.write": partial(_store, requests.FileWrite, disk.write),
+    "file.append": partial(_store, requests.FileAppend, disk.append),
+    "file.delete": partial(_simple, requests.FileDelete, "delete", disk.delete),
+    "file.exists": partial(_simple, requests.FileMetadata, "look for", disk.exists),
+    "file.metadata": partial(_simple, requests.FileMetadata, "look at", disk.metadata),
+    "file.create_dir": partial(_simple, requests.FileCreateDirectory, "create", disk.create_folder),
+    "file.list": _list,
+}

@@ -1,0 +1,183 @@
+"""`Http`: asks for each request and each redirect, meters them, and turns failures into errors."""
+
+from __future__ import annotations
+
+import zlib
+from functools import partial
+from typing import TYPE_CHECKING
+
+import httpx
+
+from nox.host.needs import Task
+from nox.host.operations import network
+from nox.host.operations.jobs import Job, once
+from nox.host.operations.network import Head, Outgoing
+from nox.host.operations.text import IncomingText, NotText
+from nox.host.permissions.constraints import Objection
+from nox.host.permissions.hosts import HostPattern, as_address
+from nox.host.permissions.requests import BY_CAPABILITY, SCHEMES, HttpRequest
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.syntax.diagnostics import shorten
+
+if TYPE_CHECKING:
+    from nox.host.permissions.gate import Approval
+    from nox.host.sandbox import Sandbox
+
+MOST_REDIRECTS = 10
+
+_LONGEST_URL = 8192
+_REDIRECTS = (301, 302, 303, 307, 308)
+_SAFE_ACROSS_ORIGINS = ("accept", "accept-language", "content-type", "user-agent")
+
+
+def request(
+    sandbox: Sandbox, method: str, url: str, headers: dict[str, str], body: str | None
+) -> Task[dict[str, Value]]:
+    outgoing = Outgoing(method, headers, body)
+    previous: HttpRequest | None = None
+    as_written = url
+    try:
+        for _ in range(MOST_REDIRECTS + 1):
+            asked = _typed_request(sandbox, url, outgoing, previous)
+            if previous and _origin(previous) != _origin(asked):
+                kept = {
+                    name: value
+                    for name, value in outgoing.headers.items()
+                    if name in _SAFE_ACROSS_ORIGINS
+                }
+                outgoing = outgoing._replace(headers=kept)
+            approval = yield from sandbox.gate.approve(asked, asked.resource)
+            head, text = yield from _Exchange(sandbox, approval).run(outgoing)
+            if text is not None:
+                return (yield from sandbox.metered(partial(_reply, sandbox, head, text)))
+            previous, url = asked, str(asked.parsed.join(head.headers["location"]))
+            outgoing = _after_redirect(outgoing, head.status)
+        cause = f"it was redirected more than {MOST_REDIRECTS} times"
+    except NotText as problem:
+        cause = f"the reply {problem}"
+    except (httpx.InvalidURL, ValueError) as problem:
+        cause = (
+            f"{'the redirect' if previous else 'it'} is not a valid URL ({shorten(str(problem))})"
+        )
+    except (httpx.HTTPError, OSError, zlib.error) as problem:
+        cause = shorten(
+            getattr(problem, "strerror", None) or str(problem) or type(problem).__name__
+        )
+    raise Fault(
+        ErrorType.NETWORK, f"{method} {quoted(as_written)} failed: {cause.removesuffix('.')}."
+    )
+
+
+def _typed_request(
+    sandbox: Sandbox, url: str, outgoing: Outgoing, previous: HttpRequest | None
+) -> HttpRequest:
+    kind = BY_CAPABILITY[f"http.{outgoing.method.lower()}"]
+    assert issubclass(kind, HttpRequest)
+    content_type = None if outgoing.body is None else outgoing.headers.get("content-type")
+    came_from = previous.resource if previous else None
+    return kind(_normalised(url), content_type, came_from, location=sandbox.location)
+
+
+def _normalised(url: str) -> str:
+    """The host is shown the URL as it will be sent, so that no other parser reads it otherwise."""
+    if len(url) > _LONGEST_URL:
+        raise ValueError(f"it has over {_LONGEST_URL} characters")
+    asked = HttpRequest(str(httpx.URL(url).copy_with(fragment=None)))
+    if asked.parsed.scheme in SCHEMES:
+        if not asked.host or any(sign in asked.host for sign in "*%,"):
+            raise ValueError("it has no valid host")
+        HostPattern.parse(str(HostPattern(asked.host, asked.port)))
+    return asked.url
+
+
+def is_sendable(url: str) -> bool:
+    try:
+        return httpx.URL(_normalised(url)).scheme in SCHEMES
+    except (httpx.InvalidURL, ValueError):
+        return False
+
+
+def _origin(asked: HttpRequest) -> tuple[str, str, int]:
+    return asked.parsed.scheme, asked.host, asked.port
+
+
+def _after_redirect(outgoing: Outgoing, status: int) -> Outgoing:
+    becomes_get = (
+        outgoing.method != "HEAD" if status == 303 else status < 303 and outgoing.method == "POST"
+    )
+    if not becomes_get:
+        return outgoing
+    headers = {name: value for name, value in outgoing.headers.items() if name != "content-type"}
+    return Outgoing("GET", headers, None)
+
+
+def _reply(sandbox: Sandbox, head: Head, text: str) -> dict[str, Value]:
+    headers = dict(head.headers)
+    strings = sum(map(sizes.of_text, [*headers, *headers.values()]))
+    sandbox.meter.charge(2 * sizes.OBJECT + sizes.ENTRY * (len(headers) + 3) + strings)
+    return {"status": head.status, "headers": headers, "body": text}
+
+
+class _Exchange:
+    """One approved request, and its reply."""
+
+    def __init__(self, sandbox: Sandbox, approval: Approval[HttpRequest]) -> None:
+        self.sandbox = sandbox
+        self.approval = approval
+        self.started = sandbox.timekeeper.elapsed()
+
+    def run(self, outgoing: Outgoing) -> Task[tuple[Head, str | None]]:
+        """The text is None for a redirect, whose body is not read."""
+        sandbox, asked = self.sandbox, self.approval.request
+        addresses = yield from self._permitted_addresses()
+        yield from self._count(sizes.utf8_length(outgoing.body or ""))
+        with Job(
+            sandbox, lambda job: network.exchange(job, asked.parsed, addresses, outgoing)
+        ) as job:
+            head: Head = yield from job.next_item(self._check_time)
+            if head.status in _REDIRECTS and "location" in head.headers:
+                return head, None
+            # The status of a failure matters more than the encoding of its explanation.
+            text = IncomingText(sandbox, head.charset, is_lenient=not 200 <= head.status < 300)
+            total, most = 0, self.approval.least("max_response_size")
+            while (chunk := (yield from job.next_item(self._check_time))) is not None:
+                total += len(chunk)
+                if most is not None and total > most:
+                    reason = f"the reply is larger than the {most} bytes allowed"
+                    raise self.approval.refusal(Objection("max_response_size", reason))
+                self._check_time()
+                yield from self._count(len(chunk))
+                yield from text.add(chunk)
+        return head, (yield from text.finish())
+
+    def _permitted_addresses(self) -> Task[list[str]]:
+        asked = self.approval.request
+        found = yield from once(
+            self.sandbox, lambda _: network.resolve(asked.host, asked.port), self._check_time
+        )
+        objections = {
+            text: self.sandbox.gate.bars_address(self.approval, address)
+            for text in found
+            if (address := as_address(text))
+        }
+        permitted = [text for text, objection in objections.items() if objection is None]
+        for text, objection in objections.items():
+            if objection and not permitted:
+                refusal = self.approval.refusal(objection)
+                refusal.details["address"] = text
+                raise refusal
+        if not permitted:
+            raise OSError("its host has no address")
+        return permitted
+
+    def _count(self, size: int) -> Task[None]:
+        return self.sandbox.metered(lambda: self.sandbox.meter.count("max_network", size))
+
+    def _check_time(self) -> None:
+        """The timeout covers the whole exchange, so a reply cannot outlast it by dripping."""
+        most = self.approval.least("timeout_ms")
+        if most is not None and (self.sandbox.timekeeper.elapsed() - self.started) * 1000 > most:
+            reason = f"it timed out, taking longer than the {most} ms allowed"
+            raise self.approval.refusal(Objection("timeout_ms", reason))

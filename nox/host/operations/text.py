@@ -1,0 +1,113 @@
+"""Bytes from outside to a script's string, and back, a chunk at a time."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from nox.host.needs import Task
+from nox.library.values import sizes
+from nox.library.values.building import chunks
+from nox.syntax.decoding import marked_encoding
+from nox.syntax.diagnostics import shorten
+
+if TYPE_CHECKING:
+    from nox.host.sandbox import Sandbox
+
+CHUNK_BYTES = 1 << 18
+
+_SAMPLE = 16
+# Python counts these as text encodings, but no file is saved in them and some take quadratic time.
+_NOT_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
+
+
+class NotText(Exception):
+    """The message completes "it …"."""
+
+
+def encoded(text: str) -> Iterator[bytes]:
+    """As UTF-8. Half of a surrogate pair has no encoding, and becomes U+FFFD."""
+    for chunk in chunks(text):
+        try:
+            yield chunk.encode()
+        except UnicodeEncodeError:
+            yield "".join("\ufffd" if "\ud800" <= c <= "\udfff" else c for c in chunk).encode()
+
+
+class IncomingText:
+    """Decodes by a byte-order mark, else by the encoding declared, else as UTF-8."""
+
+    def __init__(self, sandbox: Sandbox, declared: str = "", *, is_lenient: bool = False) -> None:
+        self._sandbox = sandbox
+        self._encoding = declared
+        self._is_lenient = is_lenient
+        self._decoder: codecs.IncrementalDecoder | None = None
+        self._start = b""
+        self._pieces: list[str] = []
+        self._length = 0
+        self._width = 1
+
+    def add(self, data: bytes, *, is_last: bool = False) -> Task[None]:
+        if self._decoder is None:
+            self._start += data
+            if len(self._start) < _SAMPLE and not is_last:
+                return
+            data = self._choose_decoder(self._start)
+        piece = self._decode(data, is_last)
+        self._length += len(piece)
+        self._width = max(self._width, sizes.width(piece))
+        meter = self._sandbox.meter
+        yield from self._sandbox.metered(meter.poll)
+        yield from self._sandbox.metered(lambda: meter.check_object(self._length * self._width))
+        # A trickle of tiny pieces would take far more memory than their text.
+        if self._pieces and len(self._pieces[-1]) < 4096:
+            piece = self._pieces.pop() + piece
+        self._pieces.append(piece)
+
+    def finish(self) -> Task[str]:
+        yield from self.add(b"", is_last=True)
+        size = sizes.STRING + self._length * self._width
+        yield from self._sandbox.metered(lambda: self._sandbox.meter.charge(size))
+        return "".join(self._pieces)
+
+    def _choose_decoder(self, start: bytes) -> bytes:
+        marked, mark_length = marked_encoding(start)
+        if mark_length or not self._encoding:
+            self._encoding = marked
+            sample = start[:_SAMPLE]
+            halves = (sample[::2], sample[1::2])
+            is_wide = any(not any(one) and all(other) for one, other in (halves, halves[::-1]))
+            if is_wide and len(sample) >= 4 and not mark_length and not self._is_lenient:
+                raise NotText("seems to be in the UTF-16 encoding, but has no byte-order mark")
+        if not _is_charset(self._encoding):
+            if not self._is_lenient:
+                raise NotText(
+                    f"cannot be read in the unknown encoding `{shorten(self._encoding, 40)}`"
+                )
+            self._encoding = "UTF-8"
+        errors = "replace" if self._is_lenient else "strict"
+        self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
+        return start[mark_length:]
+
+    def _decode(self, data: bytes, is_last: bool) -> str:
+        assert self._decoder is not None
+        try:
+            return self._decoder.decode(data, is_last)
+        except UnicodeDecodeError as problem:
+            before = problem.object[: problem.start].decode(self._encoding, "ignore")
+            line = sum(piece.count("\n") for piece in (*self._pieces, before)) + 1
+            found = f"it has the byte 0x{problem.object[problem.start]:02X} on line {line}"
+            raise NotText(f"is not in the {self._encoding} encoding: {found}") from None
+        except UnicodeError:
+            raise NotText(f"is not in the {self._encoding} encoding") from None
+
+
+def _is_charset(name: str) -> bool:
+    if len(name) > 40:
+        return False
+    try:
+        b"a".decode(name, "ignore")  # Refuses codecs, such as zlib, that do not give text.
+        return codecs.lookup(name).name not in _NOT_CHARSETS
+    except (LookupError, ValueError):
+        return False

@@ -1,0 +1,149 @@
+"""What a person can answer when asked, and remembering it for the rest of the run.
+
+It knows no terminal, so that any front end can offer the same choices.
+"""
+
+import os
+from collections.abc import Callable
+from typing import NamedTuple
+
+from nox.host.paths import is_within
+from nox.host.permissions.answers import Decided, Denied, Extended, Granted, HttpGrant
+from nox.host.permissions.hosts import HostPattern
+from nox.host.permissions.requests import (
+    FileList,
+    FileRequest,
+    HttpRequest,
+    PermissionRequest,
+    ResourceRequest,
+)
+from nox.vm.limits import LIMITS
+
+_Covers = Callable[[PermissionRequest], bool]
+
+
+class Choice(NamedTuple):
+    key: str
+    label: str
+
+
+class Question(NamedTuple):
+    topic: str
+    text: str
+    facts: list[str]
+    choices: list[Choice]
+
+
+class Consent:
+    def __init__(self) -> None:
+        self._always: list[tuple[str, _Covers]] = []  # Each for one capability.
+        self._always_extended: set[str] = set()
+        self._denies_the_rest = False
+
+    def recall(self, request: PermissionRequest | ResourceRequest) -> Decided | None:
+        """The answer, if an earlier choice has already given it."""
+        if isinstance(request, ResourceRequest):
+            is_allowed = request.kind in self._always_extended
+        else:
+            scopes = (covers for name, covers in self._always if name == request.capability)
+            is_allowed = any(covers(request) for covers in scopes)
+        if is_allowed:
+            return Decided(_yes(request), by="remembered")
+        if self._denies_the_rest and isinstance(request, PermissionRequest):
+            return Decided(Denied("the user denied all further requests"), by="remembered")
+        return None
+
+    def question(self, request: PermissionRequest | ResourceRequest) -> Question:
+        if isinstance(request, ResourceRequest):
+            show = LIMITS[request.kind].unit.show
+            old, new = show(request.limit), show(doubled(request))
+            text = f"{request.kind} ({old}) reached. Raise it to {new}?"
+            choices = [
+                Choice("y", "raise it"),
+                Choice("n", "stop"),
+                Choice("a", "always raise this limit"),
+            ]
+            return Question("Limit", text, [], choices)
+        wider = [
+            Choice(key, f"always allow {request.capability} {label}")
+            for key, label, _ in _scopes(request)
+        ]
+        choices = [
+            Choice("y", "allow once"),
+            Choice("n", "deny"),
+            *wider,
+            Choice("x", "deny this and all the rest"),
+        ]
+        return Question(
+            "Permission",
+            f"Allow {request.capability} {_subject(request)}?",
+            _facts(request),
+            choices,
+        )
+
+    def choose(self, request: PermissionRequest | ResourceRequest, key: str) -> Decided:
+        self._denies_the_rest |= key == "x"
+        if key not in ("y", "a", "d", "c"):
+            return Decided(Denied("the user said no"), by="prompt")
+        if isinstance(request, PermissionRequest):
+            self._always += [
+                (request.capability, covers) for each, _, covers in _scopes(request) if each == key
+            ]
+        elif key == "a":
+            self._always_extended.add(request.kind)
+        return Decided(_yes(request), by="prompt")
+
+
+def doubled(request: ResourceRequest) -> float:
+    """The limit, doubled as often as it takes to get past what is used."""
+    limit = request.limit * 2
+    while limit < request.used:
+        limit *= 2
+    return limit
+
+
+def _yes(request: PermissionRequest | ResourceRequest) -> object:
+    if isinstance(request, ResourceRequest):
+        return Extended(doubled(request))
+    if isinstance(request, HttpRequest):
+        # The person saw a name. That says nothing for a private address that it may lead to.
+        return HttpGrant(allowed_domains=[str(HostPattern(request.host))])
+    return Granted()
+
+
+def _scopes(request: PermissionRequest) -> list[tuple[str, str, _Covers]]:
+    resource = request.resource
+    noun = {"file": "path", "http": "URL"}.get(request.family, "name")
+    scopes: list[tuple[str, str, _Covers]] = [
+        ("a", f"for this {noun}", lambda other: other.resource == resource)
+    ]
+    if isinstance(request, FileRequest):
+        folder = resource if isinstance(request, FileList) else os.path.dirname(resource)
+        scopes.append(("d", f"under {folder}", lambda other: is_within(other.resource, folder)))
+    elif isinstance(request, HttpRequest):
+        origin = _origin(request)
+        scopes.append(
+            (
+                "d",
+                f"to {origin}",
+                lambda other: isinstance(other, HttpRequest) and _origin(other) == origin,
+            )
+        )
+    return [*scopes, ("c", "for anything", lambda other: True)]
+
+
+def _origin(request: HttpRequest) -> str:
+    return str(HostPattern(request.host, request.parsed.port))
+
+
+def _subject(request: PermissionRequest) -> str:
+    if isinstance(request, HttpRequest):
+        return f"to {_origin(request)}"
+    return f"of {request.resource}"
+
+
+def _facts(request: PermissionRequest) -> list[str]:
+    if not isinstance(request, HttpRequest):
+        return []
+    redirect = [f"Redirected from {request.redirected_from}"] if request.redirected_from else []
+    return [f"URL: {request.resource}", *redirect]

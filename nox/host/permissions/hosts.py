@@ -1,0 +1,86 @@
+"""Host names and addresses, as rules and grants name them."""
+
+import ipaddress
+import re
+from typing import NamedTuple, TypeAlias
+
+Address: TypeAlias = ipaddress.IPv4Address | ipaddress.IPv6Address
+
+_NAT64 = ipaddress.IPv6Network("64:ff9b::/96")
+_PATTERN = (
+    r"(?:\[(?P<bracketed>[^\]]+)\]|(?P<name>(?:\*\.)?[^\s:/@*?#\[\]\\]+|\*))(?::(?P<port>\d{1,5}))?"
+)
+
+
+class HostPattern(NamedTuple):
+    """`example.com`, `*.example.com`, `10.0.0.5`, `[::1]` or `*`, each perhaps with `:PORT`."""
+
+    host: str
+    port: int | None = None
+
+    @staticmethod
+    def parse(text: str) -> "HostPattern":
+        if as_address(text):
+            return HostPattern(text.lower())
+        found = re.fullmatch(_PATTERN, text)
+        if found is None or (found["bracketed"] and not as_address(found["bracketed"])):
+            raise ValueError(
+                f"`{text}` is not a host, such as `api.example.com` or `localhost:8080`"
+            )
+        host = (found["bracketed"] or found["name"]).lower().removesuffix(".")
+        port = HostPattern.parse_port(found["port"]) if found["port"] else None
+        return HostPattern(host if host.isascii() else _as_ascii(host), port)
+
+    @staticmethod
+    def parse_port(port: object) -> int:
+        if not re.fullmatch(r"[0-9]{1,5}", str(port)) or not 0 < int(str(port)) < 65536:
+            raise ValueError(f"`{port}` is not a port")
+        return int(str(port))
+
+    def matches(self, host: str, port: int) -> bool:
+        if self.port not in (None, port):
+            return False
+        if self.host == "*":
+            return True
+        if address := as_address(host):
+            return address == as_address(self.host)
+        return host.endswith(self.host[1:]) if self.host.startswith("*.") else host == self.host
+
+    def names(self, address: Address, port: int) -> bool:
+        """Whether this names the address itself, and not just some domain that leads to it."""
+        is_local = address.is_loopback or address.is_unspecified
+        is_named = is_local if self.host == "localhost" else address == as_address(self.host)
+        return is_named and self.port in (None, port)
+
+    def __str__(self) -> str:
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return host if self.port is None else f"{host}:{self.port}"
+
+
+def as_address(host: str) -> Address | None:
+    """The address that a host spells, with an IPv4 address in IPv6 form unwrapped."""
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return None
+    return getattr(address, "ipv4_mapped", None) or address
+
+
+def is_public(address: Address) -> bool:
+    if isinstance(address, ipaddress.IPv6Address):
+        tunnelled = (
+            ipaddress.IPv4Address(address.packed[-4:]) if address in _NAT64 else address.sixtofour
+        )
+        if tunnelled or address.is_site_local:
+            return tunnelled is not None and is_public(tunnelled)
+    return address.is_global and not address.is_multicast and not address.is_reserved
+
+
+def _as_ascii(host: str) -> str:
+    import httpx
+
+    wildcard = "*." if host.startswith("*.") else ""
+    try:
+        return wildcard + httpx.URL(scheme="http", host=host[len(wildcard) :]).raw_host.decode()
+    except httpx.InvalidURL:
+        raise ValueError(f"`{host}` is not a valid domain name") from None

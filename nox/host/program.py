@@ -1,0 +1,153 @@
+"""A compiled program, ready to be run any number of times."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from nox.analysis import analyse
+from nox.analysis.loading import Loader, SourceFile, Unloadable
+from nox.analysis.model import CheckedProgram
+from nox.bytecode.code import ProgramCode
+from nox.bytecode.generator import generate
+from nox.host.loaders import StoredLoader
+from nox.syntax import tree
+from nox.syntax.diagnostics import Diagnostic, Reporter
+from nox.syntax.parser import parse_headers
+from nox.syntax.problems import UNREADABLE_FILE
+from nox.syntax.source import Source, Span
+from nox.vm.frames import Routine
+from nox.vm.limits import Limits
+from nox.vm.linking import link
+
+if TYPE_CHECKING:
+    from nox.analysis.effects import Use
+
+
+class CompileError(Exception):
+    """A program has errors. `diagnostics` lists them all, with its warnings."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = tuple(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        errors = (each for each in self.diagnostics if each.severity == "error")
+        return "\n".join(f"{error.location}: {error.message}" for error in errors)
+
+
+def unreadable(path: str, problem: Unloadable) -> CompileError:
+    reporter = Reporter(Source(path, ""))
+    reporter.report(UNREADABLE_FILE, Span(0, 0), path=path, cause=problem.cause)
+    return CompileError(reporter.errors)
+
+
+class Headers(NamedTuple):
+    """A script's `@tool:` headers."""
+
+    name: str | None
+    description: str | None  # Repeated descriptions and authors are joined by line ends.
+    author: str | None
+    permissions: tuple[str, ...]
+
+
+def read_headers(source: str) -> Headers:
+    """A script's headers, read without compiling it."""
+    return _gather(parse_headers(Source("", source.removeprefix("\ufeff"))))
+
+
+def _gather(headers: list[tree.Header]) -> Headers:
+    def values(key: str) -> list[str]:
+        return [header.value for header in headers if header.key == key]
+
+    return Headers(
+        next(reversed(values("name")), None),
+        "\n".join(values("description")) or None,
+        "\n".join(values("author")) or None,
+        tuple(value.replace(":", ".") for value in values("permission")),
+    )
+
+
+class Compiled:
+    """What the toolchain knows of a program. `Program` shows hosts a part of it."""
+
+    def __init__(self, checked: CheckedProgram, code: ProgramCode) -> None:
+        self.checked = checked
+        self.code = code
+        self._linked: dict[tuple[bool, bool], list[Routine]] = {}
+
+    @property
+    def headers(self) -> Headers:
+        return _gather(self.checked.entry.file.headers)
+
+    @cached_property
+    def uses(self) -> list["Use"]:
+        from nox.analysis.effects import library_uses
+
+        return library_uses(self.checked)
+
+    def routines(self, limits: Limits) -> list[Routine]:
+        key = statements, turns = bool(limits.max_statements), bool(limits.max_loop_iterations)
+        if key not in self._linked:
+            self._linked[key] = link(self.code, counts_statements=statements, counts_turns=turns)
+        return self._linked[key]
+
+
+def compile_program(entry: SourceFile, loader: Loader, limits: Limits) -> Compiled:
+    checked = analyse(
+        entry, loader, max_ast_depth=limits.max_ast_depth, max_source_size=limits.max_source_size
+    )
+    code = None if checked.has_errors else generate(checked)
+    if code is None:
+        raise CompileError(checked.diagnostics)
+    return Compiled(checked, code)
+
+
+class Program:
+    """A compiled script. It is immutable, and can be shared between threads and pickled."""
+
+    __slots__ = ("_compiled",)
+
+    def __init__(self, compiled: Compiled) -> None:
+        self._compiled = compiled
+
+    @property
+    def headers(self) -> Headers:
+        return self._compiled.headers
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return tuple(self._compiled.checked.diagnostics)
+
+    @property
+    def schema(self) -> dict[str, object]:
+        """The JSON Schema of `main`'s parameters."""
+        from nox.host.schema import schema_of
+
+        return schema_of(self._compiled.checked.entry.main)
+
+    @property
+    def capabilities(self) -> frozenset[str]:
+        """What it can ask the host for, such as "file.read"."""
+        return frozenset(name for use in self._compiled.uses for name in use.capabilities)
+
+    @property
+    def effects(self) -> frozenset[str]:
+        """The effects of the library functions that it can reach, such as "network"."""
+        return frozenset(
+            str(effect) for use in self._compiled.uses for effect in use.function.effects
+        )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # As its sources, so that what is unpickled has passed the checker and the verifier too.
+        modules = self._compiled.checked.modules
+        files = [(each.key, each.file.source.name, each.file.source.text) for each in modules]
+        return _recompile, (files, {each.key: each.imported_keys for each in modules})
+
+    def __repr__(self) -> str:
+        return f"<Program {self._compiled.checked.entry.file.source.name}>"
+
+
+def _recompile(files: list[tuple[str, str, str]], imports: dict[str, dict[str, str]]) -> Program:
+    sources = [SourceFile(*file) for file in files]
+    unlimited = Limits(max_ast_depth=0, max_source_size=0)
+    return Program(compile_program(sources[-1], StoredLoader(sources, imports), unlimited))

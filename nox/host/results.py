@@ -1,0 +1,138 @@
+"""How a run ended."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, NamedTuple
+
+from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
+from nox.syntax.diagnostics import Diagnostic, shorten
+from nox.syntax.source import Location
+from nox.vm.machine import Machine
+
+_LONGEST_MESSAGE = 10_000  # A thrown message must not be a way around `max_output`.
+_FRAMES_AT_EACH_END = 1_000
+
+
+class StackEntry(NamedTuple):
+    function: str
+    file: str
+    line: int
+
+
+class Usage(NamedTuple):
+    instructions: int = 0
+    time_ms: float = 0.0
+    max_depth: int = 0
+    host_calls: int = 0
+
+
+class ScriptError:
+    """Why a script failed. It is a report, not an exception."""
+
+    def __init__(
+        self,
+        fault: Fault,
+        location: Location | None = None,
+        stack: Iterable[StackEntry] = (),
+    ) -> None:
+        self.type = str(fault.type)
+        self.message = shorten(fault.message, _LONGEST_MESSAGE)
+        self.suggestion = fault.suggestion
+        self.location = location
+        self.stack = tuple(stack)  # Innermost first.
+        self.details: dict[str, Any] = dict(fault.details)
+
+    @property
+    def is_resource_exhausted(self) -> bool:
+        return self.type in GUARD_ERRORS
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.type == ErrorType.CANCELLED
+
+    def to_json(self) -> dict[str, Any]:
+        """As plain values, ready for `json.dumps`."""
+        return {
+            "type": self.type,
+            "message": self.message,
+            "suggestion": self.suggestion,
+            "location": self.location and self.location.to_json(),
+            "stack": [entry._asdict() for entry in self.stack],
+            "details": self.details,
+        }
+
+    def __str__(self) -> str:
+        return f"{self.type}: {self.message}" + (f" ({self.location})" if self.location else "")
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+
+class Result:
+    """The outcome of a run. `value` is `main`'s result as text, and `data` as plain Python."""
+
+    def __init__(
+        self,
+        *,
+        value: str | None = None,
+        data: Any = None,
+        yields: list[str] | None = None,
+        error: ScriptError | None = None,
+        tripped: str | None = None,
+        usage: Usage | None = None,
+    ) -> None:
+        self.value = value
+        self.data = data
+        self.yields = yields or []
+        self.error = error
+        self.tripped = tripped  # The guard's error, if a handler for it ended the run.
+        self.usage = usage or Usage()
+
+    @property
+    def ok(self) -> bool:
+        return self.error is None
+
+    def to_json(self) -> dict[str, Any]:
+        """What `nox run --json` prints, as plain values."""
+        return {
+            "ok": self.ok,
+            "result": self.value,
+            "yields": self.yields,
+            "tripped": self.tripped,
+            "error": self.error and self.error.to_json(),
+            "usage": self.usage._asdict(),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Result {self.error or shorten(repr(self.value))}>"
+
+
+def compilation_error(diagnostics: Iterable[Diagnostic]) -> ScriptError:
+    everything = list(diagnostics)
+    first = next(each for each in everything if each.severity == "error")
+    details: dict[str, object] = {"diagnostics": [each.to_json() for each in everything]}
+    fault = Fault(ErrorType.COMPILATION, first.message, first.suggestion, details)
+    return ScriptError(fault, first.location)
+
+
+def runtime_error(fault: Fault, machine: Machine) -> ScriptError:
+    frame = machine.frame
+    location = frame.location
+    omitted = max(len(machine.callers) + 1 - 2 * _FRAMES_AT_EACH_END, 0)
+    frames = machine.frames()
+    kept = [*islice(frames, _FRAMES_AT_EACH_END), *islice(frames, omitted, None)]
+    stack = [
+        StackEntry(shorten(each.routine.code.name), each.location.file, each.location.line)
+        for each in kept
+    ]
+    error = ScriptError(fault, location, stack)
+    error.details |= {
+        "instructionsExecuted": machine.meter.used["max_instructions"],
+        "lastPC": frame.pc,
+        "lastOpcode": frame.routine.code.instructions[frame.pc][0].name,
+        "file": location.file,
+        "approximateLine": location.line,
+    }
+    if omitted:
+        error.details["omittedFrames"] = omitted
+    return error

@@ -1,0 +1,100 @@
+"""Checking that a value has a type: deeply for `as`, and at the surface for every typed read."""
+
+from collections.abc import Iterator
+from itertools import count, repeat
+
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault
+from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value, with_article
+from nox.library.values.walking import Trail, paced
+from nox.syntax.diagnostics import shorten
+
+_KINDS = {
+    dict: "object",
+    list: "array",
+    str: "string",
+    int: "int",
+    float: "double",
+    bool: "boolean",
+    type(None): "null",
+}
+_MISSING = object()
+
+_Member = tuple[str | int, Value, Type]
+
+
+def kind_of(value: Value) -> str:
+    return _KINDS[type(value)]
+
+
+def described(value: Value) -> str:
+    """As in "… but found an int"."""
+    return with_article(kind_of(value))
+
+
+def fits(value: Value, wanted: Type) -> bool:
+    """Whether a value is of the right kind, without looking inside it."""
+    if type(value) is wanted.held_as or wanted is JSON:
+        return True
+    return not wanted.is_primitive if value is None else wanted is DOUBLE and type(value) is int
+
+
+def checked(value: Value, wanted: Type, key: str | int) -> Value:
+    """A field or element just read from a container, which a json alias may have changed."""
+    if not fits(value, wanted):
+        holder = f"The field `{shorten(key)}`" if isinstance(key, str) else f"Element {key}"
+        raise Fault(
+            ErrorType.TYPE,
+            f"{holder} should be {with_article(wanted)}, but is {described(value)}.",
+            "It was changed through a json reference to the same value.",
+        )
+    return float(value) if wanted is DOUBLE else value
+
+
+def cast(context: Context, value: Value, wanted: Type) -> Value:
+    """`value as wanted`: the same object, once it is known to fit."""
+    problem = "the value is null" if value is None else mismatch(context, value, wanted)
+    if problem:
+        raise Fault(
+            ErrorType.CAST,
+            f"Cannot cast to {wanted}: {problem}.",
+            "Make the type match the data, or read it with `getString`, `getInt` and their kin.",
+        )
+    return float(value) if wanted is DOUBLE else value
+
+
+def mismatch(context: Context, root: Value, root_type: Type) -> str | None:
+    """What keeps a value from having a type, or None if nothing does."""
+    trail = Trail("cast")
+    path: list[str | int] = []
+    pending: list[Iterator[_Member]] = [iter([("", root, root_type)])]
+    while pending:
+        for step, value, wanted in pending[-1]:
+            if value is _MISSING:
+                return f"{_spelled([*path, step])} is missing"
+            if not fits(value, wanted):
+                found = described(value)
+                return f"{_spelled([*path, step])} is {found}, not {with_article(wanted)}"
+            has_members = value is not None and isinstance(wanted, ArrayType | StructType)
+            if has_members and trail.enter((id(value), wanted), len(pending)):
+                path.append(step)
+                pending.append(_members(context, value, wanted))
+                break
+        else:
+            pending.pop()
+            del path[-1:]
+    return None
+
+
+def _members(context: Context, value: Value, wanted: Type) -> Iterator[_Member]:
+    if isinstance(wanted, ArrayType):
+        return paced(context, zip(count(), value, repeat(wanted.element)), len(value))
+    assert isinstance(wanted, StructType)
+    fields = wanted.fields
+    found = map(value.get, fields, repeat(_MISSING))
+    return paced(context, zip(fields, found, fields.values(), strict=True), len(fields))
+
+
+def _spelled(path: list[str | int]) -> str:
+    steps = [f"[{step}]" if isinstance(step, int) else f".{shorten(step)}" for step in path[1:]]
+    return f"`{shorten(''.join(steps).removeprefix('.'))}`" if steps else "the value"

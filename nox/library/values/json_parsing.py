@@ -1,0 +1,139 @@
+"""JSON text to a value.
+
+Python's parser is fast but cannot be stopped or bounded, so the text is surveyed first: its depth
+and the memory that it will take are both checked before anything is built.
+"""
+
+import json
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import accumulate
+
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.library.values.building import CHUNK, chunks
+from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced
+from nox.syntax.recursion import with_room
+from nox.syntax.tokens import INT_MAX, INT_MIN
+
+_LEVEL_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
+_LONG_NUMBER = re.compile(r"[0-9]{19}")
+_STRING_OR_LANDMARK = r'(?s)"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|NaN|-?Infinity'
+
+
+def parse_json(context: Context, text: str) -> Value:
+    """Strict RFC 8259. A number is an int if it is written as one and fits."""
+    survey = _Survey(context, text)
+    context.charge(survey.size)
+
+    def refuse_constant(word: str) -> Value:
+        offset = next(found.start() for found in _landmarks(context, text) if found[0] == word)
+        raise _invalid(text, offset, f"{word} is not a JSON value")
+
+    def note_object(built: dict[str, Value]) -> dict[str, Value]:
+        context.spend(STEP_WORK)
+        return built
+
+    decoder = json.JSONDecoder(
+        parse_constant=refuse_constant,
+        parse_int=_int_or_double if survey.has_long_number else None,
+        object_hook=note_object if len(text) > 16 * CHUNK else None,
+    )
+    try:
+        value = with_room(lambda: decoder.decode(text))
+    except json.JSONDecodeError as problem:
+        cause = problem.msg.removesuffix(" at").removesuffix(" starting")
+        raise _invalid(text, problem.pos, cause[0].lower() + cause[1:]) from None
+    if not context.allows_collection(survey.commas + 1, sizes.BARE_ENTRY):
+        _check_containers(context, value)
+    return value
+
+
+class _Survey:
+    def __init__(self, context: Context, text: str) -> None:
+        self.size = self.commas = 0
+        self.has_long_number = False
+        width = sizes.width(text)
+        depth = 0
+        tail = ""
+        for strings, between in _split_at_quotes(text):
+            context.spend(8 * sum(map(len, strings + between)) + STEP_WORK)
+            outside = "".join(between)
+            changes = outside.encode("ascii", "ignore").translate(_LEVEL_CHANGES, _NOT_BRACKETS)
+            depths = list(accumulate(array("b", changes), initial=depth))
+            if max(depths) > DEEPEST_VALUE:
+                raise _too_deep(context, text)
+            depth = depths[-1]
+            self.has_long_number |= bool(_LONG_NUMBER.search(tail + outside))
+            tail = outside[-18:]
+            self._add(strings, between, outside, width)
+
+    def _add(self, strings: list[str], between: list[str], outside: str, width: int) -> None:
+        commas, arrays, entries = outside.count(","), outside.count("["), outside.count(":")
+        self.commas += commas
+        self.size += arrays * sizes.ARRAY + outside.count("{") * (sizes.OBJECT + sizes.ELEMENT)
+        self.size += (commas + arrays) * sizes.ELEMENT + entries * (sizes.ENTRY - sizes.ELEMENT)
+        # The parser keeps one copy of each key, in a table of its own.
+        is_key = [after.startswith(":") for after in between[1:]] + [False]
+        keys = {string for string, wanted in zip(strings, is_key, strict=False) if wanted}
+        values = [string for string, wanted in zip(strings, is_key, strict=False) if not wanted]
+        self.size += len(keys) * (sizes.STRING + sizes.ENTRY) + len(values) * sizes.STRING
+        characters = "".join(keys) + "".join(values)
+        self.size += len(characters) * (4 if "\\u" in characters else width)
+
+
+def _split_at_quotes(text: str) -> Iterator[tuple[list[str], list[str]]]:
+    """For each chunk, its strings and the text around them: `between[i + 1]` follows string i."""
+    is_in_string = is_escaped = False
+    for chunk in chunks(text):
+        plain = chunk[is_escaped:].replace("\\\\", "_").replace('\\"', "_")
+        is_escaped = plain.endswith("\\")
+        pieces = ('"' * is_in_string + plain).split('"')
+        is_in_string = len(pieces) % 2 == 0
+        yield pieces[1::2], pieces[::2]
+
+
+def _int_or_double(digits: str) -> int | float:
+    if len(digits) <= len(str(INT_MIN)) and INT_MIN <= (number := int(digits)) <= INT_MAX:
+        return number
+    return float(digits)
+
+
+def _check_containers(context: Context, root: Value) -> None:
+    pending = [root] if type(root) in (list, dict) else []
+    while pending:
+        container = pending.pop()
+        is_array = type(container) is list
+        context.check_collection(
+            len(container), sizes.BARE_ELEMENT if is_array else sizes.BARE_ENTRY
+        )
+        members = paced(context, container if is_array else container.values(), len(container))
+        pending += [member for member in members if type(member) in (list, dict)]
+
+
+def _landmarks(context: Context, text: str) -> Iterator[re.Match[str]]:
+    return paced(context, re.finditer(_STRING_OR_LANDMARK, text), len(text))
+
+
+def _too_deep(context: Context, text: str) -> Fault:
+    depth = offset = 0
+    for found in _landmarks(context, text):
+        offset = found.start()
+        depth += (text[offset] in "[{") - (text[offset] in "]}")
+        if depth > DEEPEST_VALUE:
+            break
+    return _invalid(text, offset, f"it is nested more than {DEEPEST_VALUE} deep")
+
+
+def _invalid(text: str, offset: int, cause: str) -> Fault:
+    line = text.count("\n", 0, offset) + 1
+    column = offset - text.rfind("\n", 0, offset)
+    return Fault(
+        ErrorType.PARSE,
+        f"Invalid JSON at line {line}, column {column}: {cause}.",
+        "JSON has keys and strings in double quotes, no comments and no trailing commas.",
+    )

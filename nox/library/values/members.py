@@ -1,0 +1,53 @@
+"""Reading and writing the members of a json value, whose kind is known only at run time."""
+
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault, null_access, out_of_bounds, quoted
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.library.values.casting import described
+
+_LONG_KEY = 256
+
+
+def read(context: Context, holder: Value, key: str | int | None) -> Value:
+    """`holder[key]`. A missing key gives null."""
+    _check(context, holder, key, "read")
+    return holder.get(key) if type(key) is str else holder[key]
+
+
+def write(context: Context, holder: Value, key: str | int | None, value: Value) -> None:
+    _check(context, holder, key, "set")
+    if type(key) is str and key not in holder:
+        context.check_collection(len(holder) + 1, sizes.BARE_ENTRY)
+        context.charge(sizes.ENTRY)
+    holder[key] = value
+
+
+def remove(context: Context, holder: Value, key: str) -> None:
+    _check(context, holder, key, "remove")
+    holder.pop(key, None)
+
+
+def note_lookup(context: Context, key: str) -> None:
+    """Hashing and comparing a key take time that grows with it."""
+    if len(key) > _LONG_KEY:
+        context.spend(len(key))
+
+
+def _check(context: Context, holder: Value, key: str | int | None, action: str) -> None:
+    if type(key) is str and type(holder) is dict:
+        note_lookup(context, key)
+    elif type(key) is int and type(holder) is list:
+        if not 0 <= key < len(holder):
+            raise out_of_bounds(key, len(holder))
+    elif key is None:
+        raise null_access("use null as a key")
+    else:
+        member = f"the key {quoted(key)}" if isinstance(key, str) else f"element {key}"
+        if holder is None:
+            raise null_access(f"{action} {member} of null")
+        raise Fault(
+            ErrorType.TYPE,
+            f"Cannot {action} {member} of {described(holder)}.",
+            "Only an object has keys, and only an array has elements.",
+        )

@@ -1,0 +1,70 @@
+"""What values are reckoned to cost, in bytes.
+
+An element's cost includes a number's own box whether or not it holds one. Overwriting an element
+therefore never needs a charge.
+"""
+
+from nox.library.context import Context
+from nox.library.types import Value
+
+STRING = 64
+ARRAY = 104
+ELEMENT = 32
+OBJECT = 160
+ENTRY = 56
+
+# `max_object_size` concerns the container's own table, without the boxes.
+BARE_ELEMENT = 8
+BARE_ENTRY = 32
+
+_WIDE_HEADER = (chr(0xE9) * 2).__sizeof__() - 3
+
+
+def width(text: str) -> int:
+    """The bytes that each character of this string takes: 1, 2 or 4."""
+    if text.isascii():
+        return 1
+    measured = (text.__sizeof__() - _WIDE_HEADER) // (len(text) + 1)
+    return 4 if measured > 3 else 2 if measured > 1 else 1
+
+
+def of_text(text: str) -> int:
+    return STRING + (len(text) if text.isascii() else len(text) * width(text))
+
+
+def shallow(value: str | list[Value] | dict[str, Value]) -> int:
+    if isinstance(value, str):
+        return of_text(value)
+    return ARRAY + ELEMENT * len(value) if isinstance(value, list) else OBJECT + ENTRY * len(value)
+
+
+def utf8_length(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    step = 1 << 20
+    pieces = (text[start : start + step] for start in range(0, len(text), step))
+    return sum(len(piece.encode("utf-8", "surrogatepass")) for piece in pieces)
+
+
+def admit_text(context: Context, text: str) -> str:
+    """Charge for a string that is small, or no larger than one that the script already has."""
+    size = of_text(text)
+    context.check_object(size - STRING)
+    return context.admit(text, size)
+
+
+def reserve_strings(context: Context, count: int, total_size: int) -> None:
+    """Charge for an array of `count` new strings, before it is built."""
+    context.check_collection(count, BARE_ELEMENT)
+    context.charge(ARRAY + (ELEMENT + STRING) * count + total_size)
+
+
+def reserve_array(context: Context, count: int) -> None:
+    """Charge for an array of values that already exist, before it is built."""
+    context.check_collection(count, BARE_ELEMENT)
+    context.charge(ARRAY + ELEMENT * count)
+
+
+def reserve_element(context: Context, array: list[Value]) -> None:
+    context.check_collection(len(array) + 1, BARE_ELEMENT)
+    context.charge(ELEMENT)

@@ -1,0 +1,23 @@
+"""Plain classes declared by their fields.
+
+Importing `dataclasses` and applying it to the syntax tree would take a third of the start-up time
+that `nox run` is allowed, so the classes that every run loads use this decorator instead.
+"""
+
+from typing import TypeVar, dataclass_transform
+
+_Class = TypeVar("_Class", bound=type)
+
+
+@dataclass_transform(eq_default=False)
+def record(cls: _Class) -> _Class:
+    """Give a class an `__init__` for its annotated fields. Instances compare by identity."""
+    # A subclass may repeat a field, to narrow its type.
+    names = tuple(dict.fromkeys((*getattr(cls, "__match_args__", ()), *cls.__annotations__)))
+    parameters = ", ".join(f"{name}=cls.{name}" if hasattr(cls, name) else name for name in names)
+    assignments = "; ".join(f"self.{name} = {name}" for name in names)
+    scope = {"cls": cls}
+    exec(f"def __init__(self, {parameters}): {assignments}", scope)
+    for name, value in (("__init__", scope["__init__"]), ("__match_args__", names)):
+        setattr(cls, name, value)
+    return cls

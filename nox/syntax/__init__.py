@@ -1,0 +1,1 @@
+"""Source text to a tree. Knows nothing of names, types or running."""

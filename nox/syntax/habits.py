@@ -1,0 +1,44 @@
+"""Syntax that people and models bring from other languages, and how Nox says the same."""
+
+# Operators that mean the same as one of Nox's, so that parsing can go on as if it stood there.
+SYNONYMS = {"===": "==", "!==": "!=", "and": "&&", "or": "||", "is": "=="}
+
+OPERATORS = {
+    "**": "Write `Math.pow(base, exponent)`.",
+    "??": "Write `a != null ? a : b`.",
+    "?.": "Test for null first: `a != null ? a.b : fallback`.",
+    **{f"{sign}=": f"Write `a = a {sign} b`." for sign in ("&", "|", "^", "<<", ">>", ">>>")},
+}
+
+FUNCTION_WORDS = frozenset({"function", "def", "fn", "func", "fun"})
+VARIABLE_WORDS = frozenset({"let", "var", "const", "val", "auto"})
+TYPE_WORDS = frozenset({"class", "struct", "interface", "enum", "record"})
+IMPORT_WORDS = frozenset({"from", "package", "using"})
+MODIFIERS = frozenset(
+    {"public", "private", "protected", "static", "final", "const", "export", "async"}
+)
+
+FUNCTION_ADVICE = "Start with the return type, or `void`: `int add(int a, int b) { … }`."
+TYPE_ADVICE = "Declare the fields as `type Point { int x; int y; }`, and functions outside it."
+FOREACH_ADVICE = "Write `foreach (string item in items) { … }`, with the type of the elements."
+COUNTING_ADVICE = "To count, write `for (int i = 0; i < n; i++) { … }`."
+LAMBDA_ADVICE = "Declare a named function at the top level, and loop with `foreach`."
+NEW_ADVICE = "Write the value itself: `{ x: 1 }` for a struct or json, `[]` for an array."
+IMPORT_ADVICE = 'Write `import "path/file.nox" as name;`. The library needs no import.'
+
+# Words that open a statement which Nox lacks.
+STATEMENTS = {
+    "switch": "Write a chain of `if (…) { … } else if (…) { … }`.",
+    "do": "Write `while (true) { … if (done) { break; } }`.",
+    "finally": "Put the clean-up after the `try`, and in each `catch` that leaves.",
+    "except": "Write `catch (e) { … }`.",
+    "raise": 'Write `throw "message";`.',
+    "pass": "Leave the braces empty.",
+}
+
+# Words that stand before an operand.
+PREFIXES = {
+    "not": "Write `!`.",
+    "await": "Leave it out: every call waits for its result.",
+    "typeof": "Types are known before the program runs. To check json, cast it: `j as string`.",
+}

@@ -1,0 +1,186 @@
+"""Text to tokens. Any text gives tokens that finish with `END`; mistakes go to the reporter."""
+
+import re
+from collections.abc import Iterator
+
+from nox.syntax import habits, problems, tokens
+from nox.syntax.diagnostics import Reporter
+from nox.syntax.source import LINE_END, Span
+from nox.syntax.tokens import KEYWORDS, Token
+
+_TOKEN = re.compile(
+    r"""[ \t\r\n\f]*+(?:
+      (?P<word>     [A-Za-z_]\w*+ )
+    | (?P<comment>  //[^\r\n]*+ | /\*.*?(?:\*/|\Z) )
+    | (?P<number>   0[xX]\w*+ | \.?\d[\d_]*+ (?:\.\d[\d_]*+)? (?:[eE][+-]\d)? \w*+ )
+    | (?P<operator> [(){}\[\];,:~] | \.\.\. | [=!]== | >>>=? | <<=? | >>=? | && | \|\| | \+\+ | --
+                    | \*\* | \?\? | \?\.(?!\d) | => | -> | [-+*/%=!<>&|^]=? | [.?] )
+    | (?P<string>   "(?:[^"\\\r\n]++|\\[^\r\n]?)*+(?P<closed>")? )
+    | (?P<header>   @[\w:.-]*+ )
+    | (?P<other>    .? )
+    )""",
+    re.VERBOSE | re.DOTALL | re.ASCII,
+)
+_TEMPLATE_TEXT = r"(?s)(?:[^`$\\]++|\\.?|\$(?!\{))*+"
+_TEMPLATE_ESCAPES = {"\\`": "`", "\\$": "$", "\\\\": "\\", "\\n": "\n", "\\t": "\t"}
+_STRING_ESCAPES = dict(zip("btnfr\"'\\", "\b\t\n\f\r\"'\\", strict=True))
+_WRONG_QUOTES = {
+    "'": "single",
+    "“": "curly",
+    "”": "curly",
+    "„": "curly",
+    "‘": "curly",
+    "’": "curly",
+}
+_QUOTED = r"""'(?:[^'\\\r\n]|\\.)*+'?|[“”„][^“”"\r\n]*+[“”"]?|[‘’][^‘’'\r\n]*+[‘’']?"""
+
+
+def scan(reporter: Reporter) -> Iterator[Token]:
+    """The tokens of the reporter's source, comments included."""
+    return _Lexer(reporter).scan()
+
+
+class _Lexer:
+    def __init__(self, reporter: Reporter) -> None:
+        self.reporter = reporter
+        self.text = reporter.source.text
+        self.position = 0
+        # For each open `{`: None, or for a `${` the offset of its template's backtick.
+        self.braces: list[int | None] = []
+        self.saw_fence = False
+
+    def scan(self) -> Iterator[Token]:
+        text = self.text
+        if text.startswith("#!"):
+            yield self._rest_of_line(0)
+        while not self.reporter.is_full:
+            found = _TOKEN.match(text, self.position)
+            assert found is not None, "the last alternative matches anything"
+            group = found.lastgroup or ""
+            start, self.position = found.span(group)
+            word = found[group]
+            if group == "word":
+                yield Token(word if word in KEYWORDS else tokens.NAME, start, self.position, word)
+            elif group == "operator":
+                if word == "}" and self.braces and (template := self.braces.pop()) is not None:
+                    yield Token(tokens.HOLE_CLOSE, start, self.position, word)
+                    yield from self._template_text(template)
+                else:
+                    yield self._operator(word, start)
+            elif group == "number":
+                yield Token(tokens.NUMBER, start, self.position, word)
+            elif group == "string":
+                yield self._string(start, is_closed=found["closed"] is not None)
+            elif group == "comment":
+                if word.startswith("/*") and not word.endswith("*/", 2):
+                    self.reporter.report(problems.UNCLOSED_COMMENT, Span(start, start + 2))
+                    yield Token(tokens.INVALID, start, self.position, word)
+                else:
+                    yield Token(tokens.COMMENT, start, self.position, word)
+            elif group == "header":
+                yield Token(tokens.HEADER, start, self.position, word)
+            elif not word:
+                break
+            elif word == "`" and not text.startswith("```", start):
+                yield Token(tokens.TEMPLATE_OPEN, start, self.position, word)
+                yield from self._template_text(start)
+            else:
+                yield from self._mistake(word, start)
+        yield Token(tokens.END, self.position, self.position, "")
+
+    def _operator(self, word: str, start: int) -> Token:
+        token = Token(word, start, self.position, word)
+        if word == "{":
+            self.braces.append(None)
+        elif word in habits.OPERATORS:
+            advice = habits.OPERATORS[word]
+            self.reporter.report(problems.FOREIGN_OPERATOR, token, operator=word, advice=advice)
+            token.kind = tokens.INVALID
+        return token
+
+    def _string(self, start: int, *, is_closed: bool) -> Token:
+        if not is_closed:
+            self.reporter.report(problems.UNCLOSED_STRING, Span(start, self.position))
+            return Token(tokens.INVALID, start, self.position, "")
+        body = self.text[start + 1 : self.position - 1]
+
+        def unescape(escape: re.Match[str]) -> str:
+            if len(escape[1]) > 1:
+                return chr(int(escape[1][1:], 16))
+            if escape[1] not in _STRING_ESCAPES:
+                where = Span(start + 1 + escape.start(), start + 1 + escape.end())
+                self.reporter.report(problems.UNKNOWN_ESCAPE, where, escape=escape[0])
+            return _STRING_ESCAPES.get(escape[1], "")
+
+        if "\\" in body:
+            body = re.sub(r"\\(u[0-9A-Fa-f]{4}|.)", unescape, body)
+            # The round trip joins each surrogate pair into one character.
+            body = body.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+        return Token(tokens.STRING, start, self.position, body)
+
+    def _template_text(self, opened_at: int) -> Iterator[Token]:
+        """Read up to the next `${` or the closing backtick."""
+        start = self.position
+        typed = self._match(_TEMPLATE_TEXT, start)
+        end = self.position
+        if typed:
+            lines = LINE_END.sub("\n", typed)
+            meant = re.sub(r"\\[`$\\nt]", lambda escape: _TEMPLATE_ESCAPES[escape[0]], lines)
+            yield Token(tokens.TEMPLATE_TEXT, start, end, meant)
+        if self.text.startswith("${", end):
+            self.position += 2
+            self.braces.append(opened_at)
+            yield Token(tokens.HOLE_OPEN, end, self.position, "${")
+        elif end < len(self.text):
+            self.position += 1
+            yield Token(tokens.TEMPLATE_CLOSE, end, self.position, "`")
+        else:
+            self.reporter.report(problems.UNCLOSED_TEMPLATE, Span(opened_at, opened_at + 1))
+            yield Token(tokens.INVALID, end, end, "")
+
+    def _mistake(self, character: str, start: int) -> Iterator[Token]:
+        """Report a character that starts no token, and go on as its writer most likely meant."""
+        import unicodedata
+
+        report = self.reporter.report
+        if character == "`":
+            fence = self._rest_of_line(start)
+            if not self.saw_fence:
+                report(problems.MARKDOWN_FENCE, fence, fix="")
+            self.saw_fence = True
+        elif character == "#":
+            comment = self._rest_of_line(start)
+            advice = "Start a comment with `//`."
+            where = Span(start, start + 1)
+            report(
+                problems.FOREIGN_SYNTAX, where, fix="//", construct="`#` comments", advice=advice
+            )
+            yield comment
+        elif character in _WRONG_QUOTES:
+            body = self._match(_QUOTED, start)[1:-1]
+            token = Token(tokens.STRING, start, self.position, body)
+            fix = None if '"' in body else f'"{body}"'
+            report(problems.WRONG_QUOTES, token, fix=fix, kind=_WRONG_QUOTES[character])
+            yield token
+        else:
+            name = "non-breaking space" if character == "\xa0" else unicodedata.name(character, "")
+            described = f"U+{ord(character):04X}" + (f" ({name.lower()})" if name else "")
+            if unicodedata.category(character) in ("Zs", "Zl", "Zp", "Cf"):
+                self._match(re.escape(character) + "+", start)
+                where = Span(start, self.position)
+                report(problems.INVISIBLE_CHARACTER, where, fix=" ", character=described)
+            else:
+                word = self._match(r"(?s).(?:\w|[^\s!-~])*+", start)
+                report(problems.STRAY_CHARACTER, Span(start, start + 1), character=described)
+                yield Token(tokens.INVALID, start, self.position, word)
+
+    def _rest_of_line(self, start: int) -> Token:
+        line = self._match(r"[^\r\n]*", start)
+        return Token(tokens.COMMENT, start, self.position, line)
+
+    def _match(self, pattern: str, start: int) -> str:
+        """Move past a pattern that cannot fail. Rare patterns are compiled only when needed."""
+        found = re.compile(pattern).match(self.text, start)
+        assert found is not None
+        self.position = found.end()
+        return found[0]

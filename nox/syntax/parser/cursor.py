@@ -1,0 +1,232 @@
+"""The parser's place in the tokens, and how it gets back on track after a mistake.
+
+After one mistake the cursor is *lost*: it reports nothing more until `recover` has found the start
+of the next statement or declaration. That is what keeps one mistake to one message.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import TypeVar
+
+from nox.syntax import problems, tokens, tree
+from nox.syntax.diagnostics import Problem, Reporter, shorten
+from nox.syntax.lexer import scan
+from nox.syntax.source import Span, Spanned
+from nox.syntax.tokens import Token
+
+_Item = TypeVar("_Item")
+_OPENERS = frozenset({"(", "[", "{", tokens.HOLE_OPEN})
+_CLOSERS = frozenset({")", "]", "}", tokens.HOLE_CLOSE})
+_LINE_OPENERS = (
+    tokens.STATEMENT_KEYWORDS
+    | tokens.TYPE_KEYWORDS
+    | {tokens.NAME, tokens.HEADER, "type", "main", "import"}
+)
+
+
+class TooDeep(Exception):
+    """The nesting limit was passed, which ends parsing."""
+
+
+class Cursor:
+    def __init__(self, file: tree.File, reporter: Reporter, max_depth: int) -> None:
+        self.file = file
+        self.reporter = reporter
+        self.tokens: list[Token] = []
+        for token in scan(reporter):
+            (file.comments if token.kind == tokens.COMMENT else self.tokens).append(token)
+        self.index = 0
+        self.token = self.previous = self.tokens[0]
+        self.kind = self.token.kind
+        self.is_lost = False
+        self.mistakes = 0
+        self._levels_left = max_depth
+        self._lexer_errors = sorted(error.location.span.start for error in reporter.errors)
+        self._declared_types: set[str] | None = None
+
+    def advance(self) -> Token:
+        token = self.token
+        if token.kind != tokens.END:
+            self.previous = token
+            self.index += 1
+            self.token = self.tokens[self.index]
+            self.kind = self.token.kind
+        return token
+
+    def peek(self, ahead: int = 1) -> Token:
+        return self.tokens[min(self.index + ahead, len(self.tokens) - 1)]
+
+    def accept(self, kind: str) -> bool:
+        if self.kind != kind:
+            return False
+        self.advance()
+        return True
+
+    def expect(self, kind: str, wanted: str = "") -> bool:
+        if self.accept(kind):
+            return True
+        self.expected(wanted or f"`{kind}`")
+        return False
+
+    def identifier(
+        self, wanted: str = "a name", *, may_be_reserved: bool = False
+    ) -> tree.Identifier:
+        if self.kind in tokens.KEYWORDS and not may_be_reserved:
+            if self.peek().kind not in ("=", ",", ")", "(", ";", "{", "in"):
+                return self._missing_identifier(wanted)
+            self.report(problems.RESERVED_WORD, self.token, word=self.kind)
+        elif self.kind != tokens.NAME and self.kind not in tokens.KEYWORDS:
+            return self._missing_identifier(wanted)
+        token = self.advance()
+        return tree.Identifier(token.start, token.end, token.text)
+
+    def _missing_identifier(self, wanted: str) -> tree.Identifier:
+        self.expected(wanted)
+        return tree.Identifier(self.previous.end, self.previous.end, "")
+
+    def separated(self, item: Callable[["Cursor"], _Item], closer: str) -> list[_Item]:
+        """Read from an opening bracket to its `closer`: items, commas, perhaps a trailing one."""
+        opener = self.index
+        self.advance()
+        self.descend()
+        items = []
+        while self.kind != closer and not self.reporter.is_full:
+            items.append(item(self))
+            if not self.accept(","):
+                break
+        self.ascend()
+        self.close(opener, closer, f"`,` or `{closer}`")
+        return items
+
+    def close(self, opener: int, closer: str, wanted: str = "") -> None:
+        """Expect the partner of the bracket at index `opener`; if lost, skip to it."""
+        if self.expect(closer, wanted):
+            return
+        depth = 0
+        for index in range(opener, min(self.index + 200, len(self.tokens))):
+            kind = self.tokens[index].kind
+            depth += (kind in _OPENERS) - (kind in _CLOSERS)
+            if depth == 0 or (kind == ";" and index >= self.index and closer != ")"):
+                while kind == closer and self.index <= index:
+                    self.advance()
+                return
+
+    def descend(self) -> None:
+        self._levels_left -= 1
+        if self._levels_left < 0:
+            raise TooDeep
+
+    def ascend(self) -> None:
+        self._levels_left += 1
+
+    def at_word(self, *words: str) -> bool:
+        return self.kind == tokens.NAME and self.token.text in words
+
+    def starts_line(self, ahead: int = 0) -> bool:
+        before = self.peek(ahead - 1) if ahead else self.previous
+        return self.file.source.has_line_end(before.end, self.peek(ahead).start)
+
+    def column(self) -> int:
+        return self.file.source.position(self.token.start)[1]
+
+    def declares_type(self, name: str) -> bool:
+        """Whether the file has `type name`, which makes a word like `class` an ordinary name."""
+        if self._declared_types is None:
+            pairs = zip(self.tokens, self.tokens[1:], strict=False)
+            self._declared_types = {second.text for first, second in pairs if first.kind == "type"}
+        return name in self._declared_types
+
+    def report(
+        self, problem: Problem, where: Spanned, /, *, fix: str | None = None, **facts: object
+    ) -> None:
+        """Report a mistake after which the parser still knows where it is."""
+        self.mistakes += 1
+        if not self.is_lost:
+            self.reporter.report(problem, where, hint=None, fix=fix, **facts)
+
+    def foreign(self, where: Spanned, construct: str, advice: str, fix: str | None = None) -> None:
+        self.report(problems.FOREIGN_SYNTAX, where, fix=fix, construct=construct, advice=advice)
+
+    def lose_track(self) -> None:
+        self.mistakes += 1
+        self.is_lost = True
+        self._mark_broken(self.previous)
+
+    def _mark_broken(self, token: Token) -> None:
+        self.file.broken_lines.add(self.file.source.position(token.start)[0])
+
+    def expected(self, wanted: str) -> None:
+        if not self.is_lost and not self.lexer_has_explained():
+            token = self.token
+            typed = shorten(self.file.source.text[token.start : token.end], 30)
+            found = "the end of the file" if self.kind == tokens.END else f"`{typed}`"
+            # What is missing at the end of a line belongs to that line, not to the next.
+            is_on_line_before = self.kind == tokens.END or self.starts_line()
+            where = self.just_after_previous() if is_on_line_before else token
+            self.report(problems.EXPECTED, where, wanted=wanted, found=found)
+        self.lose_track()
+
+    def lexer_has_explained(self) -> bool:
+        """Whether the lexer has reported something so near that it is the likely cause."""
+        if tokens.INVALID in (self.kind, self.previous.kind):
+            return True
+        index = bisect_left(self._lexer_errors, self.previous.start)
+        return index < len(self._lexer_errors) and self._lexer_errors[index] < self.token.end
+
+    def just_after_previous(self) -> Span:
+        return Span(self.previous.end, self.previous.end)
+
+    def end_statement(self) -> None:
+        if self.accept(";"):
+            self.is_lost = False
+        elif self.lexer_has_explained():
+            self.lose_track()
+        elif self.kind in ("}", tokens.END) or self.starts_line():
+            self.report(problems.MISSING_SEMICOLON, self.just_after_previous(), fix=";")
+        else:
+            self.expected("`;`")
+
+    def recover(self, started_at: int) -> None:
+        """Skip what is left of a broken statement, which began at token index `started_at`."""
+        self._mark_broken(self.tokens[started_at])
+        if self.index == started_at:
+            self._skip_one()
+        while self.is_lost and self.kind not in ("}", tokens.END):
+            if self.previous.kind == ";" or (self.kind in _LINE_OPENERS and self.starts_line()):
+                break
+            self._skip_one()
+        self.is_lost = False
+
+    def _skip_one(self) -> None:
+        """Skip a token, or everything between a pair of braces."""
+        depth = 0
+        while self.kind != tokens.END:
+            token = self.advance()
+            kind = token.kind
+            if kind == tokens.NAME:
+                self.file.skipped_names.add(token.text)
+            depth += (kind == "{") - (kind == "}")
+            if depth <= 0:
+                return
+
+    def skip_construct(self) -> None:
+        """Skip something foreign: up to its `;` or past its braces, or its indented lines."""
+        column = self.column()
+        self.mistakes += 1
+        self.advance()
+        while self.kind not in ("}", tokens.END):
+            if self.kind != "{" and self.starts_line() and self.column() <= column:
+                break
+            kind = self.kind
+            self._skip_one()
+            if kind in (";", "{"):
+                break
+        self.is_lost = False
+
+    def skip_indented(self, column: int) -> None:
+        """Skip a body written in Python's way, under a line that starts at `column`."""
+        while self.kind != tokens.END and not (self.starts_line() and self.column() <= column):
+            if self.kind == "}":
+                break
+            self._skip_one()
+        self.is_lost = False

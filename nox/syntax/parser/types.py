@@ -1,0 +1,127 @@
+"""Parsing the names of types, and telling a declaration from an expression."""
+
+from nox.syntax import problems, tokens, tree
+from nox.syntax.parser.cursor import Cursor
+
+OPERAND_STARTS = frozenset(
+    {tokens.NAME, tokens.NUMBER, tokens.STRING, tokens.TEMPLATE_OPEN, "true", "false", "null"}
+    | {"(", "[", "{", "-", "!", "~"}
+)
+_LONGEST_GENERIC = 30
+
+
+def parse_type(cursor: Cursor, *, in_expression: bool = False) -> tree.TypeName:
+    start = cursor.token.start
+    if cursor.kind != tokens.NAME and cursor.kind not in tokens.TYPE_KEYWORDS:
+        cursor.expected("a type")
+        return unknown_type(start)
+    namespace, name = None, cursor.identifier(may_be_reserved=True)
+    if (
+        cursor.kind == "."
+        and cursor.peek().kind == tokens.NAME
+        and name.text not in tokens.KEYWORDS
+    ):
+        cursor.advance()
+        namespace, name = name, cursor.identifier()
+    if not in_expression and (past := _past_generic(cursor, 0)):
+        advice = "A list is an array, as in `int[]`. A map with string keys is `json`."
+        cursor.foreign(name, "generic types", advice)
+        for _ in range(past):
+            cursor.advance()
+        name.text = ""
+    is_marked_nullable = _accept_question_mark(cursor, in_expression)
+    dimensions = 0
+    while cursor.kind == "[" and cursor.peek().kind == "]":
+        cursor.advance()
+        cursor.advance()
+        cursor.descend()
+        dimensions += 1
+        _accept_question_mark(cursor, in_expression)
+    for _ in range(dimensions):
+        cursor.ascend()
+    end = cursor.previous.end
+    return tree.TypeName(start, end, namespace, name, dimensions, is_marked_nullable)
+
+
+def unknown_type(offset: int) -> tree.TypeName:
+    """Stands in for a type whose absence has been reported."""
+    return tree.TypeName(offset, offset, None, tree.Identifier(offset, offset, ""))
+
+
+def parse_typed_name(cursor: Cursor) -> tuple[tree.TypeName, tree.Identifier]:
+    """`int x`, reading on past `x`, `x: int` and `int x[]`."""
+    if cursor.kind == tokens.NAME and cursor.peek().kind in (",", ")", ":", "=", ";", "in"):
+        name = cursor.identifier()
+        cursor.report(problems.MISSING_TYPE, name, name=name.text)
+        if cursor.accept(":"):
+            parse_type(cursor)
+        return unknown_type(name.start), name
+    declared = parse_type(cursor)
+    name = cursor.identifier()
+    skip_misplaced_type(cursor, declared, name)
+    return declared, name
+
+
+def skip_misplaced_type(cursor: Cursor, declared: tree.TypeName, name: tree.Identifier) -> None:
+    """Read on past the end of `int x[]` or `let x: int`."""
+    if cursor.kind == "[" and cursor.peek().kind == "]":
+        advice = f"Put them on the type: `{declared.name.text}[] {name.text}`."
+        cursor.foreign(cursor.advance(), "brackets after a name", advice)
+        cursor.advance()
+        declared.dimensions += 1
+    elif cursor.kind == ":" and cursor.peek(2).kind in ("=", "[", ";"):
+        advice = f"Put the type first: `int {name.text}`."
+        cursor.foreign(cursor.advance(), "types after a name", advice)
+        parse_type(cursor)
+        declared.name.text = ""
+
+
+def past_type(cursor: Cursor, *, is_top_level: bool = False) -> int:
+    """How many tokens ahead the name is, if a type and a name start here; else 0."""
+    is_keyword = cursor.kind in tokens.TYPE_KEYWORDS
+    if not is_keyword and cursor.kind != tokens.NAME:
+        return 0
+    ahead = 3 if cursor.peek().kind == "." and cursor.peek(2).kind == tokens.NAME else 1
+    ahead = _past_generic(cursor, ahead) or ahead
+    has_question_mark = has_brackets = False
+    while True:
+        if cursor.peek(ahead).kind == "?":
+            ahead += 1
+            has_question_mark = True
+        if cursor.peek(ahead).kind != "[" or cursor.peek(ahead + 1).kind != "]":
+            break
+        ahead += 2
+        has_brackets = True
+    if is_keyword:
+        return 0 if cursor.peek().kind in ("(", ".") else ahead
+    name, follower = cursor.peek(ahead).kind, cursor.peek(ahead + 1).kind
+    if name != tokens.NAME:
+        is_reserved_name = name in tokens.KEYWORDS and follower == "="
+        return ahead if is_reserved_name or (name == "main" and follower == "(") else 0
+    # Among statements, `ready ? go() : stop();` starts just as `Node? find()` does.
+    if has_question_mark and not has_brackets and follower != "=" and not is_top_level:
+        return 0
+    return ahead
+
+
+def _past_generic(cursor: Cursor, ahead: int) -> int:
+    """How far ahead `<String, int>` ends, if that starts `ahead` tokens on and a name follows."""
+    if cursor.peek(ahead).kind != "<":
+        return 0
+    depth = 0
+    for index in range(ahead, ahead + _LONGEST_GENERIC):
+        kind = cursor.peek(index).kind
+        if kind in ("<", ">", ">>", ">>>"):
+            depth += 1 if kind == "<" else -len(kind)
+        elif kind not in (tokens.NAME, ",", "[", "]") and kind not in tokens.TYPE_KEYWORDS:
+            return 0
+        if depth == 0:
+            return index + 1 if cursor.peek(index + 1).kind == tokens.NAME else 0
+    return 0
+
+
+def _accept_question_mark(cursor: Cursor, in_expression: bool) -> bool:
+    # In `j as boolean ? a : b` the mark belongs to the conditional.
+    if cursor.kind != "?" or (in_expression and cursor.peek().kind in OPERAND_STARTS):
+        return False
+    return cursor.accept("?")

@@ -1,0 +1,20 @@
+"""Makes a script's text harmless to show: it cannot move the cursor, or reorder a line."""
+
+import re
+
+# Controls, direction marks and overrides, line and paragraph separators, and lone surrogates.
+_UNSAFE = "\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff"
+_NAMED = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
+
+
+def visible(text: str, *, keep_layout: bool = False) -> str:
+    """Spell out unsafe characters. With `keep_layout`, line feeds and tabs stay as they are."""
+    if text.isprintable():
+        return text
+    unsafe = _UNSAFE if keep_layout else _UNSAFE + "\n\t"
+    return re.sub(f"[{unsafe}]", _spelled, text)
+
+
+def _spelled(found: re.Match[str]) -> str:
+    code = ord(found[0])
+    return _NAMED.get(found[0]) or (f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}")

@@ -1,0 +1,1 @@
+"""The register machine. It does no I/O and never calls the host: it returns events instead."""

@@ -1,0 +1,60 @@
+"""What `Machine.run` returns. A driver answers the event, and calls `run` again."""
+
+from typing import TypeAlias
+
+from nox.library.errors import ErrorType, Fault
+from nox.library.registry import HostCall
+from nox.library.types import Value
+from nox.records import record
+
+
+@record
+class Finished:
+    text: str | None = None  # None if `main` returned nothing.
+    value: Value = None
+    tripped: ErrorType | None = None  # The guard whose handler ended the run.
+
+
+@record
+class Failed:
+    """Nothing caught the fault. The machine's frames are as they were when it was raised."""
+
+    fault: Fault
+
+
+@record
+class Yielded:
+    text: str
+
+
+@record
+class NeedsHost:
+    """Answer with `Machine.answer` or `Machine.raise_fault`."""
+
+    call: HostCall
+
+
+class Trip(Exception):
+    """A limit was reached, and the instruction that reached it has had no effect.
+
+    Answer with `Meter.extend` or `Machine.refuse`.
+    """
+
+    def __init__(self, kind: str, used: float, limit: float) -> None:
+        self.kind = kind
+        self.used = used  # For a size, what the instruction would bring it to.
+        self.limit = limit
+
+
+class Paused:
+    """The budget is used up, or the slice was cut short. It needs no answer."""
+
+
+Event: TypeAlias = Finished | Failed | Yielded | NeedsHost | Trip | Paused
+
+
+class Suspend(Exception):
+    """Raised by an instruction to end the slice with an event."""
+
+    def __init__(self, event: Finished | Yielded | NeedsHost | None) -> None:
+        self.event = event  # None when the outermost frame has returned.

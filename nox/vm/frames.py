@@ -1,0 +1,104 @@
+"""Functions made ready to run, and the frames that run them.
+
+A frame's window is one list: its primitive registers, its reference registers, a slot for results
+that nobody wants, and its direct constants. An operand is then just an index, wherever it lives.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias
+
+from nox.bytecode.code import FunctionCode, LocalName
+from nox.bytecode.opcodes import DIRECT_CONSTANTS, PRIMITIVES, REFERENCES, Operand
+from nox.library.types import Value
+from nox.records import record
+from nox.syntax.source import Location
+
+if TYPE_CHECKING:
+    from nox.vm.machine import Machine
+
+Window: TypeAlias = list[Value]
+Step: TypeAlias = Callable[["Machine"], int]  # Runs one instruction, and gives the next one's pc.
+
+NOT_GIVEN: Value = object()  # In the register of a parameter that is to take its default.
+
+
+class Routine:
+    """A function's steps. They hold no state of any run, so every run shares them."""
+
+    def __init__(self, code: FunctionCode) -> None:
+        self.code = code
+        self.steps: list[Step] = []
+        self.discard = code.primitives + code.references
+        self.blank: Window = [0] * code.primitives + [None] * (code.references + 1)
+        self.blank += code.constants[:DIRECT_CONSTANTS]
+        for parameter in code.parameters[code.required :]:
+            self.blank[self.slot(parameter)] = NOT_GIVEN
+
+    def slot(self, operand: Operand | None) -> int:
+        if operand is None:
+            return self.discard
+        if operand.bank == PRIMITIVES:
+            return operand.number
+        return operand.number + (
+            self.code.primitives if operand.bank == REFERENCES else self.discard + 1
+        )
+
+
+@record
+class Site:
+    """Where an instruction stands."""
+
+    routine: Routine
+    pc: int
+    routines: list[Routine]
+
+
+@record
+class Return:
+    """How to go on after a call. Each call instruction has one."""
+
+    caller: Routine
+    callee: Routine
+    pc: int
+    result: int  # The slot that receives it.
+
+
+@record
+class Frame:
+    """A view of one call in progress."""
+
+    routine: Routine
+    window: Window
+    pc: int
+
+    @property
+    def location(self) -> Location:
+        return self.routine.code.map.location(self.pc)
+
+    @property
+    def primitives(self) -> Window:
+        return self.window[: self.routine.code.primitives]
+
+    @property
+    def references(self) -> Window:
+        return self.window[self.routine.code.primitives : self.routine.discard]
+
+    def variables(self) -> list[tuple[LocalName, Value]]:
+        """The variables in scope and their values, outermost first."""
+        live = [each for each in self.routine.code.map.locals if self.pc in each.live]
+        live.sort(key=lambda each: each.live.start)
+        pairs = [(each, self.window[self.routine.slot(each.register)]) for each in live]
+        return [(name, value) for name, value in pairs if value is not NOT_GIVEN]
+
+    def clear_dead_references(self) -> bool:
+        """Let go of what is out of scope, and tell whether there was any.
+
+        No instruction is spent on this when a scope ends; it is done when memory matters.
+        """
+        code = self.routine.code
+        dead = slice(code.primitives + code.map.live_references[self.pc], self.routine.discard)
+        held = self.window[dead]
+        self.window[dead] = [None] * len(held)
+        return any(value is not None for value in held)

@@ -1,0 +1,189 @@
+"""Counts what one run uses, and trips its guards.
+
+Every check comes before the thing that it guards, so an instruction that trips has done nothing
+and can simply be run again.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol, TypeVar
+
+from nox.library.errors import ErrorType, Fault
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.vm.events import Trip
+from nox.vm.heap import Heap
+from nox.vm.limits import LIMITS, Limits
+
+_QUANTUM = 1 << 18  # Bytes of allocation or work between looks at the clock.
+_FREE_OUTPUT = 32 << 20  # Yields that a host keeps count as retained memory beyond this.
+_Value = TypeVar("_Value")
+
+
+class Surroundings(Protocol):
+    """The little that the machine reads from outside, handed in by its driver."""
+
+    def elapsed(self) -> float:
+        """Seconds of wall clock that count against this run."""
+
+    def cpu_elapsed(self) -> float: ...
+
+    def is_cancelled(self) -> bool: ...
+
+    def now(self) -> int:
+        """What `Date.now` gives."""
+
+    def random(self) -> float: ...
+
+
+class Meter:
+    def __init__(
+        self,
+        limits: Limits,
+        surroundings: Surroundings,
+        roots: Callable[[], tuple[Iterable[Value], int]],
+    ) -> None:
+        """`roots` gives the values that the machine holds, and the size of its frames."""
+        self.limits: dict[str, float] = {name: getattr(limits, name) or math.inf for name in LIMITS}
+        self.used: dict[str, float] = dict.fromkeys(LIMITS, 0)
+        self.heap = Heap()
+        self.host_keeps_output = False
+        self._kept_output = 0
+        self.now = surroundings.now
+        self.random = surroundings.random
+        self._surroundings = surroundings
+        self._roots = roots
+        self._ticks: Iterator[int] = iter(())
+        self._work_left = _QUANTUM
+        # Allocation is paid for from `headroom`, and the books are done when that runs out.
+        self.headroom = self._granted = 0
+        self.small_object = 0  # Up to this size, `check_object` has nothing to check.
+        self._update_allowances()
+
+    def start_slice(self, budget: int) -> Iterator[int]:
+        """Counts from 1 to the number of instructions that may run now."""
+        self.poll()
+        fuel = self.limits["max_instructions"] - self.used["max_instructions"]
+        if fuel <= 0:
+            raise self._trip("max_instructions", self.used["max_instructions"])
+        self._ticks = iter(range(1, int(min(budget, fuel)) + 1))
+        return self._ticks
+
+    def poll(self) -> None:
+        """Raise if the run has been cancelled, or is out of time."""
+        self.check_cancelled()
+        self.reach("max_time", self._surroundings.elapsed())
+        if self.limits["max_cpu_time"] < math.inf:
+            self.reach("max_cpu_time", self._surroundings.cpu_elapsed())
+
+    def check_cancelled(self) -> None:
+        if self._surroundings.is_cancelled():
+            raise Fault(ErrorType.CANCELLED, "The run was cancelled.")
+
+    def reach(self, kind: str, amount: float) -> None:
+        """Note a level, such as the depth of calls."""
+        self.check(kind, amount)
+        self.used[kind] = max(self.used[kind], amount)
+
+    def count(self, kind: str, amount: int = 1) -> None:
+        """Add to a total, such as the bytes of output."""
+        self.reach(kind, self.used[kind] + amount)
+
+    def count_output(self, text: str) -> None:
+        total = self.used["max_output"] + sizes.utf8_length(text)
+        self.check("max_output", total)
+        if self.host_keeps_output:
+            if self._kept_output > _FREE_OUTPUT:
+                self.charge(sizes.of_text(text))
+            self._kept_output += sizes.of_text(text)
+        self.used["max_output"] = total
+
+    def check(self, kind: str, amount: float) -> None:
+        if amount > self.limits[kind]:
+            raise self._trip(kind, amount)
+
+    def extend(self, kind: str, new_limit: float) -> None:
+        self.limits[kind] = new_limit
+        self._update_allowances()
+
+    def grant_grace(self, trip: Trip) -> None:
+        """The old limit again, up to a cap, on top of what is really in use."""
+        in_use = {
+            "max_time": self._surroundings.elapsed(),
+            "max_cpu_time": self._surroundings.cpu_elapsed(),
+            "max_memory": self.heap.retained,
+        }.get(trip.kind, 0)
+        grace = min(trip.limit, LIMITS[trip.kind].unit.most_grace)
+        self.extend(trip.kind, max(trip.limit, in_use) + grace)
+
+    def spend(self, work: int) -> None:
+        self._work_left -= work
+        if self._work_left < 0:
+            self._work_left = _QUANTUM
+            deque(self._ticks, maxlen=0)  # This instruction is the last of its slice.
+            self.poll()
+
+    def check_object(self, size: int) -> None:
+        if size > self.small_object:
+            self.check("max_object_size", size)
+            self.make_room(size)
+
+    def allows_collection(self, count: int, element_size: int) -> bool:
+        limits = self.limits
+        return (
+            count <= limits["max_collection_size"]
+            and count * element_size <= limits["max_object_size"]
+        )
+
+    def check_collection(self, count: int, element_size: int) -> None:
+        if not self.allows_collection(count, element_size):
+            self.check("max_collection_size", count)
+            self.check("max_object_size", count * element_size)
+
+    def charge(self, size: int) -> None:
+        if size > self.headroom:
+            self._settle(size)
+        self.headroom -= size
+
+    def admit(self, value: _Value, size: int) -> _Value:
+        if size > self.headroom:
+            self._settle(size)
+        self.headroom -= size
+        if self.heap.young is not None:
+            self.heap.young.append((value, size))
+        return value
+
+    def make_room(self, size: int) -> None:
+        if size <= self.headroom:
+            return
+        self._update_allowances()
+        self.check("max_allocated", self.used["max_allocated"] + size)
+        self.heap.refund_dead()
+        limit = self.limits["max_memory"]
+        if size > self.heap.room(limit):
+            roots, frames = self._roots()
+            kept_output = max(self._kept_output - _FREE_OUTPUT, 0)
+            self.heap.measure(roots, frames + kept_output, self.poll)
+            if self.heap.retained + size > limit:
+                self.heap.forbid_overshoot()
+            self._update_allowances()
+            self.check("max_memory", self.heap.retained + size)
+
+    def _settle(self, size: int) -> None:
+        self.spend(self._granted - self.headroom + size)
+        self.make_room(size)
+        self._update_allowances()
+
+    def _update_allowances(self) -> None:
+        """Book what has been charged, and grant as much as can be taken without any check."""
+        taken = self._granted - self.headroom
+        self.heap.charged += taken
+        self.used["max_allocated"] += taken
+        unallocated = self.limits["max_allocated"] - self.used["max_allocated"]
+        room = self.heap.room(self.limits["max_memory"])
+        self.headroom = self._granted = int(min(_QUANTUM, unallocated, room))
+        self.small_object = int(min(_QUANTUM // 4, self.limits["max_object_size"]))
+
+    def _trip(self, kind: str, used: float) -> Trip:
+        return Trip(kind, used, self.limits[kind])

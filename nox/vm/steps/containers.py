@@ -1,0 +1,171 @@
+"""Arrays, structs and json."""
+
+from nox.bytecode import opcodes as op
+from nox.library.errors import Fault, null_access, out_of_bounds
+from nox.library.types import Type, Value
+from nox.library.values import members, sizes
+from nox.library.values.casting import cast, checked
+from nox.library.values.equality import equal
+from nox.syntax.diagnostics import shorten
+from nox.vm.frames import Site, Step
+from nox.vm.machine import Machine
+from nox.vm.steps.table import builds
+
+
+@builds(op.ANEW)
+def new_array(_: Site, following: int, a: int, values: tuple[int, ...]) -> Step:
+    count = len(values)
+    size = sizes.ARRAY + sizes.ELEMENT * count
+
+    def step(machine: Machine) -> int:
+        window, meter = machine.window, machine.meter
+        meter.check_collection(count, sizes.BARE_ELEMENT)
+        window[a] = meter.admit([*map(window.__getitem__, values)], size)
+        return following
+
+    return step
+
+
+@builds(op.AFILL)
+def fill_array(_: Site, following: int, a: int, values: tuple[int, ...]) -> Step:
+    def step(machine: Machine) -> int:
+        window, meter = machine.window, machine.meter
+        meter.check_collection(len(window[a]) + len(values), sizes.BARE_ELEMENT)
+        meter.charge(sizes.ELEMENT * len(values))
+        window[a].extend(map(window.__getitem__, values))
+        return following
+
+    return step
+
+
+@builds(op.AGET)
+def get_element(_: Site, following: int, a: int, b: int, c: int, wanted: Type) -> Step:
+    held_as = wanted.held_as
+
+    def step(machine: Machine) -> int:
+        window = machine.window
+        array, index = window[b], window[c]
+        if array is None or not 0 <= index < len(array):
+            raise _no_element(array, index, "read")
+        found = array[index]
+        window[a] = found if type(found) is held_as else checked(found, wanted, index)
+        return following
+
+    return step
+
+
+@builds(op.ASET)
+def set_element(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        array, index = window[a], window[b]
+        if array is None or not 0 <= index < len(array):
+            raise _no_element(array, index, "set")
+        array[index] = window[c]
+        return following
+
+    return step
+
+
+def _no_element(array: list[Value] | None, index: int, action: str) -> Fault:
+    if array is None:
+        return null_access(f"{action} element {index} of null")
+    return out_of_bounds(index, len(array))
+
+
+@builds(op.HNEW)
+def new_object(
+    _: Site, following: int, a: int, keys: tuple[str, ...], values: tuple[int, ...]
+) -> Step:
+    entries = tuple(zip(keys, values, strict=True))
+    count = len(entries)
+    size = sizes.OBJECT + sizes.ENTRY * count
+
+    def step(machine: Machine) -> int:
+        window, meter = machine.window, machine.meter
+        meter.check_collection(count, sizes.BARE_ENTRY)
+        built = {}
+        for key, slot in entries:
+            built[key] = window[slot]
+        window[a] = meter.admit(built, size)
+        return following
+
+    return step
+
+
+@builds(op.HACC)
+def get_field(_: Site, following: int, a: int, b: int, name: str, wanted: Type) -> Step:
+    held_as = wanted.held_as
+
+    def step(machine: Machine) -> int:
+        window = machine.window
+        struct = window[b]
+        if struct is None:
+            raise null_access(f"read the field `{shorten(name)}` of null")
+        found = struct.get(name)
+        window[a] = found if type(found) is held_as else checked(found, wanted, name)
+        return following
+
+    return step
+
+
+@builds(op.HMOD)
+def set_field(_: Site, following: int, a: int, name: str, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        struct = window[a]
+        if struct is None:
+            raise null_access(f"set the field `{shorten(name)}` of null")
+        if name in struct:
+            struct[name] = window[c]
+        else:
+            members.write(machine.meter, struct, name, window[c])
+        return following
+
+    return step
+
+
+@builds(op.JGET)
+def get_member(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        window[a] = members.read(machine.meter, window[b], window[c])
+        return following
+
+    return step
+
+
+@builds(op.JSET)
+def set_member(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        members.write(machine.meter, window[a], window[b], window[c])
+        return following
+
+    return step
+
+
+@builds(op.CAST)
+def cast_json(_: Site, following: int, a: int, b: int, wanted: Type) -> Step:
+    # A scalar of the right class needs no walk.
+    held_as = None if wanted.held_as in (list, dict) else wanted.held_as
+
+    def step(machine: Machine) -> int:
+        window = machine.window
+        value = window[b]
+        window[a] = value if type(value) is held_as else cast(machine.meter, value, wanted)
+        return following
+
+    return step
+
+
+@builds(op.VEQ)
+def compare_contents(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        left, right = window[b], window[c]
+        is_trivial = left is None or right is None
+        window[a] = left is right if is_trivial else equal(machine.meter, left, right)
+        return following
+
+    return step

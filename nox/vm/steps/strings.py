@@ -1,0 +1,146 @@
+"""Joining and comparing strings."""
+
+import operator
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from nox.bytecode import opcodes as op
+from nox.library.errors import null_access
+from nox.library.types import Value
+from nox.library.values import building, members, sizes
+from nox.library.values.printing import as_template_text
+from nox.vm.frames import Frame, Site, Step
+from nox.vm.machine import Machine
+from nox.vm.meter import Meter
+from nox.vm.steps.table import BUILDERS, builds
+
+_LONG = 256  # Below this many characters, copying or comparing a string costs next to nothing.
+
+
+@builds(op.SCONCAT)
+def concatenate(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        window[a] = _joined(machine.meter, window[b], window[c])
+        return following
+
+    return step
+
+
+def _joined(meter: Meter, left: Value, right: Value) -> Value:
+    size = _size_of_both(left, right)
+    meter.check_object(size)
+    return meter.admit(left + right, sizes.STRING + size)
+
+
+def _size_of_both(left: str | None, right: str | None) -> int:
+    if left is None or right is None:
+        raise null_access("join null with `+`")
+    length = len(left) + len(right)
+    if left.isascii() and right.isascii():
+        return length
+    return length * max(sizes.width(left), sizes.width(right))
+
+
+@builds(op.SJOIN)
+def join_template(_: Site, following: int, a: int, parts: tuple[int, ...]) -> Step:
+    def step(machine: Machine) -> int:
+        window, meter = machine.window, machine.meter
+        pieces = []
+        for slot in parts:
+            part = window[slot]
+            pieces.append(part if type(part) is str else as_template_text(meter, part))
+        window[a] = building.join(meter, pieces)
+        return following
+
+    return step
+
+
+@builds(op.SAPPEND)
+def append_to_local(site: Site, following: int, a: int, b: int) -> Step:
+    def step(machine: Machine) -> int:
+        _append(machine, site, a, b, machine.window, a)
+        return following
+
+    return step
+
+
+@builds(op.GAPPEND)
+def append_to_global(site: Site, following: int, a: int, b: int, number: int) -> Step:
+    def step(machine: Machine) -> int:
+        _append(machine, site, a, b, machine.globals, number)
+        return following
+
+    return step
+
+
+@builds(op.HAPPEND)
+def append_to_member(site: Site, following: int, a: int, b: int, c: int, d: int) -> Step:
+    def step(machine: Machine) -> int:
+        window, meter = machine.window, machine.meter
+        holder, key = window[c], window[d]
+        if members.read(meter, holder, key) is window[a]:
+            _append(machine, site, a, b, holder, key)
+        else:  # Evaluating the right side has changed the member.
+            members.write(meter, holder, key, _joined(meter, window[a], window[b]))
+        return following
+
+    return step
+
+
+def _append(
+    machine: Machine, site: Site, old: int, piece: int, holder: Any, key: int | str
+) -> None:
+    """`holder[key] = window[old] + window[piece]`.
+
+    CPython grows a string in place when nothing else refers to it, which makes a loop of `+=`
+    linear. So no local here may hold the string until its other references are gone.
+    """
+    window, meter = machine.window, machine.meter
+    size = _size_of_both(window[old], window[piece])
+    references = 2 if holder is window else 3  # The argument, the register and the holder.
+    if size > _LONG and sys.getrefcount(window[old]) > references:
+        Frame(site.routine, window, site.pc).clear_dead_references()
+    is_in_place = size > _LONG and holder[key] is window[old] and old != piece
+    if not is_in_place or sys.getrefcount(window[old]) > references:
+        holder[key] = _joined(meter, window[old], window[piece])
+        return
+    meter.check("max_object_size", size)
+    meter.charge(sizes.STRING + size - sizes.of_text(window[old]))
+    text, window[old], holder[key] = window[old], None, None
+    text += window[piece]
+    holder[key] = text
+
+
+@builds(op.SEQ)
+def compare_for_equality(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        left = window[b]
+        if left is not None and len(left) > _LONG:
+            machine.meter.spend(len(left))
+        window[a] = left == window[c]
+        return following
+
+    return step
+
+
+def _order(
+    test: Callable[[str, str], bool], _: Site, following: int, a: int, b: int, c: int
+) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        left, right = window[b], window[c]
+        if left is None or right is None:
+            raise null_access("order null among strings")
+        if len(left) > _LONG:
+            machine.meter.spend(len(left))
+        window[a] = test(left, right)
+        return following
+
+    return step
+
+
+BUILDERS.update({op.SLT: partial(_order, operator.lt), op.SLE: partial(_order, operator.le)})
