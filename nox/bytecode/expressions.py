@@ -34,6 +34,9 @@ class Expressions:
         self.registers: dict[Variable, Operand] = {}
 
     def value(self, node: tree.Expression, into: Operand | None = None) -> Operand:
+        if into and into.bank == op.REFERENCES and self.type_of(node).is_primitive:
+            # A scalar that stands for json is worked out in its own bank first.
+            return self._moved(node, self.assembler.mark(), into, self.value(node))
         if node not in self.module.widened:
             return self._unwidened(node, into)
         mark = self.assembler.mark()

@@ -161,7 +161,8 @@ class Cursor:
             typed = shorten(self.file.source.text[token.start : token.end], 30)
             found = "the end of the file" if self.kind == tokens.END else f"`{typed}`"
             # What is missing at the end of a line belongs to that line, not to the next.
-            is_on_line_before = self.kind == tokens.END or self.starts_line()
+            is_unfinished = self.starts_line() and self.previous.kind not in (";", "{", "}")
+            is_on_line_before = self.kind == tokens.END or is_unfinished
             where = self.just_after_previous() if is_on_line_before else token
             self.report(problems.EXPECTED, where, wanted=wanted, found=found)
         self.lose_track()

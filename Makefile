@@ -1,0 +1,39 @@
+# With only Python 3.11 or later and make, each target sets up what it needs in .venv.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint snapshots bench
+
+run: $(VENV)/.installed
+	$(BIN)/nox run samples/hello.nox
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rewrites the expected text of the snapshot tests, and the generated pages of docs/.
+snapshots: $(VENV)/.installed-dev
+	NOX_UPDATE_SNAPSHOTS=1 $(BIN)/python -m pytest -q -k snapshot
+
+# `make bench ONLY=startup` runs one of tests/benchmarks.
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(PIP) --editable .
+	touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(PIP) --editable '.[$*]'
+	touch $@

@@ -1,0 +1,34 @@
+"""What the benchmarks share."""
+
+import time
+from dataclasses import dataclass
+
+
+@dataclass
+class Figure:
+    name: str
+    value: float
+    unit: str = "×"
+    at_most: float | None = None
+
+    def row(self):
+        target = "" if self.at_most is None else f"at most {self._shown(self.at_most)}"
+        if self.at_most is not None and self.value > self.at_most:
+            target += ", **missed**"
+        return f"| {self.name} | {self._shown(self.value)} | {target} |"
+
+    def _shown(self, amount):
+        number = f"{amount:.3g}" if abs(amount) < 100 else f"{amount:,.0f}"
+        return number + self.unit if self.unit in ("×", "%") else f"{number} {self.unit}".strip()
+
+
+def seconds(task):
+    started = time.perf_counter()
+    task()
+    return time.perf_counter() - started
+
+
+def fastest(*tasks, rounds=5):
+    """The best time of each task. They take turns, so that a busy spell hits them all alike."""
+    timings = [[seconds(task) for task in tasks] for _ in range(rounds)]
+    return [min(column) for column in zip(*timings, strict=True)]

@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import pytest
+
+from tests.support.cases import read_cases
+
+CASES = list(read_cases(Path(__file__).parent))
+
+
+def each_case(*, is_run):
+    chosen = [case for case in CASES if (case.single("?") is None) == is_run]
+    return pytest.mark.parametrize("case", chosen, ids=lambda case: case.name)
+
+
+@each_case(is_run=False)
+def test_check(case, folder, cli):
+    case.lay_out(folder)
+    outcome = cli("check", "--json", "main.nox")
+    diagnostics = outcome.json["diagnostics"]
+    severities = {each["severity"] for each in diagnostics}
+
+    wanted = case.single("?")
+    assert ("error" in severities) == (wanted == "error") == (outcome.code == 1), diagnostics
+    assert wanted == "ok" or wanted in severities
+
+
+@each_case(is_run=True)
+def test_run(case, folder, cli):
+    case.lay_out(folder)
+    outcome = cli("run", "--json", "main.nox", *case.flags)
+    report = outcome.json
+    error = report["error"] or {}
+
+    assert error.get("type") == case.single("!"), error
+    assert report["ok"] == (outcome.code == 0) == (not error)
+    assert report["tripped"] == case.single("^")
+    if case.marks[">"] != ["..."]:
+        assert report["yields"] == case.marks[">"]
+    if case.marks["="]:
+        assert report["result"] == case.single("=")
+    if case.error_line:
+        assert error["location"]["line"] == case.error_line
+    for part in case.marks["~"]:
+        assert part in f"{error['message']} {error['suggestion']}"
