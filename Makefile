@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint snapshots bench
+.PHONY: run test lint snapshots bench fuzz
 
 run: $(VENV)/.installed
 	$(BIN)/nox run samples/hello.nox
@@ -26,6 +26,12 @@ snapshots: $(VENV)/.installed-dev
 # `make bench ONLY=startup` runs one of tests/benchmarks.
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+# Generated programs and mutated source, for longer than `make test` tries them.
+fuzz: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.fuzzing
+
+-include editors/vscode/targets.mk
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -12,7 +12,11 @@ from nox.version import __version__
 COMMANDS = {
     "run": "Run a script; `nox FILE` does the same",
     "check": "Report a script's errors and warnings without running it",
+    "test": "Run a script's `test…` functions",
+    "fmt": "Format scripts",
     "compile": "Write a script's bytecode as annotated text",
+    "lsp": "Serve an editor as its language server",
+    "dap": "Serve an editor as its debug adapter",
 }
 
 
@@ -47,6 +51,14 @@ def main(words: list[str] | None = None) -> int:
 
 def main_compile() -> int:
     return main(["compile", *sys.argv[1:]])
+
+
+def main_fmt() -> int:
+    return main(["fmt", *sys.argv[1:]])
+
+
+def main_lsp() -> int:
+    return main(["lsp", *sys.argv[1:]])
 
 
 def _choose(words: list[str]) -> tuple[str, list[str]]:

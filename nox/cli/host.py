@@ -8,7 +8,9 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from nox.cli import flags
 from nox.cli.console import Console
+from nox.cli.options import CommandLine
 from nox.host.context import nobody_asked
 
 if TYPE_CHECKING:
@@ -57,14 +59,12 @@ class Interrupt:
 
 
 class TerminalHost:
-    def __init__(
-        self, console: Console, *, prints_yields: bool, may_prompt: bool, auto_extends: bool
-    ) -> None:
+    def __init__(self, console: Console, line: CommandLine, *, prints_yields: bool = True) -> None:
         self.interrupt = Interrupt()
         self._console = console
         self._prints_yields = prints_yields
-        self._may_prompt = may_prompt
-        self._auto_extends = auto_extends
+        self._may_prompt = not line.has(flags.NO_PROMPT.name)
+        self._auto_extends = line.has(flags.AUTO_EXTEND.name)
 
     @cached_property
     def terminal(self) -> Terminal | None:

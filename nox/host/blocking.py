@@ -1,5 +1,6 @@
 """The driver that runs a sandbox to its end on the calling thread."""
 
+import time
 from collections.abc import Callable
 from contextlib import closing
 from typing import TypeVar
@@ -28,7 +29,7 @@ def _meet(need: Need, context: RuntimeContext) -> object:
         case Emit():
             context.on_yield(need.text)
         case Wait():
-            need.job.wait(need.seconds)
+            (need.job.wait if need.job else time.sleep)(need.seconds)
         case AskPermission():
             return _ask(context.request_permission, need.request)
         case AskResource():

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from nox.host.permissions.requests import PermissionRequest, ResourceRequest
 
 
+TURN = 0.02  # The longest wait between looks at the clock and the cancel flag.
+
+
 @record
 class Emit:
     text: str
@@ -33,9 +36,9 @@ class AskResource:
 
 @record
 class Wait:
-    """Until the job has something to give, but no longer than this."""
+    """Until the job, if any, has something to give, but no longer than this."""
 
-    job: Job
+    job: Job | None
     seconds: float
 
 

@@ -14,6 +14,7 @@ from nox.host.results import Result, ScriptError, Usage, compilation_error, runt
 from nox.host.timekeeper import Flag, Timekeeper
 from nox.library.errors import Fault
 from nox.library.registry import HostCall
+from nox.library.types import Value
 from nox.records import record
 from nox.syntax.diagnostics import Diagnostic, Reporter
 from nox.syntax.source import Location, Span
@@ -95,9 +96,13 @@ class Sandbox:
                 bound = bind_arguments(main, arguments)
         except BadArgument as fault:
             return Result(error=ScriptError(fault))
-        for initialiser in code.initialisers:
+        return (yield from self.call(code.main, bound))
+
+    def call(self, function: int, arguments: dict[int, Value]) -> Task[Result]:
+        """Initialise the globals, then run one function of the program."""
+        for initialiser in self._program.code.initialisers:
             self.machine.queue_call(initialiser, {})
-        self.machine.queue_call(code.main, bound)
+        self.machine.queue_call(function, arguments)
         try:
             return self._result((yield from self._to_the_end()))
         finally:

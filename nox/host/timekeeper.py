@@ -51,6 +51,10 @@ class Timekeeper:
         self._logical_ms += 1
         return self._logical_ms - 1
 
+    def advance(self, milliseconds: int) -> None:
+        """Move the logical clock past a sleep."""
+        self._logical_ms += milliseconds
+
     def random(self) -> float:
         if self._next_random is None:
             from random import Random

@@ -8,19 +8,15 @@ from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console
 from nox.cli.host import TerminalHost
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.scripts import Script, is_unreadable, show_diagnostics
+from nox.cli.settings import SECTIONS, add_flag_advice, settings_from
 from nox.host.arguments import BadArgument
 from nox.host.blocking import drive
-from nox.host.loaders import cause_of
 from nox.host.program import Compiled, CompileError
 from nox.host.results import Result, ScriptError, compilation_error
-from nox.host.sandbox import MODES, Sandbox, Settings, objections
-from nox.library.errors import ErrorType
-from nox.library.values.numbers import parse_int
+from nox.host.sandbox import Sandbox, Settings, objections
 from nox.syntax.visible import visible
 
 JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")
-SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
-MODE = Option("--mode", "MODE", f"How to run it: {' or '.join(MODES)}")
 DISASSEMBLE = Option("-d", "", "Print the bytecode to stderr before running")
 
 COMMAND = Command(
@@ -29,24 +25,8 @@ COMMAND = Command(
     " else to stderr. Options may stand before or after FILE. `nox run FILE --help` lists a"
     " script's own arguments.",
     {
-        "Options": [
-            script_arguments.PAIR,
-            script_arguments.OBJECT,
-            JSON,
-            SEED,
-            MODE,
-            DISASSEMBLE,
-            HELP,
-        ],
-        "Permissions": [
-            *flags.RULES,
-            flags.NO_PROMPT,
-            flags.POLICY_FILE,
-            flags.AUDIT_LOG,
-            flags.IMPORT_ROOT,
-        ],
-        "Restrictions, which allow nothing themselves": [*flags.RESTRICTIONS],
-        "Limits, where 0 is off": [*flags.LIMIT_OPTIONS, flags.AUTO_EXTEND],
+        "Options": [script_arguments.PAIR, script_arguments.OBJECT, JSON, DISASSEMBLE, HELP],
+        **SECTIONS,
     },
 )
 
@@ -61,7 +41,8 @@ def main(words: list[str], console: Console) -> int:
         raise UsageError("Name the script to run.")
     script = Script(path)
     typed = script_arguments.read_words(line, cache(lambda: _switches(script, line)))
-    settings = _settings(line)
+    settings = settings_from(line)
+    settings.keeps_yields = line.has(JSON.name)
     try:
         program = script.compile(line, settings.limits)
         if errors := objections(program, settings):
@@ -94,29 +75,6 @@ def _switches(script: Script, line: CommandLine) -> dict[str, bool]:
     }
 
 
-def _settings(line: CommandLine) -> Settings:
-    settings = Settings(flags.limits_from(line), keeps_yields=line.has(JSON.name))
-    if (line.last(MODE.name) or "auto") not in MODES:
-        raise UsageError(f"`{MODE.name}` must be {' or '.join(MODES)}.")
-    if seed := line.last(SEED.name):
-        settings.seed = parse_int(seed)
-        if settings.seed is None:
-            raise UsageError(f"`{SEED.name}` must be a whole number.")
-    if flags.has_policy(line):
-        from nox.cli.policy import policy_from
-
-        settings.policy = policy_from(line)
-        settings.limits = settings.policy.limits | settings.limits
-    if log := line.last(flags.AUDIT_LOG.name):
-        from nox.host.permissions.audit import AuditLog
-
-        try:
-            settings.audit_log = AuditLog(log)
-        except OSError as problem:
-            raise UsageError(f"Cannot write the audit log `{log}`: {cause_of(problem)}.") from None
-    return settings
-
-
 def _run(
     program: Compiled,
     settings: Settings,
@@ -125,12 +83,7 @@ def _run(
     console: Console,
 ) -> Result:
     is_json = line.has(JSON.name)
-    host = TerminalHost(
-        console,
-        prints_yields=not is_json,
-        may_prompt=not line.has(flags.NO_PROMPT.name),
-        auto_extends=line.has(flags.AUTO_EXTEND.name),
-    )
+    host = TerminalHost(console, line, prints_yields=not is_json)
     if not is_json:
         show_diagnostics(program.checked.diagnostics, console)
     if line.has(DISASSEMBLE.name):
@@ -156,7 +109,7 @@ def _run(
 def _report(result: Result, line: CommandLine, console: Console) -> int:
     error = result.error
     if error:
-        _add_flag_advice(error)
+        add_flag_advice(error)
     if line.has(JSON.name):
         console.json(result.to_json())
     elif error:
@@ -168,16 +121,6 @@ def _report(result: Result, line: CommandLine, console: Console) -> int:
     if error is None:
         return SUCCESS
     return INTERRUPTED if error.is_cancelled else USAGE if "argument" in error.details else FAILURE
-
-
-def _add_flag_advice(error: ScriptError) -> None:
-    if error.type == ErrorType.SECURITY:
-        from nox.cli.policy import advice
-
-        error.suggestion = advice(error.details) or error.suggestion
-    elif "limit" in error.details:
-        flag = flags.limit_flag(error.details["limit"])
-        error.suggestion = f"{error.suggestion} If it needs more, raise `{flag}`."
 
 
 def _script_help(path: str, program: Compiled) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from nox.host.needs import Task
+from nox.host.needs import TURN, Task, Wait
 from nox.host.operations import environment, files
 from nox.library.registry import HostCall
 from nox.library.types import Value
@@ -18,4 +18,15 @@ def perform(sandbox: Sandbox, call: HostCall) -> Task[Value]:
         from nox.host.operations import http  # Importing httpx takes longer than most runs.
 
         return http.request(sandbox, *call.arguments)
+    if call.operation == "date.sleep":
+        return _sleep(sandbox, *call.arguments)
     return (files.OPERATIONS | environment.OPERATIONS)[call.operation](sandbox, *call.arguments)
+
+
+def _sleep(sandbox: Sandbox, milliseconds: int) -> Task[None]:
+    clock = sandbox.timekeeper
+    end = clock.elapsed() + milliseconds / 1000
+    while (left := end - clock.elapsed()) > 0:
+        yield Wait(None, min(left, TURN))
+        yield from sandbox.metered(sandbox.meter.poll)
+    clock.advance(milliseconds)

@@ -27,10 +27,10 @@ _LONGEST_PATH = 4096
 _METADATA_SIZE = sizes.OBJECT + 4 * sizes.ENTRY + 2 * (sizes.STRING + 24)
 
 
-def _read(sandbox: Sandbox, path: str) -> Task[str]:
+def _read(sandbox: Sandbox, path: str, encoding: str = "") -> Task[str]:
     with _failing_as("read", path):
         approval = yield from _approve(sandbox, requests.FileRead, path)
-        text, total = IncomingText(sandbox), 0
+        text, total = IncomingText(sandbox, encoding), 0
         with Job(sandbox, lambda _: disk.read(approval.request.path)) as job:
             _check_size(approval, (yield from job.next_item()))
             while chunk := (yield from job.next_item()):
@@ -108,8 +108,8 @@ def _failing_as(action: str, path: str) -> Iterator[None]:
     try:
         yield
     except NotText as problem:
-        message = f"Cannot read {quoted(path)}: it {problem}."
-        raise Fault(ErrorType.FILE, message, "Save it as UTF-8.") from None
+        advice = 'Name its encoding, as in `File.read(path, "windows-1252")`.'
+        raise Fault(ErrorType.FILE, f"Cannot read {quoted(path)}: it {problem}. {advice}") from None
     except (OSError, ValueError, OverflowError) as problem:
         message = f"Cannot {action} {quoted(path)}: {cause_of(problem)}."
         raise Fault(ErrorType.FILE, message) from None

@@ -12,12 +12,11 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any, Self
 
-from nox.host.needs import Task, Wait
+from nox.host.needs import TURN, Task, Wait
 
 if TYPE_CHECKING:
     from nox.host.sandbox import Sandbox
 
-_TURN = 0.02
 _TIME_TO_TIDY_UP = 0.1
 
 
@@ -54,7 +53,7 @@ class Job:
         self._ready.clear()
         self._wanted.release()
         while not self._ready.is_set():
-            yield Wait(self, _TURN)
+            yield Wait(self, TURN)
             # An item that is ready is taken first: a finished write must not look as if it failed.
             if not self._ready.is_set():
                 yield from self._sandbox.metered(self._sandbox.meter.poll)

@@ -1,0 +1,59 @@
+"""The options of every command that runs scripts, and the settings that they make."""
+
+from nox.cli import flags
+from nox.cli.options import CommandLine, Option, UsageError
+from nox.host.loaders import cause_of
+from nox.host.results import ScriptError
+from nox.host.sandbox import MODES, Settings
+from nox.library.errors import ErrorType
+from nox.library.values.numbers import parse_int
+
+SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
+MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)")
+
+SECTIONS = {
+    "Running": [SEED, MODE],
+    "Permissions": [
+        *flags.RULES,
+        flags.NO_PROMPT,
+        flags.POLICY_FILE,
+        flags.AUDIT_LOG,
+        flags.IMPORT_ROOT,
+    ],
+    "Restrictions, which allow nothing themselves": [*flags.RESTRICTIONS],
+    "Limits, where 0 is off": [*flags.LIMIT_OPTIONS, flags.AUTO_EXTEND],
+}
+
+
+def settings_from(line: CommandLine) -> Settings:
+    settings = Settings(flags.limits_from(line), keeps_yields=False)
+    if (line.last(MODE.name) or "auto") not in MODES:
+        raise UsageError(f"`{MODE.name}` must be one of {', '.join(MODES)}.")
+    if seed := line.last(SEED.name):
+        settings.seed = parse_int(seed)
+        if settings.seed is None:
+            raise UsageError(f"`{SEED.name}` must be a whole number.")
+    if flags.has_policy(line):
+        from nox.cli.policy import policy_from
+
+        settings.policy = policy_from(line)
+        settings.limits = settings.policy.limits | settings.limits
+    if log := line.last(flags.AUDIT_LOG.name):
+        from nox.host.permissions.audit import AuditLog
+
+        try:
+            settings.audit_log = AuditLog(log)
+        except OSError as problem:
+            raise UsageError(f"Cannot write the audit log `{log}`: {cause_of(problem)}.") from None
+    return settings
+
+
+def add_flag_advice(error: ScriptError) -> None:
+    """Name the flag that would get past a denial or a limit."""
+    if error.type == ErrorType.SECURITY:
+        from nox.cli.policy import advice
+
+        error.suggestion = advice(error.details) or error.suggestion
+    elif "limit" in error.details:
+        flag = flags.limit_flag(error.details["limit"])
+        error.suggestion = f"{error.suggestion} If it needs more, raise `{flag}`."
