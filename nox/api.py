@@ -2,6 +2,7 @@
 
 from nox.host.context import RuntimeContext
 from nox.host.permissions.answers import (
+    Deferred,
     Denied,
     EnvGrant,
     Extended,
@@ -31,14 +32,21 @@ from nox.host.permissions.requests import (
     PluginRequest,
     ResourceRequest,
 )
+from nox.host.plugins.context import AsyncPluginContext, PluginContext
+from nox.host.plugins.module import Module
 from nox.host.program import CompileError, Program, read_headers
+from nox.host.recording.journal import RecordingError
+from nox.host.recording.stored import Recording
 from nox.host.results import Result, ScriptError
 from nox.host.runtime import Runtime
+from nox.host.session import Session
 from nox.vm.limits import Limits
 
 __all__ = [
     "Allow",
+    "AsyncPluginContext",
     "CompileError",
+    "Deferred",
     "Denied",
     "Deny",
     "EnvGrant",
@@ -62,15 +70,20 @@ __all__ = [
     "HttpPost",
     "HttpPut",
     "Limits",
+    "Module",
     "PermissionRequest",
+    "PluginContext",
     "PluginGrant",
     "PluginRequest",
     "Policy",
     "Program",
+    "Recording",
+    "RecordingError",
     "ResourceRequest",
     "Result",
     "Runtime",
     "RuntimeContext",
     "ScriptError",
+    "Session",
     "read_headers",
 ]

@@ -28,12 +28,12 @@ def check_module(
     for header in file.headers:
         _check_header(scope, header)
     for node in file.imports:
-        _declare_alias(scope, node, imported.get(node))
-    structs = [_declare_struct(scope, node) for node in file.structs]
-    for struct, struct_node in zip(structs, file.structs, strict=True):
-        _declare_fields(scope, struct, struct_node)
-    functions = [_declare_function(scope, node) for node in file.functions]
-    variables = [_declare_global(scope, node) for node in file.globals]
+        declare_alias(scope, node, imported.get(node))
+    structs = [declare_struct(scope, node) for node in file.structs]
+    for struct in structs:
+        declare_fields(scope, struct)
+    functions = [declare_function(scope, node) for node in file.functions]
+    variables = [declare_global(scope, node) for node in file.globals]
 
     expressions = Expressions(scope)
     for variable, declaration in zip(variables, file.globals, strict=True):
@@ -57,21 +57,23 @@ def _check_header(scope: Scope, header: tree.Header) -> None:
         scope.report(problems.BAD_TOOL_NAME, header)
 
 
-def _declare_alias(scope: Scope, node: tree.Import, target: Module | None) -> None:
+def declare_alias(scope: Scope, node: tree.Import, target: Module | None) -> None:
     namespace = scope.library.namespaces.get(node.name.text)
     if namespace and not namespace.is_added:
         scope.report(problems.NAMESPACE_TAKEN, node.name, name=node.name.text)
     scope.define(scope.module.aliases, Alias(scope.module, node.name, node, target))
 
 
-def _declare_struct(scope: Scope, node: tree.Struct) -> Struct:
+def declare_struct(scope: Scope, node: tree.Struct) -> Struct:
     struct = Struct(scope.module, node.name, node, StructType(node.name.text), {})
     struct.type.definition = struct
     scope.define(scope.module.structs, struct)
     return struct
 
 
-def _declare_fields(scope: Scope, struct: Struct, node: tree.Struct) -> None:
+def declare_fields(scope: Scope, struct: Struct) -> None:
+    node = struct.declaration
+    assert isinstance(node, tree.Struct)
     if not node.fields and not node.has_syntax_error:
         scope.report(problems.EMPTY_STRUCT, node.name, name=struct.name)
     for field in node.fields:
@@ -80,7 +82,7 @@ def _declare_fields(scope: Scope, struct: Struct, node: tree.Struct) -> None:
     struct.type.fields = {name: field.type for name, field in struct.fields.items()}
 
 
-def _declare_function(scope: Scope, node: tree.Function) -> Function:
+def declare_function(scope: Scope, node: tree.Function) -> Function:
     module = scope.module
     result = scope.resolve_type(node.result, may_be_void=True) if node.result else None
     function = Function(module, node.name, node, [], result, [])
@@ -105,7 +107,7 @@ def _declare_function(scope: Scope, node: tree.Function) -> Function:
     return function
 
 
-def _declare_global(scope: Scope, node: tree.Declaration) -> Variable:
+def declare_global(scope: Scope, node: tree.Declaration) -> Variable:
     declared = UNKNOWN if is_inferred(scope, node.type) else scope.resolve_type(node.type)
     everywhere = Span(0, len(scope.module.file.source.text))
     variable = Variable(scope.module, node.name, node, declared, "global", everywhere)

@@ -53,7 +53,13 @@ def load_modules(
     entry: SourceFile, loader: Loader, max_ast_depth: int, max_source_size: int
 ) -> list[ParsedModule]:
     """Every module once, each after those that it imports."""
-    size = 0
+    parsed = parse_file(entry, max_ast_depth, max_source_size)
+    return follow_imports(parsed, entry.size, loader, max_ast_depth, max_source_size)
+
+
+def follow_imports(
+    entry: ParsedModule, size: int, loader: Loader, max_ast_depth: int, max_source_size: int
+) -> list[ParsedModule]:
     finished: dict[str, ParsedModule] = {}
     importing: dict[str, tuple[ParsedModule, Iterator[tree.Import]]] = {}
 
@@ -63,7 +69,7 @@ def load_modules(
         size += source.size
         importing[source.key] = (module, iter(module.file.imports))
 
-    begin(entry)
+    importing[entry.key] = (entry, iter(entry.file.imports))
     while importing:
         module, imports = next(reversed(importing.values()))
         node = next(imports, None)

@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 from nox.analysis import habits, problems
 from nox.analysis.model import Alias, Definition, Module, ResolvedCall, Struct, Variable
 from nox.library import types
-from nox.library.registry import Registry
+from nox.library.registry import Group, Registry
 from nox.library.types import UNKNOWN, VOID, StructType, Type
 from nox.syntax import tree
 from nox.syntax.diagnostics import Problem
@@ -90,7 +90,9 @@ class Scope:
     ) -> Type:
         owner = self.module
         if namespace:
-            alias = self.alias(namespace)
+            alias, plugin = self.alias(namespace), self.library.namespaces.get(namespace.text)
+            if alias is None and plugin:
+                return self._plugin_type(plugin, namespace, name)
             if alias is None:
                 self.unknown(problems.UNKNOWN_NAMESPACE, namespace, self.module.aliases)
             if alias is None or alias.target is None:
@@ -110,7 +112,23 @@ class Scope:
             self.unknown(problems.UNKNOWN_TYPE, name, self._type_names())
         return UNKNOWN
 
+    def _plugin_type(
+        self,
+        plugin: Group,
+        namespace: tree.Identifier | tree.Name,
+        name: tree.Identifier | tree.Name,
+    ) -> Type:
+        self.module.symbols[namespace] = plugin
+        if name.text not in plugin.structs:
+            facts = {"namespace": plugin.name, "what": "type"}
+            self.unknown(problems.NOT_IN_NAMESPACE, name, plugin.structs, None, **facts)
+            return UNKNOWN
+        self.module.symbols[name] = self.struct(plugin.structs[name.text])
+        return plugin.structs[name.text]
+
     def _type_names(self) -> Iterator[str]:
+        for group in self.library.namespaces.values():
+            yield from (f"{group.name}.{name}" for name in group.structs)
         yield from types.BY_KEYWORD
         yield from self.module.structs
         for prefix, imported in self._imported():

@@ -31,7 +31,7 @@ class Assembler:
     def __init__(self, source: Source) -> None:
         self.instructions: list[Instruction] = []
         self.handlers: list[Handler] = []
-        self.map = SourceMap(source, [], [], [], {}, set())
+        self.map = SourceMap(source, [], [], [], {}, set(), set())
         self._constants: list[Value] = []
         self._constant_numbers: dict[tuple[type, object], int] = {}
         self._primitives = self._references = 0

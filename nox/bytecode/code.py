@@ -39,6 +39,7 @@ class SourceMap:
     locals: list[LocalName]
     statements: dict[int, int]  # How many statements begin at an instruction.
     loop_turns: set[int]  # The instructions at which a turn of a loop begins.
+    pauses: set[int]  # Where a debugger's step ends: statements, loop tests and closing braces.
 
     def location(self, pc: int) -> Location:
         return Location(self.source, self.spans[pc])

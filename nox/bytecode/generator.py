@@ -1,7 +1,7 @@
 """A checked program without errors to verified bytecode."""
 
 from nox.analysis import problems
-from nox.analysis.model import CheckedProgram, Function, Module
+from nox.analysis.model import CheckedProgram, Function, Module, Variable
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler
 from nox.bytecode.code import FunctionCode, GlobalName, ProgramCode
@@ -17,21 +17,15 @@ INITIALISER_NAME = "<globals>"
 
 def generate(program: CheckedProgram) -> ProgramCode | None:
     """None if a function is too large for the machine, which is added to the diagnostics."""
-    modules, main = program.modules, program.entry.main
-    functions = [function for module in modules for function in module.functions.values()]
-    functions += [main] if main else []
-    variables = [variable for module in modules for variable in module.globals.values()]
-    numbering = Numbering(
-        {function: number for number, function in enumerate(functions)},
-        {variable: number for number, variable in enumerate(variables)},
-    )
-    codes = [_function(function, numbering) for function in functions]
-    codes += [_initialiser(module, numbering) for module in modules if module.globals]
+    numbering, main = numbering_of(program), program.entry.main
+    functions, variables = numbering.functions, numbering.globals
+    codes = [generate_function(function, numbering) for function in functions]
+    codes += [generate_initialiser(each, numbering) for each in program.modules if each.globals]
     if program.has_errors:
         return None
     code = ProgramCode(
         codes,
-        [GlobalName(each.name, each.type, each.module.file.source) for each in variables],
+        [global_name(each) for each in variables],
         initialisers=list(range(len(functions), len(codes))),
         main=numbering.functions[main] if main else None,
     )
@@ -39,13 +33,28 @@ def generate(program: CheckedProgram) -> ProgramCode | None:
     return code
 
 
-def _function(function: Function, numbering: Numbering) -> FunctionCode:
+def numbering_of(program: CheckedProgram) -> Numbering:
+    modules, main = program.modules, program.entry.main
+    functions = [function for module in modules for function in module.functions.values()]
+    functions += [main] if main else []
+    variables = [variable for module in modules for variable in module.globals.values()]
+    return Numbering(
+        {function: number for number, function in enumerate(functions)},
+        {variable: number for number, variable in enumerate(variables)},
+    )
+
+
+def global_name(variable: Variable) -> GlobalName:
+    return GlobalName(variable.name, variable.type, variable.module.file.source)
+
+
+def generate_function(function: Function, numbering: Numbering) -> FunctionCode:
     module = function.module
     code = with_room(lambda: function_code(_start(module, numbering), function))
     return _within_registers(code, module, function.identifier)
 
 
-def _initialiser(module: Module, numbering: Numbering) -> FunctionCode:
+def generate_initialiser(module: Module, numbering: Numbering) -> FunctionCode:
     declarations = module.file.globals
 
     def attempt() -> FunctionCode:
@@ -54,6 +63,7 @@ def _initialiser(module: Module, numbering: Numbering) -> FunctionCode:
         empty = assembler.mark()
         for node in declarations:
             number = numbering.globals[module.variable(node.name)]
+            assembler.map.pauses.add(assembler.pc)
             assembler.emit(node, op.GSTORE, number, expressions.value(node.value))
             assembler.release(empty)
         assembler.emit(declarations[-1], op.RET, assembler.constant(None, NULL, declarations[-1]))

@@ -49,6 +49,7 @@ class _Body:
             result_type = self.function.result or NULL
             closing_brace = tree.Node(node.end - 1, node.end)
             nothing = assembler.constant(initial_value(result_type), result_type, closing_brace)
+            assembler.map.pauses.add(assembler.pc)
             assembler.emit(closing_brace, op.RET, nothing)
         required = sum(each.default is None and not each.is_variadic for each in node.parameters)
         return assembler.finish(self.function.name, registers, required)
@@ -61,6 +62,7 @@ class _Body:
                     continue
                 start, counts = self.assembler.pc, self.assembler.map.statements
                 counts[start] = counts.get(start, 0) + 1
+                self.assembler.map.pauses.add(start)
                 self.statement(statement)
                 self._occupy(start, statement)
 
@@ -167,6 +169,7 @@ class _Body:
         for condition, body in node.branches:
             otherwise = Label()
             start = self.assembler.pc
+            self.assembler.map.pauses.add(start)
             self.expressions.branch(condition, False, otherwise)
             self._occupy(start, condition)
             self.block(body)
@@ -189,6 +192,8 @@ class _Body:
         header = tree.Node(node.start, body.start + 1)
         assembler.emit(header, op.JMP, test)
         turn, end = self._turn(header, body)
+        if update or condition:
+            assembler.map.pauses.add(assembler.pc)
         if update:
             self.statement(update)
         assembler.place(test)
@@ -224,6 +229,7 @@ class _Body:
             item = self._bind(variable, assembler.take(variable.type))
             turn, end = self._turn(header, node.body)
         assembler.place(test)
+        assembler.map.pauses.add(assembler.pc)
         if self.module.types[node.iterable] is STRING:
             assembler.emit(node.iterable, op.SNEXT, item, iterable, index, turn)
         else:

@@ -28,7 +28,11 @@ def verify(program: ProgramCode) -> None:
     if not all(0 <= number < len(program.functions) for number in entries):
         raise InvalidBytecode("an entry point is not a function of the program")
     for function in program.functions:
-        _Verifier(program, function).verify()
+        verify_function(program, function)
+
+
+def verify_function(program: ProgramCode, function: FunctionCode) -> None:
+    _Verifier(program, function).verify()
 
 
 class _Verifier:

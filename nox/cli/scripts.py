@@ -1,20 +1,28 @@
 """Reading and compiling the scripts named on a command line."""
 
+from __future__ import annotations
+
 import os
 import sys
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from nox.analysis.loading import SourceFile, Unloadable
 from nox.cli import flags, render
 from nox.cli.console import Console
-from nox.cli.options import CommandLine, UsageError
+from nox.cli.options import CommandLine, Option, UsageError
 from nox.host.loaders import FileLoader, cause_of, read_script
 from nox.host.program import Compiled, compile_program, unreadable
 from nox.syntax.diagnostics import MOST_DIAGNOSTICS, Diagnostic
 from nox.syntax.problems import UNREADABLE_FILE
 from nox.vm.limits import Limits
 
+if TYPE_CHECKING:
+    from nox.host.plugins.module import Module
+
 STDIN = "-"
+PLUGIN = Option("--plugin", "MODULE|FILE", "Load a plugin, which is trusted and not sandboxed")
 
 
 class Script:
@@ -40,15 +48,8 @@ class Script:
 
     def compile(self, line: CommandLine, limits: Limits) -> Compiled:
         source = self.read(limits)
-        roots = [os.path.expanduser(root) for root in line.all(flags.IMPORT_ROOT.name)]
-        for root in roots:
-            if not os.path.isdir(root):
-                raise UsageError(
-                    f"`{flags.IMPORT_ROOT.name}` names `{root}`, which is not a folder."
-                )
-        advice = f"Add its folder with `{flags.IMPORT_ROOT.name}=DIR`."
-        loader = FileLoader([os.path.dirname(source.key), os.curdir, *roots], advice)
-        return compile_program(source, loader, limits)
+        loader = loader_from(line, os.path.dirname(source.key))
+        return compile_program(source, loader, limits, plugins_from(line))
 
     def _read_stdin(self, most: int | None) -> SourceFile:
         if sys.stdin is None:
@@ -60,6 +61,28 @@ class Script:
         except OSError as problem:
             raise Unloadable(cause_of(problem)) from None
         return SourceFile(os.path.realpath("<stdin>"), "<stdin>", self._piped)
+
+
+def loader_from(line: CommandLine, *folders: str) -> FileLoader:
+    roots = [os.path.expanduser(root) for root in line.all(flags.IMPORT_ROOT.name)]
+    for root in roots:
+        if not os.path.isdir(root):
+            raise UsageError(f"`{flags.IMPORT_ROOT.name}` names `{root}`, which is not a folder.")
+    advice = f"Add its folder with `{flags.IMPORT_ROOT.name}=DIR`."
+    return FileLoader([*folders, os.curdir, *roots], advice)
+
+
+@lru_cache(maxsize=1)
+def plugins_from(line: CommandLine) -> list[Module]:
+    """They are loaded once, however many scripts the command has."""
+    if not line.has(PLUGIN.name):
+        return []
+    from nox.host.plugins.loading import load_plugins
+
+    try:
+        return load_plugins(line.all(PLUGIN.name))
+    except ValueError as problem:
+        raise UsageError(str(problem)) from None
 
 
 def scripts_under(paths: Iterable[str]) -> list[str]:

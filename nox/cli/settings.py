@@ -2,17 +2,21 @@
 
 from nox.cli import flags
 from nox.cli.options import CommandLine, Option, UsageError
+from nox.cli.scripts import PLUGIN
 from nox.host.loaders import cause_of
 from nox.host.results import ScriptError
-from nox.host.sandbox import MODES, Settings
+from nox.host.settings import MODES, Settings
 from nox.library.errors import ErrorType
+from nox.library.registry import Effect
 from nox.library.values.numbers import parse_int
 
 SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
 MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)")
 
+CONCURRENCY = Option("--allow-concurrency", "", "Let the script call a plugin's async functions")
+
 SECTIONS = {
-    "Running": [SEED, MODE],
+    "Running": [SEED, MODE, PLUGIN, CONCURRENCY],
     "Permissions": [
         *flags.RULES,
         flags.NO_PROMPT,
@@ -27,7 +31,10 @@ SECTIONS = {
 
 def settings_from(line: CommandLine) -> Settings:
     settings = Settings(flags.limits_from(line), keeps_yields=False)
-    if (line.last(MODE.name) or "auto") not in MODES:
+    settings.mode = line.last(MODE.name) or "auto"
+    if line.has(PLUGIN.name) and not line.has(CONCURRENCY.name):
+        settings.forbidden_effects = frozenset({Effect.CONCURRENCY})
+    if settings.mode not in MODES:
         raise UsageError(f"`{MODE.name}` must be one of {', '.join(MODES)}.")
     if seed := line.last(SEED.name):
         settings.seed = parse_int(seed)

@@ -1,39 +1,51 @@
-"""The driver that runs a sandbox to its end on the calling thread."""
+"""The driver that runs a task to its end on the calling thread."""
 
 import time
 from collections.abc import Callable
-from contextlib import closing
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from nox.host.context import RuntimeContext
-from nox.host.needs import AskPermission, AskResource, Emit, Need, Task, Wait
-from nox.host.results import Result
+from nox.host.needs import AskPermission, AskResource, Emit, Need, Nest, Start, Task, Wait
 
 _Request = TypeVar("_Request")
+_Outcome = TypeVar("_Outcome")
 
 
-def drive(task: Task[Result], context: RuntimeContext) -> Result:
-    with closing(task):
-        answer = None
+def drive(task: Task[_Outcome], context: RuntimeContext, *, may_await: bool = True) -> _Outcome:
+    answer: Any = None
+    try:
         while True:
             try:
                 need = task.send(answer)
             except StopIteration as end:
-                result: Result = end.value
-                return result
-            answer = _meet(need, context)
+                outcome: _Outcome = end.value
+                return outcome
+            answer = need and meet(need, context)
+            if may_await and hasattr(answer, "__await__"):
+                from nox.host.asynchronous import await_on_own_loop
+
+                answer = await_on_own_loop(answer, is_decision=not isinstance(need, Emit))
+    finally:
+        task.close()
 
 
-def _meet(need: Need, context: RuntimeContext) -> object:
+def meet(need: Need, context: RuntimeContext) -> object:
+    """An async handler's answer is its coroutine, for the driver to await."""
     match need:
         case Emit():
-            context.on_yield(need.text)
+            return context.on_yield(need.text)
         case Wait():
-            (need.job.wait if need.job else time.sleep)(need.seconds)
+            (need.signal.wait if need.signal else time.sleep)(need.seconds)
         case AskPermission():
             return _ask(context.request_permission, need.request)
         case AskResource():
             return _ask(context.request_resource, need.request)
+        case Nest():
+            return lambda task: drive(task, context)
+        case Start():
+            from nox.host.asynchronous import start_on_own_loop
+
+            return start_on_own_loop(need.begin)
     return None
 
 

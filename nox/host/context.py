@@ -13,19 +13,22 @@ if TYPE_CHECKING:
 
 
 class RuntimeContext(Protocol):
-    """A host, as a run sees it. The script's clock stands still during these calls."""
+    """A host, as a run sees it. The script's clock stands still during these calls.
 
-    def on_yield(self, text: str) -> None:
+    Under `run_async`, any of them may be async.
+    """
+
+    def on_yield(self, text: str) -> object:
         """Receive one output."""
 
-    def on_result(self, result: Result) -> None:
+    def on_result(self, result: Result) -> object:
         """Receive the outcome, once."""
 
     def request_permission(self, request: PermissionRequest) -> object:
-        """Answer with a grant of the request's family, `Granted()` or `Denied(reason)`."""
+        """Answer with a grant of the request's family, `Granted()`, `Denied()` or `Deferred()`."""
 
     def request_resource(self, request: ResourceRequest) -> object:
-        """Answer with `Extended(new_limit)` or `Denied(reason)`."""
+        """Answer with `Extended(new_limit)`, `Denied()` or `Deferred()`."""
 
 
 @record
@@ -36,9 +39,8 @@ class Handlers:
     permissions: Callable[[PermissionRequest], object] | None
     resources: Callable[[ResourceRequest], object] | None
 
-    def on_yield(self, text: str) -> None:
-        if self.yields:
-            self.yields(text)
+    def on_yield(self, text: str) -> object:
+        return self.yields(text) if self.yields else None
 
     def on_result(self, result: Result) -> None:
         pass

@@ -1,8 +1,10 @@
 """A compiled program, ready to be run any number of times."""
 
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nox.analysis import analyse
 from nox.analysis.loading import Loader, SourceFile, Unloadable
@@ -10,6 +12,7 @@ from nox.analysis.model import CheckedProgram
 from nox.bytecode.code import ProgramCode
 from nox.bytecode.generator import generate
 from nox.host.loaders import StoredLoader
+from nox.host.plugins import library_with
 from nox.syntax import tree
 from nox.syntax.diagnostics import Diagnostic, Reporter
 from nox.syntax.parser import parse_headers
@@ -17,10 +20,11 @@ from nox.syntax.problems import UNREADABLE_FILE
 from nox.syntax.source import Source, Span
 from nox.vm.frames import Routine
 from nox.vm.limits import Limits
-from nox.vm.linking import link
+from nox.vm.linking import Counting, link
 
 if TYPE_CHECKING:
     from nox.analysis.effects import Use
+    from nox.host.plugins.module import Module
 
 
 class CompileError(Exception):
@@ -70,36 +74,63 @@ def _gather(headers: list[tree.Header]) -> Headers:
 class Compiled:
     """What the toolchain knows of a program. `Program` shows hosts a part of it."""
 
-    def __init__(self, checked: CheckedProgram, code: ProgramCode) -> None:
+    def __init__(
+        self, checked: CheckedProgram, code: ProgramCode, plugins: Sequence[Module] = ()
+    ) -> None:
+        self.plugins = tuple(plugins)
         self.checked = checked
         self.code = code
-        self._linked: dict[tuple[bool, bool], list[Routine]] = {}
+        self._linked: dict[Counting, list[Routine]] = {}
 
     @property
     def headers(self) -> Headers:
         return _gather(self.checked.entry.file.headers)
 
     @cached_property
-    def uses(self) -> list["Use"]:
+    def uses(self) -> list[Use]:
         from nox.analysis.effects import library_uses
 
         return library_uses(self.checked)
 
     def routines(self, limits: Limits) -> list[Routine]:
-        key = statements, turns = bool(limits.max_statements), bool(limits.max_loop_iterations)
-        if key not in self._linked:
-            self._linked[key] = link(self.code, counts_statements=statements, counts_turns=turns)
-        return self._linked[key]
+        counting = Counting.under(limits)
+        if counting not in self._linked:
+            self._linked[counting] = link(self.code, counting)
+        return self._linked[counting]
+
+    def sources(self) -> list[dict[str, Any]]:
+        """All that `compile_sources` needs, as plain values."""
+        return [
+            {
+                "key": module.key,
+                "name": module.file.source.name,
+                "text": module.file.source.text,
+                "imports": module.imported_keys,
+            }
+            for module in self.checked.modules
+        ]
 
 
-def compile_program(entry: SourceFile, loader: Loader, limits: Limits) -> Compiled:
+def compile_program(
+    entry: SourceFile, loader: Loader, limits: Limits, plugins: Sequence[Module] = ()
+) -> Compiled:
     checked = analyse(
-        entry, loader, max_ast_depth=limits.max_ast_depth, max_source_size=limits.max_source_size
+        entry,
+        loader,
+        max_ast_depth=limits.max_ast_depth,
+        max_source_size=limits.max_source_size,
+        library=library_with(plugins),
     )
     code = None if checked.has_errors else generate(checked)
     if code is None:
         raise CompileError(checked.diagnostics)
-    return Compiled(checked, code)
+    return Compiled(checked, code, plugins)
+
+
+def compile_sources(sources: list[dict[str, Any]], plugins: Sequence[Module]) -> Compiled:
+    files = [SourceFile(each["key"], each["name"], each["text"]) for each in sources]
+    loader = StoredLoader(files, {each["key"]: each["imports"] for each in sources})
+    return compile_program(files[-1], loader, Limits(max_ast_depth=0, max_source_size=0), plugins)
 
 
 class Program:
@@ -139,15 +170,11 @@ class Program:
 
     def __reduce__(self) -> tuple[object, ...]:
         # As its sources, so that what is unpickled has passed the checker and the verifier too.
-        modules = self._compiled.checked.modules
-        files = [(each.key, each.file.source.name, each.file.source.text) for each in modules]
-        return _recompile, (files, {each.key: each.imported_keys for each in modules})
+        return _recompile, (self._compiled.sources(), self._compiled.plugins)
 
     def __repr__(self) -> str:
         return f"<Program {self._compiled.checked.entry.file.source.name}>"
 
 
-def _recompile(files: list[tuple[str, str, str]], imports: dict[str, dict[str, str]]) -> Program:
-    sources = [SourceFile(*file) for file in files]
-    unlimited = Limits(max_ast_depth=0, max_source_size=0)
-    return Program(compile_program(sources[-1], StoredLoader(sources, imports), unlimited))
+def _recompile(sources: list[dict[str, Any]], plugins: Sequence[Module]) -> Program:
+    return Program(compile_sources(sources, plugins))

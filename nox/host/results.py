@@ -1,13 +1,19 @@
 """How a run ended."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.source import Location
 from nox.vm.machine import Machine
+
+if TYPE_CHECKING:
+    from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+    from nox.host.recording.stored import Recording
 
 _LONGEST_MESSAGE = 10_000  # A thrown message must not be a way around `max_output`.
 _FRAMES_AT_EACH_END = 1_000
@@ -87,10 +93,16 @@ class Result:
         self.error = error
         self.tripped = tripped  # The guard's error, if a handler for it ended the run.
         self.usage = usage or Usage()
+        self.recording: Recording | None = None  # If it was asked for, or the run was deferred.
+        self.request: PermissionRequest | ResourceRequest | None = None  # What was deferred.
 
     @property
     def ok(self) -> bool:
         return self.error is None
+
+    @property
+    def is_deferred(self) -> bool:
+        return self.request is not None
 
     def to_json(self) -> dict[str, Any]:
         """What `nox run --json` prints, as plain values."""
@@ -102,6 +114,17 @@ class Result:
             "error": self.error and self.error.to_json(),
             "usage": self.usage._asdict(),
         }
+
+    def __getstate__(self) -> dict[str, Any]:
+        from nox.host.recording.calls import as_json_text
+
+        # Pickling recurses, and could not follow the deepest value that a script may return.
+        return vars(self) | {"data": as_json_text(self.data)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from nox.host.recording.calls import from_json_text
+
+        vars(self).update(state, data=from_json_text(state["data"]))
 
     def __repr__(self) -> str:
         return f"<Result {self.error or shorten(repr(self.value))}>"

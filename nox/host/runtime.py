@@ -3,33 +3,42 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from typing import Literal, TypeAlias, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from nox.analysis.loading import Loader, SourceFile, Unloadable
-from nox.host.blocking import drive
-from nox.host.context import Handlers, RuntimeContext
+from nox.host import checks
 from nox.host.loaders import FileLoader, HostLoader, read_script
 from nox.host.permissions.audit import AuditLog
-from nox.host.permissions.policy import Policy
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
-from nox.host.program import CompileError, Program, compile_program, unreadable
-from nox.host.results import Result, compilation_error
-from nox.host.sandbox import MODES, Sandbox, Settings, forbidden_uses
-from nox.host.timekeeper import Flag
+from nox.host.plugins import require_distinct
+from nox.host.plugins.module import Module
+from nox.host.pool import Pool
+from nox.host.program import Compiled, CompileError, Program, compile_program, unreadable
+from nox.host.recording.stored import RecordedRun, Recording
+from nox.host.results import Result
+from nox.host.runs import Defaults, Permissions, Resources, Run, RunOptions
+from nox.host.session import Session
+from nox.host.settings import MODES, Settings, forbidden_uses
 from nox.library.registry import Effect
 from nox.vm.limits import Limits
+from nox.vm.units import COUNT, SIZE
 
-Permissions: TypeAlias = Policy | Callable[[PermissionRequest], object]
-Resources: TypeAlias = Callable[[ResourceRequest], object]
-_Checked = TypeVar("_Checked")
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Path: TypeAlias = str | os.PathLike[str]
+Runnable: TypeAlias = Program | str | os.PathLike[str]
+Arguments: TypeAlias = Mapping[str, object]
+
+_QUICK_TO_COMPILE = 2_000  # Characters, which take a few milliseconds.
 
 
 class Runtime:
     """Compiles scripts and runs each in a sandbox of its own. Any thread may use it.
 
     `permissions` decides what a script may touch, and `resources` whether a limit is extended.
-    Without them, the answer is always no.
+    Without them, the answer is always no. Either may be async.
     """
 
     def __init__(
@@ -38,19 +47,36 @@ class Runtime:
         limits: Limits | None = None,
         permissions: Permissions | None = None,
         resources: Resources | None = None,
+        modules: Iterable[Module] = (),
+        mode: Literal["interpreted", "compiled", "auto"] = "interpreted",
         forbidden_effects: Iterable[str] = (),
-        audit_log: str | os.PathLike[str] | None = None,
+        allow_concurrency: bool = False,
+        audit_log: Path | None = None,
         seed: int | None = None,
-        mode: Literal["interpreted", "auto"] = "interpreted",
+        max_sandboxes: int = 0,
+        max_total_memory: int | str = 0,
     ) -> None:
         if mode not in MODES:
             raise ValueError(f"`mode` must be one of {', '.join(MODES)}, not {mode!r}.")
-        self._limits = _require("limits", limits, Limits) or Limits()
-        self._permissions = _require_permissions(permissions)
-        self._resources = _require_callable("resources", resources)
-        self._forbidden_effects = _effects(forbidden_effects)
-        self._seed = _require("seed", seed, int)
-        self._audit_log = None if audit_log is None else AuditLog(os.fspath(audit_log))
+        self._plugins: list[Module] = checks.list_of("modules", modules, Module)
+        require_distinct(self._plugins)
+        forbidden = checks.effects("forbidden_effects", forbidden_effects)
+        if self._plugins and not allow_concurrency:
+            forbidden |= {Effect.CONCURRENCY}
+        settings = Settings(
+            checks.optional("limits", limits, Limits) or Limits(),
+            audit_log=None if audit_log is None else AuditLog(os.fspath(audit_log)),
+            forbidden_effects=forbidden,
+            seed=checks.optional("seed", seed, int),
+            mode=mode,
+        )
+        caps = (
+            checks.amount("max_sandboxes", max_sandboxes, COUNT),
+            checks.amount("max_total_memory", max_total_memory, SIZE),
+        )
+        self._defaults = Defaults(
+            settings, permissions, resources, Pool(*caps) if any(caps) else None
+        )
 
     def compile(
         self,
@@ -63,126 +89,131 @@ class Runtime:
 
         It can import only through `loader`, which gives the text at a relative path, or None.
         """
-        if not isinstance(source, str):
-            raise TypeError(
-                f"`source` must be text, not {type(source).__name__}; `load` reads files."
-            )
-        return self._compile_text(source, name, loader, self._limits_for(None, self._permissions))
+        entry = SourceFile(name, checks.text("name", name), checks.text("source", source))
+        modules = HostLoader(checks.function("loader", loader))
+        return Program(self._compile(entry, modules, Run(self._defaults, {}).settings))
 
-    def load(
-        self, path: str | os.PathLike[str], *, import_roots: Iterable[str | os.PathLike[str]] = ()
-    ) -> Program:
+    def load(self, path: Path, *, import_roots: Iterable[Path] = ()) -> Program:
         """Compile a file, or raise `CompileError`. It can import from its folder and the roots."""
-        if isinstance(import_roots, str):
-            raise TypeError("`import_roots` must be a list of folders, not one string.")
-        return self._load(path, import_roots, self._limits_for(None, self._permissions))
+        return Program(self._load(path, _folders(import_roots), Run(self._defaults, {}).settings))
 
     def run(
-        self,
-        program: Program | str | os.PathLike[str],
-        args: Mapping[str, object] | None = None,
-        *,
-        on_yield: Callable[[str], object] | None = None,
-        limits: Limits | None = None,
-        permissions: Permissions | None = None,
-        resources: Resources | None = None,
-        seed: int | None = None,
-        cancel: Flag | None = None,
-        context: RuntimeContext | None = None,
+        self, program: Runnable, args: Arguments | None = None, **options: Unpack[RunOptions]
     ) -> Result:
-        """Run a program, source text or a `Path` to its end. Every failure is in the result.
+        """Run a program, source text or a `Path` to its end. Every failure is in the result."""
+        run = Run(self._defaults, options)
+        run.start(partial(self._compiled, program, run.settings), args)
+        return run.to_the_end()
 
-        What is given here replaces the runtime's own for this run; limits do so field by field.
-        Setting `cancel`, a `threading.Event`, stops the run. A `context` takes the place of the
-        handlers, though a policy still comes first.
-        """
-        permissions = _require_permissions(permissions) or self._permissions
-        policy = permissions if isinstance(permissions, Policy) else None
-        settings = Settings(
-            self._limits_for(_require("limits", limits, Limits), permissions),
-            policy,
-            self._audit_log,
-            self._forbidden_effects,
-            self._seed if seed is None else _require("seed", seed, int),
-            cancel,
-        )
-        if context is None:
-            context = Handlers(
-                _require_callable("on_yield", on_yield),
-                permissions.otherwise if isinstance(permissions, Policy) else permissions,
-                _require_callable("resources", resources) or self._resources,
-            )
-        elif on_yield or resources:
-            raise TypeError("Give either a `context` or handlers, not both.")
-        arguments = _require("args", args, Mapping) or {}
-        try:
-            compiled = self._as_program(program, settings.limits)._compiled
-        except CompileError as problem:
-            result = Result(error=compilation_error(problem.diagnostics))
+    async def run_async(
+        self, program: Runnable, args: Arguments | None = None, **options: Unpack[RunOptions]
+    ) -> Result:
+        """As `run`, sharing the event loop. Cancelling the task stops the script."""
+        import asyncio
+
+        run = Run(self._defaults, options, shares_thread=True)
+        start = partial(run.start, partial(self._compiled, program, run.settings), args)
+        is_short = isinstance(program, str) and len(program) < _QUICK_TO_COMPILE
+        if isinstance(program, Program) or is_short:
+            start()
         else:
-            result = drive(Sandbox(compiled, settings).run(arguments), context)
-        context.on_result(result)
-        return result
+            await asyncio.to_thread(start)
+        return await run.to_the_end_async()
 
-    def _limits_for(self, chosen: Limits | None, permissions: Permissions | None) -> Limits:
-        limits = self._limits if chosen is None else self._limits | chosen
-        return permissions.limits | limits if isinstance(permissions, Policy) else limits
+    def resume(self, recording: Recording | Path, **options: Unpack[RunOptions]) -> Result:
+        """Go on with a deferred run, in any process, asking its question again.
 
-    def _as_program(self, program: object, limits: Limits) -> Program:
+        No side effect or yield is repeated, and the recorded limits go on from where they stood.
+        Raises `RecordingError` if the recording is damaged, or the run does not follow it.
+        """
+        run = Run(self._defaults, options)
+        self._restart(run, recording)
+        return run.to_the_end()
+
+    async def resume_async(
+        self, recording: Recording | Path, **options: Unpack[RunOptions]
+    ) -> Result:
+        """As `resume`, sharing the event loop."""
+        import asyncio
+
+        run = Run(self._defaults, options, shares_thread=True)
+        await asyncio.to_thread(self._restart, run, recording)
+        return await run.to_the_end_async()
+
+    def session(
+        self,
+        *,
+        loader: Callable[[str], str | None] | None = None,
+        import_roots: Iterable[Path] = (),
+    ) -> Session:
+        """A sandbox that keeps its definitions and variables from one evaluation to the next.
+
+        Imports come through `loader`, or else from the roots, starting at the first.
+        """
+        roots = _folders(import_roots)
+        if roots and not loader:
+            here = os.path.realpath(roots[0])
+            return Session(self._defaults, self._plugins, _file_loader(roots), here)
+        modules = HostLoader(checks.function("loader", loader))
+        return Session(self._defaults, self._plugins, modules, "")
+
+    def map(
+        self, program: Runnable, many_args: Iterable[Arguments], *, executor: Executor
+    ) -> Iterator[Result]:
+        """Run a program once for each set of arguments, giving the results in order.
+
+        Unless the executor's workers are threads, the handlers and plugins must be picklable.
+        """
+        from nox.host.mapping import map_runs
+
+        checks.having("executor", executor, "map")
+        if not isinstance(program, Program):
+            try:
+                program = Program(self._compiled(program, Run(self._defaults, {}).settings))
+            except CompileError as problem:
+                failure = problem
+                return (Run.uncompiled(failure) for _ in many_args)
+        return map_runs(self, program, many_args, executor)
+
+    def _restart(self, run: Run, recording: Recording | Path) -> None:
+        if isinstance(recording, str | os.PathLike):
+            recording = Recording.load(recording)
+        elif not isinstance(recording, Recording):
+            raise TypeError(f"`recording` must be a Recording or a path, not {recording!r:.60}.")
+        run.restart(recording, RecordedRun(recording, self._plugins))
+
+    def _compiled(self, program: object, settings: Settings) -> Compiled:
         if isinstance(program, Program):
-            return program
+            own = {plugin.name for plugin in self._plugins}
+            for plugin in program._compiled.plugins:
+                if plugin.name not in own:
+                    raise ValueError(f"`program` needs the plugin `{plugin.name}` in `modules`.")
+            return program._compiled
         if isinstance(program, str):
-            return self._compile_text(program, "script.nox", None, limits)
+            entry = SourceFile("script.nox", "script.nox", program)
+            return self._compile(entry, HostLoader(None), settings)
         if isinstance(program, os.PathLike):
-            return self._load(program, (), limits)
-        raise TypeError(
-            f"`program` must be a Program, text or a Path, not {type(program).__name__}."
-        )
+            return self._load(program, [], settings)
+        given = type(program).__name__
+        raise TypeError(f"`program` must be a Program, text or a Path, not {given}.")
 
-    def _compile_text(
-        self, source: str, name: str, loader: Callable[[str], str | None] | None, limits: Limits
-    ) -> Program:
-        modules = HostLoader(_require_callable("loader", loader))
-        return self._compile(SourceFile(name, name, source), modules, limits)
-
-    def _load(
-        self, path: str | os.PathLike[str], roots: Iterable[str | os.PathLike[str]], limits: Limits
-    ) -> Program:
+    def _load(self, path: Path, roots: list[str], settings: Settings) -> Compiled:
         try:
-            entry = read_script(os.fspath(path), limits.max_source_size or None)
+            entry = read_script(os.fspath(path), settings.limits.max_source_size or None)
         except Unloadable as problem:
             raise unreadable(os.fspath(path), problem) from None
-        advice = "The host can add a folder with `import_roots`."
-        folders = [os.path.dirname(entry.key), *(os.fspath(root) for root in roots)]
-        loader = FileLoader(folders, advice)
-        return self._compile(entry, loader, limits)
+        return self._compile(entry, _file_loader([os.path.dirname(entry.key), *roots]), settings)
 
-    def _compile(self, entry: SourceFile, loader: Loader, limits: Limits) -> Program:
-        compiled = compile_program(entry, loader, limits)
-        if errors := forbidden_uses(compiled, self._forbidden_effects):
+    def _compile(self, entry: SourceFile, loader: Loader, settings: Settings) -> Compiled:
+        compiled = compile_program(entry, loader, settings.limits, self._plugins)
+        if errors := forbidden_uses(compiled, settings.forbidden_effects):
             raise CompileError(errors)
-        return Program(compiled)
+        return compiled
 
 
-def _require(name: str, value: _Checked, wanted: type) -> _Checked:
-    if value is not None and not isinstance(value, wanted):
-        raise TypeError(f"`{name}` must be {wanted.__name__}, not {type(value).__name__}.")
-    return value
+def _folders(roots: Iterable[Any]) -> list[str]:
+    return [os.fspath(root) for root in checks.list_of("import_roots", roots, str, os.PathLike)]
 
 
-def _require_callable(name: str, value: _Checked) -> _Checked:
-    if value is not None and not callable(value):
-        raise TypeError(f"`{name}` must be a function, not {type(value).__name__}.")
-    return value
-
-
-def _require_permissions(value: Permissions | None) -> Permissions | None:
-    return value if isinstance(value, Policy) else _require_callable("permissions", value)
-
-
-def _effects(names: Iterable[str]) -> frozenset[str]:
-    chosen = frozenset([names] if isinstance(names, str) else names)
-    if unknown := chosen - set(Effect):
-        first, known = min(map(repr, unknown)), ", ".join(Effect)
-        raise ValueError(f"`forbidden_effects` has {first}; the effects are {known}.")
-    return chosen
+def _file_loader(roots: list[str]) -> FileLoader:
+    return FileLoader(roots, "The host can add a folder with `import_roots`.")

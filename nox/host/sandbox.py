@@ -6,136 +6,124 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from nox.analysis import problems
 from nox.host.arguments import BadArgument, bind_arguments
-from nox.host.needs import AskResource, Emit, Need, Task
+from nox.host.needs import TURN, AskPermission, AskResource, Emit, Postponed, Refused, Task
 from nox.host.program import Compiled
 from nox.host.results import Result, ScriptError, Usage, compilation_error, runtime_error
-from nox.host.timekeeper import Flag, Timekeeper
+from nox.host.settings import Settings, objections
+from nox.host.timekeeper import Timekeeper
 from nox.library.errors import Fault
 from nox.library.registry import HostCall
 from nox.library.types import Value
-from nox.records import record
-from nox.syntax.diagnostics import Diagnostic, Reporter
-from nox.syntax.source import Location, Span
-from nox.vm.events import Failed, Finished, NeedsHost, Trip, Yielded
-from nox.vm.limits import LIMITS, Limits
+from nox.syntax.source import Location
+from nox.vm.events import Event, Failed, Finished, NeedsHost, Paused, Trip, Yielded
+from nox.vm.limits import LIMITS
 from nox.vm.machine import Machine
 
 if TYPE_CHECKING:
-    from nox.host.permissions.audit import AuditLog
+    from nox.host.permissions.answers import Decided
     from nox.host.permissions.gate import Gate
-    from nox.host.permissions.policy import Policy
+    from nox.host.recording.recorder import Recorder
 
-MODES = ("interpreted", "auto")  # `auto` leaves the choice to Nox, which has only the interpreter.
-_SLICE = 5_000  # Instructions between looks at the clock: about a millisecond.
+SLICE = 5_000  # Instructions between looks at the clock: under a millisecond.
+_LONGEST_WAIT = 3600.0
+_PAUSED = Paused()
 _Outcome = TypeVar("_Outcome")
-
-
-@record
-class Settings:
-    limits: Limits
-    policy: Policy | None = None
-    audit_log: AuditLog | None = None
-    forbidden_effects: frozenset[str] = frozenset()
-    seed: int | None = None
-    cancel: Flag | None = None
-    keeps_yields: bool = True
-
-
-class _Refused(Exception):
-    """A guard tripped during a host call, and the host would not extend it."""
-
-    def __init__(self, trip: Trip, reason: str | None) -> None:
-        self.trip = trip
-        self.reason = reason
-
-
-def objections(program: Compiled, settings: Settings) -> list[Diagnostic]:
-    """The errors that keep a well-formed program from starting."""
-    entry = program.checked.entry
-    if entry.main is None:
-        reporter = Reporter(entry.file.source)
-        reporter.report(problems.NO_MAIN, Span(0, 0))
-        return reporter.errors
-    return forbidden_uses(program, settings.forbidden_effects)
-
-
-def forbidden_uses(program: Compiled, forbidden: frozenset[str]) -> list[Diagnostic]:
-    reporters = {each.file.source: Reporter(each.file.source) for each in program.checked.modules}
-    for use in program.uses if forbidden else ():
-        for effect in sorted(forbidden & use.function.effects)[:1]:
-            reporters[use.location.source].report(
-                problems.FORBIDDEN_EFFECT,
-                use.location.span,
-                name=use.function.full_name,
-                effect=effect,
-            )
-    return [error for reporter in reporters.values() for error in reporter.errors]
 
 
 class Sandbox:
     def __init__(self, program: Compiled, settings: Settings) -> None:
+        self.program = program
         self.settings = settings
         routines = program.routines(settings.limits)
         self.timekeeper = Timekeeper(settings.cancel, settings.seed)
         self.machine = Machine(program.code, routines, settings.limits, self.timekeeper)
         self.meter = self.machine.meter
         self.meter.host_keeps_output = settings.keeps_yields
-        self._program = program
-        self._yields: list[str] = []
+        self.recorder: Recorder | None = None
+        self.rule_uses: dict[str, int] = {}
+        self.yields: list[str] = []
+        self._is_in_call = False
 
     def run(self, arguments: Mapping[str, object]) -> Task[Result]:
-        code, main = self._program.code, self._program.checked.entry.main
-        if errors := objections(self._program, self.settings):
+        """Run `main`."""
+        return self.prepare(arguments) or (yield from self.finish())
+
+    def call(self, function: int, arguments: dict[int, Value]) -> Task[Result]:
+        """Initialise the globals, then run one function of the program."""
+        self._queue(function, arguments)
+        return self.finish()
+
+    def prepare(self, arguments: Mapping[str, object]) -> Result | None:
+        """Make ready to run `main`. Gives a result only if it cannot start."""
+        code, main = self.program.code, self.program.checked.entry.main
+        if errors := objections(self.program, self.settings):
             return Result(error=compilation_error(errors))
         assert main is not None
         assert code.main is not None
         try:
-            with self.timekeeper.paused():
-                bound = bind_arguments(main, arguments)
+            bound = bind_arguments(main, arguments)
         except BadArgument as fault:
             return Result(error=ScriptError(fault))
-        return (yield from self.call(code.main, bound))
+        if self.recorder:
+            self.recorder.note_arguments(main, bound)
+        self._queue(code.main, bound)
+        return None
 
-    def call(self, function: int, arguments: dict[int, Value]) -> Task[Result]:
-        """Initialise the globals, then run one function of the program."""
-        for initialiser in self._program.code.initialisers:
+    def _queue(self, function: int, arguments: dict[int, Value]) -> None:
+        for initialiser in self.program.code.initialisers:
             self.machine.queue_call(initialiser, {})
         self.machine.queue_call(function, arguments)
+        self.timekeeper.wall.set(0)
+        self.timekeeper.cpu.set(0)  # This may not be the thread that made the sandbox.
+
+    def finish(self) -> Task[Result]:
+        """Run what is queued to its end, and let go of the script's memory."""
         try:
-            return self._result((yield from self._to_the_end()))
+            result = self.result((yield from self.to_the_end()))
+        except Postponed as postponed:
+            assert self.recorder is not None
+            return self.recorder.postpone(postponed.request)
+        else:
+            return self.recorder.conclude(result) if self.recorder else result
         finally:
             self.machine.release()
 
-    def _to_the_end(self) -> Task[Finished | Failed]:
+    def to_the_end(self) -> Task[Finished | Failed]:
         while True:
-            event = self.machine.run(_SLICE)
-            try:
-                match event:
-                    case Yielded():
-                        if self.settings.keeps_yields:
-                            self._yields.append(event.text)
-                        yield from self.consult(Emit(event.text))
-                    case NeedsHost():
-                        yield from self._call_host(event.call)
-                    case Trip():
-                        yield from self._extend(event)
-                    case Finished() | Failed():
-                        return event
-                    case _:
-                        yield None
-            except _Refused as refusal:
-                self.machine.refuse(refusal.trip, refusal.reason)
-            except Fault as fault:
-                self.machine.raise_fault(fault)
+            event = yield from self.advance(SLICE)
+            if isinstance(event, Finished | Failed):
+                return event
+            if not isinstance(event, Yielded):
+                yield None
 
-    def consult(self, need: Need) -> Task[Any]:
-        """Hand over to the host, with the clock stopped."""
+    def advance(self, budget: int) -> Task[Event]:
+        """Run one slice and answer its event, which leaves the machine waiting for nothing."""
+        recorder, machine = self.recorder, self.machine
+        event: Event = _PAUSED
+        try:
+            event = recorder.run_machine(budget) if recorder else machine.run(budget)
+            match event:
+                case Yielded():
+                    yield from self.emit(event.text)
+                case NeedsHost():
+                    yield from self._call_host(event.call)
+                case Trip():
+                    yield from self._extend(event)
+        except Refused as refusal:
+            machine.refuse(refusal.trip, refusal.reason)
+        except Fault as fault:
+            machine.raise_fault(fault)
+        return machine.outcome or event
+
+    def emit(self, text: str) -> Task[None]:
+        """Hand an output, already counted, to the host."""
+        if self.recorder and not self.recorder.note_yield(text):
+            return
+        if self.settings.keeps_yields:
+            self.yields.append(text)
         with self.timekeeper.paused():
-            answer = yield need
-        self.meter.check_cancelled()
-        return answer
+            yield Emit(text)
 
     def metered(self, action: Callable[[], _Outcome]) -> Task[_Outcome]:
         """Do something that draws on the meter, again each time that the host extends a limit."""
@@ -145,6 +133,13 @@ class Sandbox:
             except Trip as trip:
                 yield from self._extend(trip)
 
+    def longest_wait(self) -> float:
+        """Thousands of sandboxes may be waiting, so they wake only to look at a flag."""
+        if self.timekeeper.cancel is not None or not self.settings.shares_thread:
+            return TURN
+        left = self.meter.limits["max_time"] - self.timekeeper.elapsed()
+        return min(max(left, 0) + 0.001, _LONGEST_WAIT)
+
     @property
     def location(self) -> Location:
         return self.machine.frame.location
@@ -153,26 +148,59 @@ class Sandbox:
     def gate(self) -> Gate:
         from nox.host.permissions.gate import Gate
 
-        return Gate(self.settings.policy, self.settings.audit_log, self.consult)
+        note = self.recorder.note_decision if self.recorder else lambda decision: None
+        return Gate(self.settings.policy, self.settings.audit_log, self._ask, note, self.rule_uses)
 
     def _call_host(self, call: HostCall) -> Task[None]:
         from nox.host.operations import perform
 
-        answer = yield from perform(self, call)
-        if finish := call.finish:
-            answer = yield from self.metered(lambda: finish(self.meter, answer))
+        answer: Value = call
+        self._is_in_call = True
+        try:
+            while type(answer) is HostCall:
+                task = self.recorder.call(answer) if self.recorder else perform(self, answer)
+                answer = yield from task
+            if finish := call.finish:
+                self._is_in_call = False
+                answer = yield from self.metered(lambda: finish(self.meter, answer))
+        finally:
+            self._is_in_call = False
         self.machine.answer(answer)
 
+    def _ask(self, need: AskPermission | AskResource) -> Task[Decided]:
+        from nox.host.permissions.answers import Decided, Deferred, Denied
+
+        with self.timekeeper.paused():
+            decided = Decided.of((yield need))
+        self.timekeeper.check_interrupted()
+        if not isinstance(decided.answer, Deferred):
+            return decided
+        if self._is_in_call and isinstance(need, AskResource):
+            obstacle = "a call to the outside is under way"
+        elif not self.recorder:
+            obstacle = "it is not being recorded"
+        elif self.recorder.journal.is_lost:
+            obstacle = "it has read more than its recording may hold"
+        else:
+            raise Postponed(need.request)
+        return Decided(Denied(f"the run cannot be deferred, because {obstacle}"), decided.by)
+
     def _extend(self, trip: Trip) -> Task[None]:
-        from nox.host.permissions.answers import Decided, Denied, Extended
+        is_own_entry = self.recorder and not self._is_in_call
+        task = self.recorder.extension(trip) if self.recorder and is_own_entry else None
+        self.meter.extend(trip.kind, (yield from task or self.new_limit(trip)))
+
+    def new_limit(self, trip: Trip) -> Task[float]:
+        """The host's answer to a trip. Raises `Refused` if that is no."""
+        from nox.host.permissions.answers import Denied, Extended
         from nox.host.permissions.requests import ResourceRequest
 
         if self.machine.tripped:  # Grace is given once.
-            raise _Refused(trip, None)
+            raise Refused(trip, None)
         request = ResourceRequest(trip.kind, trip.used, trip.limit, location=self.location)
-        decided = Decided.of((yield from self.consult(AskResource(request))))
+        decided = yield from self._ask(AskResource(request))
         answer, new_limit = decided.answer, 0.0
-        reason = answer.reason if isinstance(answer, Denied) else None
+        reason = str(answer.reason) if isinstance(answer, Denied) else None
         if isinstance(answer, Extended):
             try:
                 new_limit = LIMITS[trip.kind].unit.parse(answer.new_limit)
@@ -181,24 +209,24 @@ class Sandbox:
         is_extended = new_limit > trip.limit
         log = self.settings.audit_log
         if log and not log.extension(request, new_limit if is_extended else None, decided.by):
-            raise _Refused(trip, "the audit log cannot be written")
+            raise Refused(trip, "the audit log cannot be written")
         if not is_extended:
-            raise _Refused(trip, reason)
-        self.meter.extend(trip.kind, new_limit)
+            raise Refused(trip, reason)
+        return new_limit
 
-    def _result(self, event: Finished | Failed) -> Result:
+    def result(self, event: Finished | Failed) -> Result:
         used = self.meter.used
         usage = Usage(
             int(used["max_instructions"]),
-            round(self.timekeeper.elapsed() * 1000, 3),
+            round(self.timekeeper.wall.elapsed() * 1000, 3),
             int(used["max_depth"]),
             int(used["max_host_calls"]),
         )
         if isinstance(event, Failed):
             error = runtime_error(event.fault, self.machine)
-            return Result(error=error, yields=self._yields, usage=usage)
+            return Result(error=error, yields=self.yields, usage=usage)
         # The sandbox is finished with, so nothing else holds the value that is handed over.
-        tripped = event.tripped and str(event.tripped)
+        tripped: Any = event.tripped and str(event.tripped)
         return Result(
-            value=event.text, data=event.value, yields=self._yields, tripped=tripped, usage=usage
+            value=event.text, data=event.value, yields=self.yields, tripped=tripped, usage=usage
         )

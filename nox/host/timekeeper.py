@@ -1,9 +1,20 @@
 """A run's clocks, randomness and cancellation: all that the machine reads from outside."""
 
+from __future__ import annotations
+
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
+
+from nox.library.errors import ErrorType
+from nox.vm.events import Interrupted
+
+if TYPE_CHECKING:
+    from random import Random
+
+    from nox.host.recording.journal import Journal
 
 LOGICAL_EPOCH_MS = 946_684_800_000  # The start of the year 2000.
 
@@ -14,51 +25,109 @@ class Flag(Protocol):
     def is_set(self) -> bool: ...
 
 
+class Stopwatch:
+    """It can be stopped for several reasons at once, and runs when none is left."""
+
+    def __init__(self, read: Callable[[], float]) -> None:
+        self._read = read
+        self._origin = read()
+        self._stops = 0
+        self._frozen = 0.0
+
+    def elapsed(self) -> float:
+        return self._frozen if self._stops else self._read() - self._origin
+
+    def set(self, seconds: float) -> None:
+        self._origin, self._frozen = self._read() - seconds, seconds
+
+    def stop(self) -> None:
+        self._frozen = self.elapsed()
+        self._stops += 1
+
+    def start(self) -> None:
+        self._stops -= 1
+        if not self._stops:
+            self.set(self._frozen)
+
+
 class Timekeeper:
     """With a seed, `now` and `random` depend on nothing but how often they have been called."""
 
     def __init__(self, cancel: Flag | None = None, seed: int | None = None) -> None:
+        self.cancel = cancel
+        self.seed = seed
+        self.wall = Stopwatch(time.monotonic)
+        self.cpu = Stopwatch(time.thread_time)
         self.helper_cpu = 0.0  # Spent for this run on other threads.
-        self._cancel = cancel
-        self._seed = seed
-        self._logical_ms = LOGICAL_EPOCH_MS
-        self._next_random: Callable[[], float] | None = None
-        self._started = time.monotonic()
-        self._cpu_started = time.thread_time()
+        self.logical_ms = LOGICAL_EPOCH_MS
+        self.journal: Journal | None = None
+        self.is_in_past = False  # Time was counted when this part of the run first happened.
+        # As text, because an int seed would lose its sign.
+        self.entropy = None if seed is None else str(seed)
+        self.generator: Random | None = None
+        self.wake: Callable[[], object] | None = None  # Breaks into a driver's long wait.
+        self._interruption: Interrupted | None = None
 
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Time spent in here, by the host, is not the script's."""
-        wall, cpu = time.monotonic(), time.thread_time()
+        self.stop()
         try:
             yield
         finally:
-            self._started += time.monotonic() - wall
-            self._cpu_started += time.thread_time() - cpu
+            self.start()
+
+    def stop(self) -> None:
+        self.wall.stop()
+        self.cpu.stop()
+
+    def start(self) -> None:
+        self.wall.start()
+        self.cpu.start()
+
+    def reset(self) -> None:
+        self.wall.set(0)
+        self.cpu.set(0)
+        self.helper_cpu, self._interruption = 0.0, None
 
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return 0.0 if self.is_in_past else self.wall.elapsed()
 
     def cpu_elapsed(self) -> float:
-        return time.thread_time() - self._cpu_started + self.helper_cpu
+        return 0.0 if self.is_in_past else self.cpu.elapsed() + self.helper_cpu
 
-    def is_cancelled(self) -> bool:
-        return self._cancel is not None and self._cancel.is_set()
+    def interrupt(self, reason: Interrupted) -> None:
+        """End the run, from any thread."""
+        self._interruption = reason
+        if wake := self.wake:
+            wake()
+
+    def check_interrupted(self) -> None:
+        if self._interruption:
+            raise self._interruption
+        if self.cancel is not None and self.cancel.is_set():
+            raise Interrupted(ErrorType.CANCELLED, "The run was cancelled.")
+        if self.is_in_past and self.journal:
+            self.journal.check_replay_time(self.wall.elapsed())
 
     def now(self) -> int:
-        if self._seed is None:
+        return self.journal.read_clock(self._now) if self.journal else self._now()
+
+    def _now(self) -> int:
+        if self.seed is None:
             return time.time_ns() // 1_000_000
-        self._logical_ms += 1
-        return self._logical_ms - 1
+        self.logical_ms += 1
+        return self.logical_ms - 1
 
     def advance(self, milliseconds: int) -> None:
         """Move the logical clock past a sleep."""
-        self._logical_ms += milliseconds
+        self.logical_ms += milliseconds
 
     def random(self) -> float:
-        if self._next_random is None:
+        if self.generator is None:
             from random import Random
 
-            # As text, because an int seed would lose its sign.
-            self._next_random = Random(None if self._seed is None else str(self._seed)).random
-        return self._next_random()
+            # Python promises this sequence for a seed, so a recording need keep only the seed.
+            self.entropy = self.entropy or os.urandom(16).hex()
+            self.generator = Random(self.entropy)
+        return self.generator.random()

@@ -22,6 +22,7 @@ class ErrorType(StrEnum):
     STACK_OVERFLOW = "StackOverflowError"
     CANCELLED = "CancelledError"
     COMPILATION = "CompilationError"
+    DEFERRED = "Deferred"  # The run is not over: the host will answer later.
 
 
 GUARD_ERRORS = frozenset(
@@ -30,7 +31,7 @@ GUARD_ERRORS = frozenset(
 CATCHABLE = {
     str(error): error
     for error in ErrorType
-    if error not in (ErrorType.CANCELLED, ErrorType.COMPILATION)
+    if error not in (ErrorType.CANCELLED, ErrorType.COMPILATION, ErrorType.DEFERRED)
 }
 
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Protocol, TypeVar
 
 from nox.library.context import Context
-from nox.library.types import JSON, ArrayType, StructType, Type, Value
+from nox.library.types import JSON, VOID, ArrayType, StructType, Type, Value, converts
 from nox.records import record
 
 _Implementation = TypeVar("_Implementation", bound=Callable[..., Value])
@@ -50,6 +50,7 @@ class HostCall:
     operation: str
     arguments: tuple[Value, ...]
     finish: Callable[[Context, Value], Value] | None = None  # Turns the answer into the result.
+    plugin: object = None  # What carries it out, if that is not Nox itself.
 
 
 @record
@@ -67,6 +68,7 @@ class LibraryFunction:
     accepts_null_receiver: bool
     takes_type: bool
     implementation: Callable[..., Value]
+    changes_receiver: bool
 
     @property
     def full_name(self) -> str:
@@ -85,6 +87,7 @@ class Group:
         self.receiver = receiver
         self.is_added = is_added
         self.functions: dict[str, LibraryFunction] = {}
+        self.structs: dict[str, StructType] = {}  # Only a plugin has any.
 
     def declare(
         self,
@@ -96,6 +99,7 @@ class Group:
         is_added: bool = False,
         accepts_null_receiver: bool = False,
         takes_type: bool = False,
+        changes_receiver: bool = False,
     ) -> Declaration:
         """Declare the decorated function. Its docstring is its documentation."""
 
@@ -111,6 +115,7 @@ class Group:
                 accepts_null_receiver,
                 takes_type,
                 implementation,
+                changes_receiver or (self.receiver is not None and result is VOID),
             )
             return implementation
 
@@ -118,7 +123,14 @@ class Group:
 
 
 class Registry:
-    def __init__(self, namespaces: Iterable[Group], receivers: Iterable[Group]) -> None:
+    def __init__(
+        self,
+        namespaces: Iterable[Group],
+        receivers: Iterable[Group],
+        extensions: Iterable[Group] = (),
+    ) -> None:
+        """`extensions` are plugins' methods, each group on the one type of its receiver."""
+        self.extensions = list(extensions)
         self.namespaces = {group.name: group for group in namespaces}
         self.receivers = {group.name: group for group in receivers}
 
@@ -127,7 +139,13 @@ class Registry:
             name = "array"
         else:
             name = "json" if isinstance(receiver, StructType) else receiver.name
-        return self.receivers[name].functions if name in self.receivers else {}
+        methods = self.receivers[name].functions if name in self.receivers else {}
+        for group in self.extensions:
+            wanted = group.receiver or VOID
+            if receiver is wanted or (not wanted.is_primitive and converts(receiver, wanted)):
+                originals = {name: each for name, each in methods.items() if not each.is_added}
+                methods = methods | group.functions | originals
+        return methods
 
 
 BUILDS = (Effect.CPU, Effect.ALLOC)

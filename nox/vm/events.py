@@ -34,8 +34,20 @@ class NeedsHost:
     call: HostCall
 
 
-class Trip(Exception):
-    """A limit was reached, and the instruction that reached it has had no effect.
+class Unexecuted(Exception):
+    """Ends a slice at an instruction that has had no effect, and so is not counted."""
+
+
+class Interrupted(Fault, Unexecuted):
+    """The host has ended the run from outside. Nothing catches it."""
+
+
+class Break(Unexecuted):
+    """A debugger's trap was reached. It needs no answer."""
+
+
+class Trip(Unexecuted):
+    """A limit was reached.
 
     Answer with `Meter.extend` or `Machine.refuse`.
     """
@@ -50,7 +62,7 @@ class Paused:
     """The budget is used up, or the slice was cut short. It needs no answer."""
 
 
-Event: TypeAlias = Finished | Failed | Yielded | NeedsHost | Trip | Paused
+Event: TypeAlias = Finished | Failed | Yielded | NeedsHost | Trip | Break | Paused
 
 
 class Suspend(Exception):

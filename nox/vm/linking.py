@@ -1,29 +1,45 @@
 """Turns each instruction into a closure that carries it out."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from nox.bytecode.code import ProgramCode
 from nox.bytecode.opcodes import Kind, Operand
 from nox.vm.events import Trip
 from nox.vm.frames import Routine, Site, Step
+from nox.vm.limits import Limits
 from nox.vm.machine import Machine
 from nox.vm.steps import BUILDERS
 
 
-def link(program: ProgramCode, *, counts_statements: bool, counts_turns: bool) -> list[Routine]:
+class Counting(NamedTuple):
     """Statements and loop turns are counted only on request, since most runs set no such limit."""
+
+    statements: bool = False
+    turns: bool = False
+
+    @staticmethod
+    def under(limits: Limits) -> "Counting":
+        return Counting(bool(limits.max_statements), bool(limits.max_loop_iterations))
+
+
+def link(program: ProgramCode, counting: Counting) -> list[Routine]:
     routines = [Routine(code) for code in program.functions]
     for routine in routines:
-        code, steps = routine.code, routine.steps
-        for pc, (opcode, *operands) in enumerate(code.instructions):
-            pairs = zip(opcode.kinds, operands, strict=True)
-            resolved = [_resolved(routine, kind, operand) for kind, operand in pairs]
-            steps.append(BUILDERS[opcode](Site(routine, pc, routines), pc + 1, *resolved))
-        for pc, count in code.map.statements.items() if counts_statements else ():
-            steps[pc] = _counted(steps[pc], "max_statements", count)
-        for pc in code.map.loop_turns if counts_turns else ():
-            steps[pc] = _counted(steps[pc], "max_loop_iterations", 1)
+        link_routine(routine, routines, counting)
     return routines
+
+
+def link_routine(routine: Routine, routines: list[Routine], counting: Counting) -> None:
+    """Fill in the steps of one function, whose callees are among `routines`."""
+    code, steps = routine.code, routine.steps
+    for pc, (opcode, *operands) in enumerate(code.instructions):
+        pairs = zip(opcode.kinds, operands, strict=True)
+        resolved = [_resolved(routine, kind, operand) for kind, operand in pairs]
+        steps.append(BUILDERS[opcode](Site(routine, pc, routines), pc + 1, *resolved))
+    for pc, count in code.map.statements.items() if counting.statements else ():
+        steps[pc] = _counted(steps[pc], "max_statements", count)
+    for pc in code.map.loop_turns if counting.turns else ():
+        steps[pc] = _counted(steps[pc], "max_loop_iterations", 1)
 
 
 def _resolved(routine: Routine, kind: Kind, operand: Any) -> Any:

@@ -11,12 +11,13 @@ from nox.bytecode.code import Handler, ProgramCode
 from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
 from nox.library.types import Value, initial_value
 from nox.library.values import sizes
-from nox.vm.events import Event, Failed, Finished, Paused, Suspend, Trip, Yielded
+from nox.vm.events import Break, Event, Failed, Finished, Paused, Suspend, Trip, Unexecuted, Yielded
 from nox.vm.frames import Frame, Return, Routine, Step, Window
 from nox.vm.limits import LIMITS, Limits
 from nox.vm.meter import Meter, Surroundings
 
 _FRAME_SIZE = 400  # With its direct constants, but not its registers.
+SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
 _PAUSED = Paused()
 
 
@@ -30,54 +31,58 @@ class Machine:
     ) -> None:
         self.globals = [initial_value(each.type) for each in program.globals]
         self.meter = Meter(limits, surroundings, self._roots)
+        self.routines = routines
+        self.most_callers = 0  # How deep the stack has been: within that, a call needs no check.
+        self.tripped: ErrorType | None = None
+        self.clear_stack()
+
+    def clear_stack(self) -> None:
+        """Make ready for another call, keeping the globals and the meter."""
         self.callers: list[tuple[Return, Window]] = []
         self.steps: list[Step] = []
         self.window: Window = []
         self.pc = 0
-        # Registers in use, and how far the stack has grown: within that, a call needs no check.
-        self.primitives = self.references = 0
-        self.most_callers = self.most_primitives = self.most_references = 0
-        self.tripped: ErrorType | None = None
-        self._routines = routines
+        self.primitives = self.references = 0  # Registers in use.
+        self.queued: list[tuple[int, dict[int, Value]]] = []
+        self.outcome: Finished | Failed | None = None
         self._outermost: Routine | None = None
         self._is_entering = False
-        self._queued: list[tuple[int, dict[int, Value]]] = []
-        self._grace: tuple[int, Handler] | None = (
-            None  # The guard's handler, and its frame's depth.
-        )
-        self._outcome: Finished | Failed | None = None
+        self._grace: tuple[int, Handler] | None = None  # A guard's handler, and its frame's depth.
 
     def queue_call(self, function: int, arguments: dict[int, Value]) -> None:
         """Call a function once those queued before it have returned. Arguments go by position."""
-        self._queued.append((function, arguments))
+        self.queued.append((function, arguments))
+        if self._outermost is None:
+            self._enter_next()
 
     def run(self, budget: int) -> Event:
         """Run at most `budget` instructions, stopping early for anything that needs the driver."""
-        if self._outcome:
-            return self._outcome
+        if self.outcome:
+            return self.outcome
         try:
-            if self._outermost is None:
-                self._enter_next()
             if self._is_entering:
                 self._admit_outermost()
-            self._interpret(self.meter.start_slice(budget))
+            self.execute(self.meter.start_slice(budget))
         except Suspend as suspension:
             return self._suspended(suspension)
         except Trip as trip:
             is_for_nothing = trip.kind == "max_memory" and self.frame.clear_dead_references()
             return _PAUSED if is_for_nothing else trip
+        except Break as reached:
+            return reached
         except Fault as fault:
             self.raise_fault(fault)
         except MemoryError:
-            self._outcome = Failed(Fault(ErrorType.MEMORY_LIMIT, "The host has run out of memory."))
-        return self._outcome or _PAUSED
+            self.outcome = Failed(Fault(ErrorType.MEMORY_LIMIT, "The host has run out of memory."))
+        return self.outcome or _PAUSED
 
-    def _interpret(self, ticks: Iterator[int]) -> None:
+    def execute(self, count: int) -> None:
+        """The interpreter."""
         pc, executed = self.pc, 0
         try:
-            for executed in ticks:  # noqa: B007
+            for executed in self.meter.ticks(count):  # noqa: B007
                 pc = self.steps[pc](self)
-        except Trip:
+        except Unexecuted:
             executed -= 1
             raise
         finally:
@@ -109,7 +114,8 @@ class Machine:
 
     def release(self) -> None:
         """Let go of the script's memory now, and not when Python next looks for cycles."""
-        self.globals, self.callers, self.window, self._outcome = [], [], [], None
+        self.globals = []
+        self.clear_stack()
         self.meter.heap.young = None
         self.meter.heap.collect_cycles()
 
@@ -127,26 +133,18 @@ class Machine:
             yield Frame(back.caller, window, back.pc)
 
     def grow_stack(self, callers: int, primitives: int, references: int) -> None:
-        """Check and pay for a stack larger than any so far."""
+        """Check a stack that may be too large, and pay for one deeper than any so far."""
         meter = self.meter
         meter.check("max_depth", callers + 1)
         meter.check("max_registers", max(primitives, references))
-        meter.charge(
-            _stack_size(
-                max(callers - self.most_callers, 0),
-                max(primitives - self.most_primitives, 0)
-                + max(references - self.most_references, 0),
-            )
-        )
+        if callers > self.most_callers:
+            meter.charge(_stack_size(1, SMALL_WINDOW))
+            self.most_callers = callers
         meter.reach("max_depth", callers + 1)
-        meter.reach("max_registers", max(primitives, references))
-        self.most_callers = max(self.most_callers, callers)
-        self.most_primitives = max(self.most_primitives, primitives)
-        self.most_references = max(self.most_references, references)
 
     def _enter_next(self) -> None:
-        function, arguments = self._queued.pop(0)
-        routine = self._outermost = self._routines[function]
+        function, arguments = self.queued.pop(0)
+        routine = self._outermost = self.routines[function]
         self.steps, self.window, self.pc = routine.steps, routine.blank.copy(), 0
         self.primitives, self.references = routine.code.primitives, routine.code.references
         for position, value in arguments.items():
@@ -159,13 +157,13 @@ class Machine:
 
     def _suspended(self, suspension: Suspend) -> Event:
         event = suspension.event
-        if event is None and self._queued:
+        if event is None and self.queued:
             self._enter_next()
             return _PAUSED
         if event is None or isinstance(event, Finished):
-            self._outcome = event or Finished()
-            self._outcome.tripped = self.tripped
-            return self._outcome
+            self.outcome = event or Finished()
+            self.outcome.tripped = self.tripped
+            return self.outcome
         if isinstance(event, Yielded):
             self.pc += 1
         else:
@@ -193,7 +191,7 @@ class Machine:
 
     def _unwind(self, fault: Fault, found: tuple[int, Handler] | None) -> None:
         if found is None:
-            self._outcome = Failed(fault.with_traceback(None))
+            self.outcome = Failed(fault.with_traceback(None))
             return
         depth, handler = found
         while len(self.callers) > depth:
@@ -210,7 +208,6 @@ class Machine:
     def _roots(self) -> tuple[Iterable[Value], int]:
         """The innermost frame's pc is not known mid-slice, so its dead registers stay for now."""
         self.most_callers = len(self.callers)
-        self.most_primitives, self.most_references = self.primitives, self.references
         frames = self.frames()
         innermost = next(frames).references
         outer = chain.from_iterable(map(_live_references, frames))

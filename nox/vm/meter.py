@@ -7,9 +7,10 @@ and can simply be run again.
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from operator import length_hint
 from typing import Protocol, TypeVar
 
-from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.vm.events import Trip
@@ -18,6 +19,8 @@ from nox.vm.limits import LIMITS, Limits
 
 _QUANTUM = 1 << 18  # Bytes of allocation or work between looks at the clock.
 _FREE_OUTPUT = 32 << 20  # Yields that a host keeps count as retained memory beyond this.
+_MORE_THAN_ANY_STACK = 1 << 60
+_NOTHING_USED: dict[str, float] = dict.fromkeys(LIMITS, 0)
 _Value = TypeVar("_Value")
 
 
@@ -29,7 +32,8 @@ class Surroundings(Protocol):
 
     def cpu_elapsed(self) -> float: ...
 
-    def is_cancelled(self) -> bool: ...
+    def check_interrupted(self) -> None:
+        """Raise `Interrupted` if the host has ended the run."""
 
     def now(self) -> int:
         """What `Date.now` gives."""
@@ -45,9 +49,8 @@ class Meter:
         roots: Callable[[], tuple[Iterable[Value], int]],
     ) -> None:
         """`roots` gives the values that the machine holds, and the size of its frames."""
-        self.limits: dict[str, float] = {name: getattr(limits, name) or math.inf for name in LIMITS}
-        self.used: dict[str, float] = dict.fromkeys(LIMITS, 0)
         self.heap = Heap()
+        self.claim_memory: Callable[[int], None] | None = None  # From a share kept with others.
         self.host_keeps_output = False
         self._kept_output = 0
         self.now = surroundings.now
@@ -55,31 +58,52 @@ class Meter:
         self._surroundings = surroundings
         self._roots = roots
         self._ticks: Iterator[int] = iter(())
+        self._slice_end = 0
+        self.is_slice_over = False
         self._work_left = _QUANTUM
         # Allocation is paid for from `headroom`, and the books are done when that runs out.
         self.headroom = self._granted = 0
         self.small_object = 0  # Up to this size, `check_object` has nothing to check.
+        self.most_registers = 0
+        self.reset(limits)
+
+    def reset(self, limits: Limits) -> None:
+        """Count from zero again, except for the memory that is still held."""
+        self.heap.charged += self._granted - self.headroom
+        self.headroom = self._granted = self._kept_output = 0
+        self.limits = _ceilings(tuple(vars(limits).items())).copy()
+        self.used = _NOTHING_USED.copy()
         self._update_allowances()
 
-    def start_slice(self, budget: int) -> Iterator[int]:
-        """Counts from 1 to the number of instructions that may run now."""
+    def start_slice(self, budget: int) -> int:
+        """The number of instructions that may run now."""
         self.poll()
         fuel = self.limits["max_instructions"] - self.used["max_instructions"]
         if fuel <= 0:
             raise self._trip("max_instructions", self.used["max_instructions"])
-        self._ticks = iter(range(1, int(min(budget, fuel)) + 1))
+        self.is_slice_over = False
+        return budget if budget < fuel else int(fuel)
+
+    def ticks(self, count: int) -> Iterator[int]:
+        """Counts the interpreter's instructions from 1, and stops early if they prove costly."""
+        self._slice_end = int(self.used["max_instructions"]) + count
+        self._ticks = iter(range(1, count + 1))
         return self._ticks
+
+    def instructions_before_this(self) -> int:
+        """For a step that has only just begun. `used` is brought up to date after the slice."""
+        return self._slice_end - length_hint(self._ticks) - 1
+
+    @property
+    def allocated(self) -> int:
+        return int(self.used["max_allocated"]) + self._granted - self.headroom
 
     def poll(self) -> None:
         """Raise if the run has been cancelled, or is out of time."""
-        self.check_cancelled()
+        self._surroundings.check_interrupted()
         self.reach("max_time", self._surroundings.elapsed())
         if self.limits["max_cpu_time"] < math.inf:
             self.reach("max_cpu_time", self._surroundings.cpu_elapsed())
-
-    def check_cancelled(self) -> None:
-        if self._surroundings.is_cancelled():
-            raise Fault(ErrorType.CANCELLED, "The run was cancelled.")
 
     def reach(self, kind: str, amount: float) -> None:
         """Note a level, such as the depth of calls."""
@@ -121,6 +145,7 @@ class Meter:
         self._work_left -= work
         if self._work_left < 0:
             self._work_left = _QUANTUM
+            self.is_slice_over = True
             deque(self._ticks, maxlen=0)  # This instruction is the last of its slice.
             self.poll()
 
@@ -161,7 +186,7 @@ class Meter:
         self.check("max_allocated", self.used["max_allocated"] + size)
         self.heap.refund_dead()
         limit = self.limits["max_memory"]
-        if size > self.heap.room(limit):
+        if size > self.heap.room(limit) or self._owes_claim(size):
             roots, frames = self._roots()
             kept_output = max(self._kept_output - _FREE_OUTPUT, 0)
             self.heap.measure(roots, frames + kept_output, self.poll)
@@ -169,6 +194,13 @@ class Meter:
                 self.heap.forbid_overshoot()
             self._update_allowances()
             self.check("max_memory", self.heap.retained + size)
+            if self.claim_memory:
+                self.claim_memory(self.heap.retained + size)
+
+    def _owes_claim(self, size: int) -> bool:
+        """A shared allowance is told whenever the script may have grown by a quarter."""
+        unclaimed = max(self.heap.retained // 4, _QUANTUM)
+        return self.claim_memory is not None and self.heap.charged + size > unclaimed
 
     def _settle(self, size: int) -> None:
         self.spend(self._granted - self.headroom + size)
@@ -183,7 +215,14 @@ class Meter:
         unallocated = self.limits["max_allocated"] - self.used["max_allocated"]
         room = self.heap.room(self.limits["max_memory"])
         self.headroom = self._granted = int(min(_QUANTUM, unallocated, room))
+        self.most_registers = int(min(self.limits["max_registers"], _MORE_THAN_ANY_STACK))
         self.small_object = int(min(_QUANTUM // 4, self.limits["max_object_size"]))
 
     def _trip(self, kind: str, used: float) -> Trip:
         return Trip(kind, used, self.limits[kind])
+
+
+@lru_cache(maxsize=64)
+def _ceilings(chosen: tuple[tuple[str, float], ...]) -> dict[str, float]:
+    amounts = {name: limit.default for name, limit in LIMITS.items()} | dict(chosen)
+    return {name: amount or math.inf for name, amount in amounts.items()}

@@ -13,7 +13,8 @@ from nox.host.arguments import BadArgument
 from nox.host.blocking import drive
 from nox.host.program import Compiled, CompileError
 from nox.host.results import Result, ScriptError, compilation_error
-from nox.host.sandbox import Sandbox, Settings, objections
+from nox.host.sandbox import Sandbox
+from nox.host.settings import Settings, objections
 from nox.syntax.visible import visible
 
 JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")

@@ -24,12 +24,36 @@ class Abandoned(Exception):
     """Raised in the work once nobody is waiting for it, so that it changes nothing more."""
 
 
+class Signal:
+    """Like a `threading.Event`, but an event loop can wait for it too, and it is far smaller."""
+
+    def __init__(self) -> None:
+        self.is_set = False
+        self._listener: Callable[[], object] | None = None
+
+    def set(self) -> None:
+        self.is_set = True
+        if listener := self._listener:
+            listener()
+
+    def listen(self, listener: Callable[[], object] | None) -> None:
+        """Have it called, on any thread and perhaps twice, once the signal is set."""
+        self._listener = listener
+        if listener and self.is_set:
+            listener()
+
+    def wait(self, seconds: float) -> None:
+        event = threading.Event()
+        self.listen(event.set)
+        event.wait(seconds)
+
+
 class Job:
     def __init__(self, sandbox: Sandbox, work: Callable[[Job], Generator[Any, None, None]]) -> None:
         self._sandbox = sandbox
         self._work = work
         self._wanted = threading.Semaphore(0)
-        self._ready = threading.Event()
+        self._ready = Signal()
         self._item: Any = None
         self._problem: BaseException | None = None
         self._is_abandoned = False
@@ -46,25 +70,23 @@ class Job:
         if self._interrupt:
             with suppress(OSError):
                 self._interrupt()
-        self._thread.join(_TIME_TO_TIDY_UP)
+        if not self._sandbox.settings.shares_thread:
+            self._thread.join(_TIME_TO_TIDY_UP)
 
     def next_item(self, check: Callable[[], None] = lambda: None) -> Task[Any]:
         """The work's next item, or None at its end. `check` may raise to stop waiting."""
-        self._ready.clear()
+        self._ready = Signal()
         self._wanted.release()
-        while not self._ready.is_set():
-            yield Wait(self, TURN)
+        while not self._ready.is_set and not self._problem:
+            yield Wait(self._ready, TURN)
             # An item that is ready is taken first: a finished write must not look as if it failed.
-            if not self._ready.is_set():
+            if not self._ready.is_set:
                 yield from self._sandbox.metered(self._sandbox.meter.poll)
                 check()
         if self._problem:
             raise self._problem
         item, self._item = self._item, None
         return item
-
-    def wait(self, seconds: float) -> None:
-        self._ready.wait(seconds)
 
     def interrupt_with(self, interrupt: Callable[[], None]) -> None:
         """For the work: how to wake it from a blocked call."""

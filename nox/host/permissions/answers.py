@@ -16,6 +16,11 @@ class Denied:
 
 
 @dataclass(frozen=True)
+class Deferred:
+    """Not now. The run returns with its recording, and `Runtime.resume` asks again."""
+
+
+@dataclass(frozen=True)
 class Extended:
     """Go on with a higher limit, given as for `Limits`."""
 
@@ -131,5 +136,5 @@ class Decided:
             answer = Denied(f"the host's handler raised {type(answer).__name__}")
         elif isinstance(answer, Coroutine):
             answer.close()
-            answer = Denied("the host's handler is async, and this run cannot await it")
+            answer = Denied("the host's handler is async, so a plain plugin function cannot ask it")
         return Decided(answer, by="handler")

@@ -1,11 +1,10 @@
 """The permission bridge of one run: every request passes here, and is approved or refused."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-from nox.host.needs import AskPermission, Need, Task
+from nox.host.needs import AskPermission, Task
 from nox.host.permissions.answers import Decided, Denied, FileGrant, Grant, Granted, HttpGrant
 from nox.host.permissions.audit import AuditLog
 from nox.host.permissions.constraints import Objection, breach, resolved_for
@@ -35,12 +34,19 @@ class Approval(Generic[_Request]):
 
 class Gate:
     def __init__(
-        self, policy: Policy | None, log: AuditLog | None, consult: Callable[[Need], Task[Any]]
+        self,
+        policy: Policy | None,
+        log: AuditLog | None,
+        ask: Callable[[AskPermission], Task[Decided]],
+        note: Callable[[dict[str, object]], None],
+        uses: dict[str, int],
     ) -> None:
+        """Each decision is told to `note`. `uses` counts what each rule has allowed so far."""
         self._policy = policy or Policy()
         self._log = log
-        self._consult = consult
-        self._uses: Counter[Allow] = Counter()
+        self._ask = ask
+        self._note = note
+        self._uses = uses
 
     def approve(self, request: _Request, as_written: str) -> Task[Approval[_Request]]:
         """Raises the SecurityError of a refusal, which names the resource only `as_written`."""
@@ -52,10 +58,13 @@ class Gate:
             request, objection and objection.reason, decided_by
         ):
             objection = objection or Objection("audit_log", "the audit log cannot be written")
+        asked = {"capability": request.capability, "resource": request.resource}
+        self._note(asked | {"refusal": objection and objection.reason, "by": decided_by})
         if objection:
             raise _refusal(request, as_written, objection)
-        if approval.rule:
-            self._uses[approval.rule] += 1
+        if approval.rule and approval.rule.uses:
+            name = self._name(approval.rule)
+            self._uses[name] = self._uses.get(name, 0) + 1
         approval.grants += [
             each for each in self._policy.restrictions if each.family == request.family
         ]
@@ -104,7 +113,7 @@ class Gate:
         if usable:
             rule = approval.rule = (fitting or usable)[0]
             return self._apply(approval, rule.constraints), f"rule: {rule}"
-        decided = Decided.of((yield from self._consult(AskPermission(request))))
+        decided = yield from self._ask(AskPermission(request))
         answer = decided.answer
         if isinstance(answer, Granted):
             return None, decided.by
@@ -121,9 +130,14 @@ class Gate:
     def _lapse(self, rule: Allow) -> Objection | None:
         if rule.has_expired:
             return Objection("expired", "the rule that allowed it has expired")
-        if rule.uses is not None and self._uses[rule] >= rule.uses:
+        if rule.uses is not None and self._uses.get(self._name(rule), 0) >= rule.uses:
             return Objection("used_up", "the rule that allowed it has been used up")
         return None
+
+    def _name(self, rule: Allow) -> str:
+        """The same in another process, whatever other rules the policy has gained."""
+        alike = [each for each in self._policy.rules if str(each) == str(rule)]
+        return f"{rule} #{alike.index(rule) + 1}"
 
     def _apply(self, approval: Approval[Any], grant: Grant | None) -> Objection | None:
         if grant is None:

@@ -14,7 +14,7 @@ def parse_declarations(cursor: Cursor) -> None:
     has_stray_text = False
     while cursor.kind != tokens.END and not cursor.reporter.is_full:
         started_at = cursor.index
-        if _declaration(cursor):
+        if parse_declaration(cursor):
             if cursor.is_lost:
                 cursor.recover(started_at)
             continue
@@ -33,7 +33,7 @@ def _report_stray_text(cursor: Cursor) -> None:
         cursor.report(problems.EXPECTED, cursor.token, wanted="a declaration", found=found)
 
 
-def _declaration(cursor: Cursor) -> bool:
+def parse_declaration(cursor: Cursor) -> bool:
     """Read one declaration into the file, if one starts here."""
     skip_modifiers(cursor)
     start = cursor.token.start

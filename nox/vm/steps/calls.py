@@ -4,16 +4,14 @@ from operator import itemgetter
 
 from nox.bytecode import opcodes as op
 from nox.library.errors import ErrorType, Fault, null_access
-from nox.library.registry import HostCall, LibraryFunction
+from nox.library.registry import Effect, HostCall, LibraryFunction
 from nox.library.types import TYPE_NAME, Value
 from nox.library.values import sizes
 from nox.library.values.printing import as_text
 from nox.vm.events import Finished, NeedsHost, Suspend, Yielded
 from nox.vm.frames import Return, Site, Step
-from nox.vm.machine import Machine
+from nox.vm.machine import SMALL_WINDOW, Machine
 from nox.vm.steps.table import builds
-
-_LARGE_WINDOW = 256
 
 
 @builds(op.CALL)
@@ -28,11 +26,8 @@ def call(site: Site, _: int, a: int, function: int, arguments: tuple[int, ...]) 
         callers = machine.callers
         primitives = machine.primitives + own_primitives
         references = machine.references + own_references
-        if (
-            len(callers) >= machine.most_callers
-            or primitives > machine.most_primitives
-            or references > machine.most_references
-        ):
+        most = machine.meter.most_registers
+        if len(callers) >= machine.most_callers or primitives > most or references > most:
             machine.grow_stack(len(callers) + 1, primitives, references)
         window, entered = machine.window, blank.copy()
         for parameter, argument in moves:
@@ -45,10 +40,10 @@ def call(site: Site, _: int, a: int, function: int, arguments: tuple[int, ...]) 
         return 0
 
     def costly_step(machine: Machine) -> int:
-        machine.meter.spend(sizes.ELEMENT * len(blank))
+        machine.meter.charge(sizes.ELEMENT * callee.discard)
         return step(machine)
 
-    return costly_step if len(blank) > _LARGE_WINDOW else step
+    return costly_step if callee.discard > SMALL_WINDOW else step
 
 
 @builds(op.RET)
@@ -89,7 +84,7 @@ def call_library(
         else:
             result = implementation(*gather(window))
         if type(result) is HostCall:
-            if function.capabilities:
+            if function.capabilities or Effect.HOST in function.effects:
                 machine.meter.count("max_host_calls")
             raise Suspend(NeedsHost(result))
         window[a] = result

@@ -1,0 +1,56 @@
+"""A host's own mistakes are raised at once, naming the parameter."""
+
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from nox.library.registry import Effect
+from nox.vm.units import Unit
+
+_Checked = TypeVar("_Checked")
+
+
+def optional(name: str, value: _Checked, wanted: type) -> _Checked:
+    if value is not None and not isinstance(value, wanted):
+        raise TypeError(f"`{name}` must be {wanted.__name__}, not {type(value).__name__}.")
+    return value
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"`{name}` must be text, not {type(value).__name__}.")
+    return value
+
+
+def function(name: str, value: _Checked) -> _Checked:
+    if value is not None and not callable(value):
+        raise TypeError(f"`{name}` must be a function, not {type(value).__name__}.")
+    return value
+
+
+def having(name: str, value: _Checked, *methods: str) -> _Checked:
+    for method in methods if value is not None else ():
+        if not hasattr(value, method):
+            raise TypeError(f"`{name}` must have a method `{method}`.")
+    return value
+
+
+def list_of(name: str, values: Iterable[Any], *wanted: type) -> list[Any]:
+    if not isinstance(values, str) and isinstance(values, Iterable):
+        values = list(values)
+        if all(isinstance(each, wanted) for each in values):
+            return values
+    raise TypeError(f"`{name}` must be a list, each item a {wanted[0].__name__}.")
+
+
+def amount(name: str, value: object, unit: Unit) -> int:
+    try:
+        return int(unit.parse(value))
+    except ValueError as problem:
+        raise ValueError(f"`{name}` {problem}.") from None
+
+
+def effects(name: str, values: Iterable[str]) -> frozenset[str]:
+    chosen = frozenset([values] if isinstance(values, str) else list_of(name, values, str))
+    if unknown := chosen - set(Effect):
+        raise ValueError(f"`{name}` has {min(unknown)!r}; the effects are {', '.join(Effect)}.")
+    return chosen

@@ -1,0 +1,120 @@
+"""One host call as a journal's entry: what came of it, and what it drew on the meter."""
+
+from __future__ import annotations
+
+import json
+from functools import partial
+from typing import TYPE_CHECKING
+
+from nox.host.needs import Refused, Task
+from nox.host.operations import perform
+from nox.host.recording.journal import Entry
+from nox.library.errors import ErrorType, Fault
+from nox.library.registry import HostCall
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.syntax.diagnostics import shorten
+from nox.syntax.recursion import with_room
+from nox.vm.events import Trip
+
+if TYPE_CHECKING:
+    from nox.host.recording.recorder import Recorder
+    from nox.host.sandbox import Sandbox
+
+# Totals that a call adds to. Its memory and its output are charged again when it is replayed.
+TOTALS = ("max_instructions", "max_file_read", "max_file_write", "max_network")
+TIME_LIMITS = ("max_time", "max_cpu_time")
+_ENTRY_SIZE = 1_000
+
+
+def journaled(sandbox: Sandbox, recorder: Recorder, call: HostCall) -> Task[Value]:
+    about = [shorten(each) for each in call.arguments[:2] if type(each) is str]
+    asked: Entry = {"operation": call.operation, "about": about}
+    entry = recorder.journal.next_call(asked)
+    return _replayed(sandbox, entry) if entry else _recorded(sandbox, recorder, call, asked)
+
+
+def _recorded(sandbox: Sandbox, recorder: Recorder, call: HostCall, entry: Entry) -> Task[Value]:
+    recorder.return_to_present()
+    meter = sandbox.meter
+    used, limits, allocated = meter.used.copy(), meter.limits.copy(), meter.allocated
+    recorder.call_entry = entry
+
+    def finish(**outcome: object) -> None:
+        spent = {kind: meter.used[kind] - used[kind] for kind in TOTALS}
+        raised = {kind: each for kind, each in meter.limits.items() if each != limits[kind]}
+        facts = {
+            "used": {kind: amount for kind, amount in spent.items() if amount},
+            "extended": {kind: each for kind, each in raised.items() if kind not in TIME_LIMITS},
+            "memory": meter.allocated - allocated,
+        }
+        entry.update({name: fact for name, fact in facts.items() if fact}, **outcome)
+        texts = [entry.get("text", ""), entry.get("json", ""), *entry.get("yields", ())]
+        recorder.journal.add_call(entry, _ENTRY_SIZE + sum(map(sizes.of_text, texts)))
+
+    try:
+        answer = yield from perform(sandbox, call)
+    except Fault as fault:
+        finish(error=fault_entry(fault))
+        raise
+    except Refused as refusal:
+        finish(guard=guard_entry(refusal))
+        raise
+    finally:
+        recorder.call_entry = None
+    if type(answer) is str:
+        finish(text=answer)
+    elif type(answer) is HostCall:
+        finish(then=answer.operation, json=as_json_text(answer.arguments))
+    else:
+        finish(json=as_json_text(answer))
+    return answer
+
+
+def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:
+    meter = sandbox.meter
+    for kind, limit in entry.get("extended", {}).items():
+        meter.extend(kind, limit)
+    for kind, amount in entry.get("used", {}).items():
+        meter.used[kind] += amount
+    for text in entry.get("yields", ()):
+        yield from sandbox.metered(partial(meter.count_output, text))
+        yield from sandbox.emit(text)
+    yield from sandbox.metered(partial(meter.charge, entry.get("memory", 0)))
+    if "error" in entry:
+        raise recorded_fault(entry["error"])
+    if "guard" in entry:
+        raise recorded_refusal(entry["guard"])
+    answer = entry["text"] if "text" in entry else from_json_text(entry["json"])
+    return HostCall(entry["then"], tuple(answer)) if "then" in entry else answer
+
+
+def as_json_text(value: Value) -> str:
+    """Text inside the recording, so that NaN survives, and no later change to the value shows."""
+    return with_room(lambda: json.dumps(value, ensure_ascii=False, separators=(",", ":")))
+
+
+def from_json_text(text: str) -> Value:
+    return with_room(lambda: json.loads(text))
+
+
+def fault_entry(fault: Fault) -> Entry:
+    return {
+        "type": str(fault.type),
+        "message": fault.message,
+        "suggestion": fault.suggestion,
+        "details": dict(fault.details),
+    }
+
+
+def recorded_fault(entry: Entry) -> Fault:
+    return Fault(ErrorType(entry["type"]), entry["message"], entry["suggestion"], entry["details"])
+
+
+def guard_entry(refusal: Refused) -> Entry:
+    trip = refusal.trip
+    return {"kind": trip.kind, "used": trip.used, "limit": trip.limit, "reason": refusal.reason}
+
+
+def recorded_refusal(entry: Entry) -> Refused:
+    return Refused(Trip(entry["kind"], entry["used"], entry["limit"]), entry["reason"])

@@ -1,0 +1,101 @@
+"""A recording as a host keeps it: plain JSON, in a file that only its owner can read."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from nox.analysis.loading import Unloadable
+from nox.host.loaders import cause_of
+from nox.host.paths import replace_file
+from nox.host.program import Compiled, CompileError, compile_sources
+from nox.host.recording.calls import from_json_text
+from nox.host.recording.journal import RecordingError
+from nox.host.recording.schema import FORMAT, flaw
+from nox.syntax.decoding import decode
+from nox.syntax.diagnostics import shorten
+from nox.version import __version__
+from nox.vm.limits import Limits
+from nox.vm.snapshots import copy_values
+
+if TYPE_CHECKING:
+    from nox.host.plugins.module import Module
+
+
+class Recording:
+    """A run's sources, arguments and limits, and every answer that it got. It may hold secrets."""
+
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        """From what `to_json` gave. Raises `RecordingError` if that is damaged or too new."""
+        version = document.get("format") if isinstance(document, Mapping) else None
+        if type(version) is not int or version < 1 or "sources" not in document:
+            raise RecordingError("This is not a Nox recording.")
+        if version > FORMAT:
+            raise RecordingError(
+                f"The recording is in format {version}, and this Nox reads up to {FORMAT}."
+                " Upgrade Nox."
+            )
+        self._document = _copied(dict(document))
+        if place := flaw(self._document):
+            raise RecordingError(f"The recording is damaged, at `{shorten(place)}`.")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Recording:
+        """Read a file that `save` wrote. Raises `RecordingError`, naming the cause."""
+        try:
+            with open(path, "rb") as file:
+                document = json.loads(decode(file.read()))
+        except OSError as problem:
+            raise RecordingError(f"Cannot read `{os.fspath(path)}`: {cause_of(problem)}.") from None
+        except (ValueError, RecursionError) as problem:
+            message = f"`{os.fspath(path)}` is damaged, or is not a recording: {problem}."
+            raise RecordingError(message) from None
+        return cls(document)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it all at once or not at all, readable by its owner only."""
+        pieces = json.JSONEncoder(indent=1).iterencode(self._document)
+        replace_file(os.path.realpath(path), (piece.encode() for piece in pieces), mode=0o600)
+
+    def to_json(self) -> dict[str, Any]:
+        """As plain values, ready for `json.dumps`."""
+        return _copied(self._document)
+
+    @property
+    def is_deferred(self) -> bool:
+        """Whether the run is waiting for a decision, and so can be resumed."""
+        return self._document["ending"] is None
+
+    def __repr__(self) -> str:
+        return f"<Recording of {self._document['sources'][-1]['name']}>"
+
+
+def new_recording(**parts: object) -> Recording:
+    recording = Recording.__new__(Recording)
+    recording._document = {"format": FORMAT, "nox": __version__, **parts}
+    return recording
+
+
+class RecordedRun:
+    """What a recorded run started from."""
+
+    def __init__(self, recording: Recording, plugins: Sequence[Module]) -> None:
+        document = recording._document
+        self.arguments: dict[str, Any] = from_json_text(document["arguments"])
+        self.seed: int | None = document["seed"]
+        try:
+            self.limits = Limits(**document["limits"])
+            self.program: Compiled = compile_sources(document["sources"], plugins)
+        except CompileError as problem:
+            missing = set(document["plugins"]) - {plugin.name for plugin in plugins}
+            cause = f"it needs the plugin `{shorten(min(missing))}`." if missing else str(problem)
+            raise RecordingError(f"The recorded program does not compile: {cause}") from None
+        except (KeyError, ValueError, Unloadable):
+            raise RecordingError("The recording is damaged, in its sources or limits.") from None
+
+
+def _copied(document: dict[str, Any]) -> dict[str, Any]:
+    copy: dict[str, Any] = copy_values([document])[0][0]
+    return copy

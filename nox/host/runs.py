@@ -1,0 +1,153 @@
+"""One run as a host asks for it: the runtime's choices, with those of the call on top."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias, TypedDict
+
+from nox.host import checks
+from nox.host.blocking import drive
+from nox.host.context import Handlers, RuntimeContext
+from nox.host.needs import Task
+from nox.host.permissions.policy import Policy
+from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+from nox.host.pool import Pool
+from nox.host.program import Compiled, CompileError
+from nox.host.recording.recorder import Recorder
+from nox.host.recording.stored import RecordedRun, Recording
+from nox.host.results import Result, compilation_error
+from nox.host.sandbox import Sandbox
+from nox.host.settings import Settings
+from nox.host.timekeeper import Flag
+from nox.vm.limits import Limits
+
+Permissions: TypeAlias = Policy | Callable[[PermissionRequest], object]
+Resources: TypeAlias = Callable[[ResourceRequest], object]
+
+_CONTEXT_METHODS = ("on_yield", "on_result", "request_permission", "request_resource")
+
+
+class RunOptions(TypedDict, total=False):
+    """Each replaces the runtime's own for one run."""
+
+    on_yield: Callable[[str], object] | None
+    limits: Limits | None  # Field by field.
+    permissions: Permissions | None
+    resources: Resources | None
+    seed: int | None
+    cancel: Flag | None  # Setting this `threading.Event` stops the run.
+    context: RuntimeContext | None  # In place of the handlers, though a policy still comes first.
+    record: bool  # Give the result a `recording`.
+
+
+class Defaults:
+    def __init__(
+        self,
+        settings: Settings,
+        permissions: Permissions | None,
+        resources: Resources | None,
+        pool: Pool | None,
+    ) -> None:
+        self.settings = settings
+        self.permissions = _checked(permissions)
+        self.resources = checks.function("resources", resources)
+        self.pool = pool
+
+
+class Run:
+    def __init__(
+        self, defaults: Defaults, options: RunOptions, *, shares_thread: bool = False
+    ) -> None:
+        for name in options:
+            if name not in RunOptions.__annotations__:
+                known = ", ".join(RunOptions.__annotations__)
+                raise TypeError(f"There is no option `{name}`. The options are {known}.")
+        usual = defaults.settings
+        permissions = _checked(options.get("permissions")) or defaults.permissions
+        policy = permissions if isinstance(permissions, Policy) else None
+        limits = usual.limits
+        if chosen := checks.optional("limits", options.get("limits"), Limits):
+            limits |= chosen
+        seed = checks.optional("seed", options.get("seed"), int)
+        self.settings = Settings(
+            policy.limits | limits if policy else limits,
+            policy,
+            usual.audit_log,
+            usual.forbidden_effects,
+            usual.seed if seed is None else seed,
+            checks.having("cancel", options.get("cancel"), "is_set"),
+            mode=usual.mode,
+            shares_thread=shares_thread,
+        )
+        handlers = Handlers(
+            checks.function("on_yield", options.get("on_yield")),
+            permissions.otherwise if isinstance(permissions, Policy) else permissions,
+            checks.function("resources", options.get("resources")) or defaults.resources,
+        )
+        context = checks.having("context", options.get("context"), *_CONTEXT_METHODS)
+        if context is not None and (options.get("on_yield") or options.get("resources")):
+            raise TypeError("Give either a `context` or handlers, not both.")
+        self.context: RuntimeContext = handlers if context is None else context
+        self._options = options
+        self._may_defer = context is not None or bool(handlers.permissions or handlers.resources)
+        self._pool = defaults.pool
+        self._sandbox: Sandbox | None = None
+        self._task: Task[Result]
+
+    def start(self, compiled: Callable[[], Compiled], args: Mapping[str, object] | None) -> None:
+        arguments = checks.optional("args", args, Mapping) or {}
+        try:
+            sandbox = Sandbox(compiled(), self.settings)
+        except CompileError as problem:
+            self._task = _ended(self.uncompiled(problem))
+            return
+        is_wanted = self._options.get("record", False)
+        if is_wanted or self._may_defer:
+            Recorder(sandbox, is_wanted=is_wanted)
+        self.perform(sandbox, sandbox.run(arguments))
+
+    def restart(self, recording: Recording, recorded: RecordedRun) -> None:
+        if self._options.get("limits") or self._options.get("seed") is not None:
+            raise TypeError("A resumed run has the `limits` and the `seed` of its recording.")
+        self.settings.limits, self.settings.seed = recorded.limits, recorded.seed
+        sandbox = Sandbox(recorded.program, self.settings)
+        Recorder(sandbox, is_wanted=self._options.get("record", False)).load(recording)
+        self.perform(sandbox, sandbox.run(recorded.arguments))
+
+    def perform(self, sandbox: Sandbox, task: Task[Result]) -> None:
+        self._sandbox = sandbox
+        self._task = self._pool.seat(sandbox, task) if self._pool else task
+
+    def to_the_end(self) -> Result:
+        result = drive(self._task, self.context)
+        if hasattr(told := self.context.on_result(result), "__await__"):
+            from nox.host.asynchronous import await_on_own_loop
+
+            await_on_own_loop(told, is_decision=False)
+        return result
+
+    async def to_the_end_async(self) -> Result:
+        from nox.host.asynchronous import drive_async
+
+        if self._sandbox is None:
+            result = drive(self._task, self.context)
+        else:
+            result = await drive_async(self._task, self.context, self._sandbox.timekeeper)
+        if hasattr(told := self.context.on_result(result), "__await__"):
+            await told
+        return result
+
+    @staticmethod
+    def uncompiled(problem: CompileError) -> Result:
+        return Result(error=compilation_error(problem.diagnostics))
+
+
+def _ended(result: Result) -> Task[Result]:
+    yield from ()
+    return result
+
+
+def _checked(permissions: Permissions | None) -> Permissions | None:
+    if isinstance(permissions, Policy):
+        return permissions
+    return checks.function("permissions", permissions)
