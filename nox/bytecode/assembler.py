@@ -31,7 +31,7 @@ class Assembler:
     def __init__(self, source: Source) -> None:
         self.instructions: list[Instruction] = []
         self.handlers: list[Handler] = []
-        self.map = SourceMap(source, [], [], [], {}, set(), set())
+        self.map = SourceMap(source, [], [], [], {}, set(), {})
         self._constants: list[Value] = []
         self._constant_numbers: dict[tuple[type, object], int] = {}
         self._primitives = self._references = 0
@@ -90,6 +90,10 @@ class Assembler:
             self.emit(node, opcode, result, *operands)
             self.map.live_references[-1] = live
         return result
+
+    def allow_pause(self, node: tree.Node) -> None:
+        """Let a debugger stop before the next instruction, and show `node` as where it is."""
+        self.map.pauses[self.pc] = Span(node.start, node.end)
 
     def place(self, label: Label) -> None:
         label.pc = self.pc

@@ -39,10 +39,15 @@ class SourceMap:
     locals: list[LocalName]
     statements: dict[int, int]  # How many statements begin at an instruction.
     loop_turns: set[int]  # The instructions at which a turn of a loop begins.
-    pauses: set[int]  # Where a debugger's step ends: statements, loop tests and closing braces.
+    pauses: dict[int, Span]  # Where a debugger's step ends: statements, tests and closing braces.
 
     def location(self, pc: int) -> Location:
         return Location(self.source, self.spans[pc])
+
+    def locals_at(self, pc: int) -> list[LocalName]:
+        """The variables in scope, outermost first."""
+        in_scope = (each for each in self.locals if pc in each.live)
+        return sorted(in_scope, key=lambda each: each.live.start)
 
 
 @record

@@ -63,7 +63,7 @@ def generate_initialiser(module: Module, numbering: Numbering) -> FunctionCode:
         empty = assembler.mark()
         for node in declarations:
             number = numbering.globals[module.variable(node.name)]
-            assembler.map.pauses.add(assembler.pc)
+            assembler.allow_pause(node)
             assembler.emit(node, op.GSTORE, number, expressions.value(node.value))
             assembler.release(empty)
         assembler.emit(declarations[-1], op.RET, assembler.constant(None, NULL, declarations[-1]))

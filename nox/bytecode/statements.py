@@ -20,6 +20,12 @@ def function_code(expressions: Expressions, function: Function) -> FunctionCode:
     return _Body(expressions, function).generate()
 
 
+def _heading(statement: tree.Statement) -> tree.Node:
+    if isinstance(statement, tree.For | tree.Foreach | tree.Try):
+        return tree.Node(statement.start, statement.body.start + 1)
+    return statement
+
+
 @record
 class _Loop:
     next_turn: Label
@@ -44,27 +50,31 @@ class _Body:
             ]
             for parameter, register in zip(node.parameters, registers, strict=True):
                 self._default(parameter, register)
-            self.block(node.body)
+            self._statements(node.body)  # Its variables can still be seen at its closing brace.
             # Only a void function or `main` can get here, but no function may run off its end.
             result_type = self.function.result or NULL
             closing_brace = tree.Node(node.end - 1, node.end)
             nothing = assembler.constant(initial_value(result_type), result_type, closing_brace)
-            assembler.map.pauses.add(assembler.pc)
+            assembler.allow_pause(closing_brace)
             assembler.emit(closing_brace, op.RET, nothing)
         required = sum(each.default is None and not each.is_variadic for each in node.parameters)
         return assembler.finish(self.function.name, registers, required)
 
     def block(self, block: tree.Block) -> None:
         with self._scope():
-            for statement in block.statements:
-                if isinstance(statement, tree.Block):
-                    self.block(statement)
-                    continue
-                start, counts = self.assembler.pc, self.assembler.map.statements
-                counts[start] = counts.get(start, 0) + 1
-                self.assembler.map.pauses.add(start)
-                self.statement(statement)
-                self._occupy(start, statement)
+            self._statements(block)
+
+    def _statements(self, block: tree.Block) -> None:
+        for statement in block.statements:
+            if isinstance(statement, tree.Block):
+                self.block(statement)
+                continue
+            start, counts = self.assembler.pc, self.assembler.map.statements
+            counts[start] = counts.get(start, 0) + 1
+            if not isinstance(statement, tree.While):  # It starts by jumping to its test.
+                self.assembler.allow_pause(_heading(statement))
+            self.statement(statement)
+            self._occupy(start, statement)
 
     def statement(self, node: tree.Statement) -> None:
         assembler, expressions = self.assembler, self.expressions
@@ -169,7 +179,7 @@ class _Body:
         for condition, body in node.branches:
             otherwise = Label()
             start = self.assembler.pc
-            self.assembler.map.pauses.add(start)
+            self.assembler.allow_pause(condition)
             self.expressions.branch(condition, False, otherwise)
             self._occupy(start, condition)
             self.block(body)
@@ -192,8 +202,8 @@ class _Body:
         header = tree.Node(node.start, body.start + 1)
         assembler.emit(header, op.JMP, test)
         turn, end = self._turn(header, body)
-        if update or condition:
-            assembler.map.pauses.add(assembler.pc)
+        if next_turn := update or condition:
+            assembler.allow_pause(next_turn)
         if update:
             self.statement(update)
         assembler.place(test)
@@ -229,7 +239,7 @@ class _Body:
             item = self._bind(variable, assembler.take(variable.type))
             turn, end = self._turn(header, node.body)
         assembler.place(test)
-        assembler.map.pauses.add(assembler.pc)
+        assembler.allow_pause(header)
         if self.module.types[node.iterable] is STRING:
             assembler.emit(node.iterable, op.SNEXT, item, iterable, index, turn)
         else:

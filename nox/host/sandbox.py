@@ -107,9 +107,9 @@ class Sandbox:
                 case Yielded():
                     yield from self.emit(event.text)
                 case NeedsHost():
-                    yield from self._call_host(event.call)
+                    yield from self.call_host(event.call)
                 case Trip():
-                    yield from self._extend(event)
+                    yield from self.extend(event)
         except Refused as refusal:
             machine.refuse(refusal.trip, refusal.reason)
         except Fault as fault:
@@ -131,7 +131,7 @@ class Sandbox:
             try:
                 return action()
             except Trip as trip:
-                yield from self._extend(trip)
+                yield from self.extend(trip)
 
     def longest_wait(self) -> float:
         """Thousands of sandboxes may be waiting, so they wake only to look at a flag."""
@@ -151,7 +151,7 @@ class Sandbox:
         note = self.recorder.note_decision if self.recorder else lambda decision: None
         return Gate(self.settings.policy, self.settings.audit_log, self._ask, note, self.rule_uses)
 
-    def _call_host(self, call: HostCall) -> Task[None]:
+    def call_host(self, call: HostCall) -> Task[None]:
         from nox.host.operations import perform
 
         answer: Value = call
@@ -185,7 +185,7 @@ class Sandbox:
             raise Postponed(need.request)
         return Decided(Denied(f"the run cannot be deferred, because {obstacle}"), decided.by)
 
-    def _extend(self, trip: Trip) -> Task[None]:
+    def extend(self, trip: Trip) -> Task[None]:
         is_own_entry = self.recorder and not self._is_in_call
         task = self.recorder.extension(trip) if self.recorder and is_own_entry else None
         self.meter.extend(trip.kind, (yield from task or self.new_limit(trip)))

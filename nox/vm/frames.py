@@ -85,10 +85,13 @@ class Frame:
     def references(self) -> Window:
         return self.window[self.routine.code.primitives : self.routine.discard]
 
+    @property
+    def live_references(self) -> Window:
+        return self.references[: self.routine.code.map.live_references[self.pc]]
+
     def variables(self) -> list[tuple[LocalName, Value]]:
         """The variables in scope and their values, outermost first."""
-        live = [each for each in self.routine.code.map.locals if self.pc in each.live]
-        live.sort(key=lambda each: each.live.start)
+        live = self.routine.code.map.locals_at(self.pc)
         pairs = [(each, self.window[self.routine.slot(each.register)]) for each in live]
         return [(name, value) for name, value in pairs if value is not NOT_GIVEN]
 

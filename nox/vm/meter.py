@@ -145,9 +145,13 @@ class Meter:
         self._work_left -= work
         if self._work_left < 0:
             self._work_left = _QUANTUM
-            self.is_slice_over = True
-            deque(self._ticks, maxlen=0)  # This instruction is the last of its slice.
+            self.end_slice()
             self.poll()
+
+    def end_slice(self) -> None:
+        """Make this instruction the last of its slice."""
+        self.is_slice_over = True
+        deque(self._ticks, maxlen=0)
 
     def check_object(self, size: int) -> None:
         if size > self.small_object:

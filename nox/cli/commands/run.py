@@ -19,6 +19,7 @@ from nox.syntax.visible import visible
 
 JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")
 DISASSEMBLE = Option("-d", "", "Print the bytecode to stderr before running")
+PROFILE = Option("--profile", "", "Print to stderr the instructions spent by function and by line")
 
 COMMAND = Command(
     "nox run [OPTIONS] FILE [ARGUMENTS]",
@@ -26,7 +27,14 @@ COMMAND = Command(
     " else to stderr. Options may stand before or after FILE. `nox run FILE --help` lists a"
     " script's own arguments.",
     {
-        "Options": [script_arguments.PAIR, script_arguments.OBJECT, JSON, DISASSEMBLE, HELP],
+        "Options": [
+            script_arguments.PAIR,
+            script_arguments.OBJECT,
+            JSON,
+            DISASSEMBLE,
+            PROFILE,
+            HELP,
+        ],
         **SECTIONS,
     },
 )
@@ -57,7 +65,15 @@ def main(words: list[str], console: Console) -> int:
     if line.has(HELP.name):
         console.out(_script_help(path, program))
         return SUCCESS
-    return _report(_run(program, settings, line, typed, console), line, console)
+    if not line.has(PROFILE.name):
+        return _report(_run(program, settings, line, typed, console), line, console)
+    from nox.cli.profile_report import profile_report
+    from nox.debug.profile import Profile
+
+    profile, settings.mode = Profile(program, settings.limits), "interpreted"
+    code = _report(_run(profile.program, settings, line, typed, console), line, console)
+    console.err(profile_report(profile))
+    return code
 
 
 def _switches(script: Script, line: CommandLine) -> dict[str, bool]:

@@ -1,0 +1,103 @@
+"""What a run has said and been told, each with the instruction count at which it happened."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+from nox.host.needs import Refused, Task
+from nox.host.program import Compiled
+from nox.host.recording.recorder import Recorder
+from nox.host.sandbox import Sandbox
+from nox.host.settings import Settings
+from nox.library.registry import HostCall
+from nox.syntax.source import Location
+from nox.vm.limits import LIMITS
+
+if TYPE_CHECKING:
+    from nox.vm.events import Trip
+
+_Entry = TypeVar("_Entry")
+
+
+class Decision(NamedTuple):
+    """The answer to a permission request or to a tripped guard."""
+
+    subject: str  # A capability, or the name of a limit.
+    resource: str  # What was asked for, or what the limit was raised to or stayed at.
+    is_allowed: bool
+    reason: str  # Why it was refused, or else who allowed it. It may be empty.
+    location: Location
+
+
+class Log(Generic[_Entry]):
+    def __init__(self) -> None:
+        self.entries: list[_Entry] = []
+        self._counts: list[int] = []
+
+    def add(self, count: int, entry: _Entry) -> None:
+        self.entries.append(entry)
+        self._counts.append(count)
+
+    def until(self, count: int) -> list[_Entry]:
+        return self.entries[: bisect_right(self._counts, count)]
+
+
+class WatchedSandbox(Sandbox):
+    """Logs each thing the first time that it happens, and tells the host nothing twice."""
+
+    recorder: Recorder
+
+    def __init__(self, program: Compiled, settings: Settings) -> None:
+        super().__init__(program, settings)
+        self.output: Log[str] = Log()
+        self.decisions: Log[Decision] = Log()
+        self.call_began = 0  # The instruction count before the latest host call.
+        self._calls_logged = 0
+        self._trips_logged: set[tuple[str, float]] = set()
+        Recorder(self).repeats_yields = True
+
+    @property
+    def instructions(self) -> int:
+        return int(self.meter.used["max_instructions"])
+
+    def emit(self, text: str) -> Task[None]:
+        if self.recorder.journal.cursor.yields < len(self.output.entries):
+            self.recorder.note_yield(text)
+            return
+        self.output.add(self.instructions, text)
+        yield from super().emit(text)
+
+    def call_host(self, call: HostCall) -> Task[None]:
+        location, journal = self.location, self.recorder.journal
+        self.call_began = self.instructions - 1
+        try:
+            yield from super().call_host(call)
+        finally:
+            for entry in journal.calls[self._calls_logged : journal.cursor.calls]:
+                for each in entry.get("decisions", ()):
+                    is_allowed, reason = not each["refusal"], each["refusal"] or each["by"]
+                    self._log(each["capability"], each["resource"], is_allowed, reason, location)
+            self._calls_logged = max(self._calls_logged, journal.cursor.calls)
+
+    def extend(self, trip: Trip) -> Task[None]:
+        try:
+            yield from super().extend(trip)
+        except Refused as refusal:
+            self._log_trip(trip, refusal.reason or "")
+            raise
+        self._log_trip(trip, "")
+
+    def _log_trip(self, trip: Trip, reason: str) -> None:
+        if (trip.kind, trip.limit) not in self._trips_logged:
+            self._trips_logged.add((trip.kind, trip.limit))
+            limit = self.meter.limits[trip.kind]
+            shown = LIMITS[trip.kind].unit.show(limit)
+            self._log(trip.kind, shown, limit > trip.limit, reason, self.location)
+
+    def _log(
+        self, subject: str, resource: str, is_allowed: bool, reason: str, location: Location
+    ) -> None:
+        self.decisions.add(
+            self.instructions, Decision(subject, resource, is_allowed, reason, location)
+        )

@@ -1,0 +1,119 @@
+"""One run that can be moved to any of its moments.
+
+Going back is restoring a checkpoint and running on from there. Until the furthest moment reached so
+far, the journal gives every answer, so nothing outside is touched or asked twice.
+"""
+
+import math
+from collections.abc import Mapping
+
+from nox.debug.checkpoints import Checkpoint, Checkpoints, Moment
+from nox.debug.gauges import Gauges
+from nox.debug.history import WatchedSandbox
+from nox.host.blocking import drive
+from nox.host.context import RuntimeContext
+from nox.host.needs import Postponed
+from nox.host.program import Compiled
+from nox.host.recording.journal import RecordingError
+from nox.host.recording.stored import Recording
+from nox.host.results import Result
+from nox.host.sandbox import SLICE
+from nox.host.settings import Settings
+
+
+class Stuck(Exception):
+    """The run cannot be moved that way. The message says why."""
+
+
+class Timeline:
+    def __init__(
+        self,
+        program: Compiled,
+        settings: Settings,
+        arguments: Mapping[str, object],
+        context: RuntimeContext,
+        recording: Recording | None,
+    ) -> None:
+        sandbox = self.sandbox = WatchedSandbox(program, settings)
+        self.machine = sandbox.machine
+        self._context = context
+        self._is_cut_short = recording is not None and recording.is_deferred
+        if recording:
+            sandbox.recorder.load(recording)
+            sandbox.recorder.journal.is_sealed = True
+            sandbox.recorder.journal.replay_seconds = math.inf  # A person can always pause it.
+        sandbox.timekeeper.stop()
+        self.refusal = sandbox.prepare(arguments)  # Why it cannot start, if so.
+        self.ending: Result | None = None
+        self.gauges = Gauges(sandbox)
+        self.furthest = self.now
+        self.checkpoints = Checkpoints(self.now, sandbox)
+
+    @property
+    def now(self) -> Moment:
+        machine = self.machine
+        upsets = (machine.tripped is not None) + (machine.outcome is not None)
+        return Moment(self.sandbox.instructions, upsets)
+
+    @property
+    def now_in_slice(self) -> Moment:
+        """For a trap."""
+        machine = self.machine
+        return Moment(machine.meter.instructions_before_this(), int(machine.tripped is not None))
+
+    @property
+    def last_instruction_began(self) -> int:
+        """For a slice that ended in a host call, which may have been charged as many."""
+        return self.sandbox.call_began
+
+    def advance(self, until: Moment | None = None) -> None:
+        """Run one slice, which ends no later than `until`."""
+        sandbox, now = self.sandbox, self.now
+        budget = SLICE
+        for moment in (until, self.furthest if now < self.furthest else None):
+            if moment is not None:
+                budget = min(budget, max(moment.instructions - now.instructions, 1))
+        sandbox.timekeeper.start()
+        try:
+            drive(sandbox.advance(budget), self._context)
+            self._arrive()
+        except (RecordingError, Postponed) as problem:
+            self._undo_slice(now)
+            raise Stuck(self._explained(problem)) from None
+        finally:
+            sandbox.timekeeper.stop()
+        if not self.machine.outcome:
+            self.checkpoints.add_if_due(self.now)
+        self.gauges.update()
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        if self.sandbox.recorder.journal.is_lost:
+            raise Stuck("The run has read more than `max_memory`, so its past was not kept.")
+        self.sandbox.recorder.go_to_past()
+        checkpoint.restore(self.sandbox)
+        self.gauges.forget()
+        self._arrive()
+
+    def _arrive(self) -> None:
+        sandbox, outcome = self.sandbox, self.machine.outcome
+        if self.now < self.furthest:
+            return
+        sandbox.recorder.return_to_present()
+        if outcome and not self.ending:
+            self.ending = sandbox.recorder.conclude(sandbox.result(outcome))
+        self.furthest = self.now
+
+    def _undo_slice(self, start: Moment) -> None:
+        """The machine is left waiting for an answer that will not come."""
+        stalled_at = max(self.now.instructions - 1, start.instructions)
+        self.restore(self.checkpoints.at_or_before(start))
+        while self.now.instructions < stalled_at and not self.machine.outcome:
+            self.advance(Moment(stalled_at))
+
+    def _explained(self, problem: Exception) -> str:
+        if isinstance(problem, Postponed):
+            return "The decision was deferred."
+        journal = self.sandbox.recorder.journal
+        if self._is_cut_short and journal.cursor.calls >= len(journal.calls):
+            return "The recording ends here, where the run was deferred."
+        return str(problem)
