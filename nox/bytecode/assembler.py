@@ -31,7 +31,7 @@ class Assembler:
     def __init__(self, source: Source) -> None:
         self.instructions: list[Instruction] = []
         self.handlers: list[Handler] = []
-        self.map = SourceMap(source, [], [], [], {}, set(), {})
+        self.map = SourceMap(source, [], [], [], {}, [], {})
         self._constants: list[Value] = []
         self._constant_numbers: dict[tuple[type, object], int] = {}
         self._primitives = self._references = 0
@@ -101,7 +101,9 @@ class Assembler:
     def name_register(self, name: str, type_: Type, register: Operand, since: int) -> None:
         self.map.locals.append(LocalName(name, type_, register, range(since, self.pc)))
 
-    def finish(self, name: str, parameters: list[Operand], required: int) -> FunctionCode:
+    def finish(
+        self, name: str, parameters: list[Operand], required: int, result: Type | None = None
+    ) -> FunctionCode:
         return FunctionCode(
             name,
             parameters,
@@ -112,6 +114,7 @@ class Assembler:
             [_with_targets(instruction) for instruction in self.instructions],
             self.handlers,
             self.map,
+            result,
         )
 
     def _span(self, node: tree.Node) -> Span:

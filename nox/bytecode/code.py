@@ -1,6 +1,6 @@
 """A compiled program. Nothing changes it once it is generated."""
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from nox.bytecode.opcodes import Operand
 from nox.library.errors import ErrorType
@@ -31,6 +31,14 @@ class LocalName:
     live: range
 
 
+class Loop(NamedTuple):
+    """It is entered by a jump to `test`, from the instruction before `turn`."""
+
+    turn: int
+    test: int
+    end: int  # The instruction after it.
+
+
 @record
 class SourceMap:
     source: Source
@@ -38,7 +46,7 @@ class SourceMap:
     live_references: list[int]  # For each instruction, how many reference registers matter.
     locals: list[LocalName]
     statements: dict[int, int]  # How many statements begin at an instruction.
-    loop_turns: set[int]  # The instructions at which a turn of a loop begins.
+    loops: list[Loop]  # Inner ones first.
     pauses: dict[int, Span]  # Where a debugger's step ends: statements, tests and closing braces.
 
     def location(self, pc: int) -> Location:
@@ -61,6 +69,7 @@ class FunctionCode:
     instructions: list[Instruction]
     handlers: list[Handler]  # Innermost first, then in the order written.
     map: SourceMap
+    result: Type | None = None  # None for `main` and the initialisers.
 
 
 @record

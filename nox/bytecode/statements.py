@@ -7,7 +7,7 @@ from nox.analysis.model import Function, Variable
 from nox.bytecode import opcodes as op
 from nox.bytecode import places
 from nox.bytecode.assembler import Label
-from nox.bytecode.code import FunctionCode, Handler
+from nox.bytecode.code import FunctionCode, Handler, Loop
 from nox.bytecode.expressions import Expressions
 from nox.bytecode.opcodes import Operand
 from nox.library.errors import GUARD_ERRORS
@@ -58,7 +58,7 @@ class _Body:
             assembler.allow_pause(closing_brace)
             assembler.emit(closing_brace, op.RET, nothing)
         required = sum(each.default is None and not each.is_variadic for each in node.parameters)
-        return assembler.finish(self.function.name, registers, required)
+        return assembler.finish(self.function.name, registers, required, self.function.result)
 
     def block(self, block: tree.Block) -> None:
         with self._scope():
@@ -211,13 +211,16 @@ class _Body:
             self.expressions.branch(condition, True, turn)
         else:
             assembler.emit(header, op.JMP, turn)
-        assembler.place(end)
+        self._end_loop(turn, test, end)
+
+    def _end_loop(self, turn: Label, test: Label, end: Label) -> None:
+        self.assembler.place(end)
+        self.assembler.map.loops.append(Loop(turn.pc, test.pc, end.pc))
 
     def _turn(self, header: tree.Node, body: tree.Block) -> tuple[Label, Label]:
         """A loop's body. Gives the label of its start, and the one for the caller to put after."""
         turn, loop = Label(), _Loop(Label(), Label())
         self.assembler.place(turn)
-        self.assembler.map.loop_turns.add(turn.pc)
         self.enclosing.append(loop)
         self.block(body)
         self.enclosing.pop()
@@ -244,7 +247,7 @@ class _Body:
             assembler.emit(node.iterable, op.SNEXT, item, iterable, index, turn)
         else:
             assembler.emit(node.iterable, op.ANEXT, item, iterable, index, turn, variable.type)
-        assembler.place(end)
+        self._end_loop(turn, test, end)
 
     def _leave_turn(self, node: tree.Break | tree.Continue) -> None:
         loop = self.enclosing[-1]

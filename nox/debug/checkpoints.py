@@ -5,7 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from nox.debug.history import WatchedSandbox
-from nox.host.sandbox import SLICE
+from nox.vm.machine import SLICE
 from nox.vm.snapshots import Snapshot
 
 _MOST = 48

@@ -13,7 +13,6 @@ from nox.debug.inspection import Item
 from nox.debug.traps import Place
 from nox.host.plugins import library_with
 from nox.host.program import Compiled
-from nox.host.sandbox import SLICE
 from nox.host.timekeeper import Timekeeper
 from nox.library.types import BOOLEAN, VOID, Type, Value, initial_value, with_article
 from nox.syntax import tree
@@ -23,7 +22,7 @@ from nox.vm.events import Failed, Finished, NeedsHost, Trip
 from nox.vm.frames import NOT_GIVEN, Frame, Routine
 from nox.vm.limits import Limits
 from nox.vm.linking import Counting, link_routine
-from nox.vm.machine import Machine
+from nox.vm.machine import SLICE, Machine
 from nox.vm.snapshots import copy_values
 
 # What it is given already exists, so only what it makes is limited.

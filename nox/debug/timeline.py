@@ -17,8 +17,8 @@ from nox.host.program import Compiled
 from nox.host.recording.journal import RecordingError
 from nox.host.recording.stored import Recording
 from nox.host.results import Result
-from nox.host.sandbox import SLICE
 from nox.host.settings import Settings
+from nox.vm.machine import SLICE
 
 
 class Stuck(Exception):

@@ -30,6 +30,7 @@ class Usage(NamedTuple):
     time_ms: float = 0.0
     max_depth: int = 0
     host_calls: int = 0
+    compiled_instructions: int = 0  # Those of `instructions` that ran in the compiled tier.
 
 
 class ScriptError:

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from nox.host.permissions.gate import Gate
     from nox.host.recording.recorder import Recorder
 
-SLICE = 5_000  # Instructions between looks at the clock: under a millisecond.
 _LONGEST_WAIT = 3600.0
 _PAUSED = Paused()
 _Outcome = TypeVar("_Outcome")
@@ -91,7 +90,7 @@ class Sandbox:
 
     def to_the_end(self) -> Task[Finished | Failed]:
         while True:
-            event = yield from self.advance(SLICE)
+            event = yield from self.advance(self.machine.slice)
             if isinstance(event, Finished | Failed):
                 return event
             if not isinstance(event, Yielded):
@@ -221,6 +220,7 @@ class Sandbox:
             round(self.timekeeper.wall.elapsed() * 1000, 3),
             int(used["max_depth"]),
             int(used["max_host_calls"]),
+            self.machine.compiled_instructions,
         )
         if isinstance(event, Failed):
             error = runtime_error(event.fault, self.machine)

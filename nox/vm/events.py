@@ -46,6 +46,10 @@ class Break(Unexecuted):
     """A debugger's trap was reached. It needs no answer."""
 
 
+class Untidy(Unexecuted):
+    """Memory must be measured, and the machine has yet to let go of what is out of scope."""
+
+
 class Trip(Unexecuted):
     """A limit was reached.
 

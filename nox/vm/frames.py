@@ -95,13 +95,11 @@ class Frame:
         pairs = [(each, self.window[self.routine.slot(each.register)]) for each in live]
         return [(name, value) for name, value in pairs if value is not NOT_GIVEN]
 
-    def clear_dead_references(self) -> bool:
-        """Let go of what is out of scope, and tell whether there was any.
+    def clear_dead_references(self) -> None:
+        """Let go of what is out of scope.
 
         No instruction is spent on this when a scope ends; it is done when memory matters.
         """
         code = self.routine.code
-        dead = slice(code.primitives + code.map.live_references[self.pc], self.routine.discard)
-        held = self.window[dead]
-        self.window[dead] = [None] * len(held)
-        return any(value is not None for value in held)
+        start, stop = code.primitives + code.map.live_references[self.pc], self.routine.discard + 1
+        self.window[start:stop] = [None] * (stop - start)

@@ -19,6 +19,7 @@ _BYTES_PER_VISIT = 256  # Allocation that makes up for the time of visiting one 
 _BATCH = 8192
 _LARGE_STRING = 512
 _SURVIVORS_KEPT = 32
+_AMPLE_ROOM = 128 << 20
 _CYCLES_WORTH_COLLECTING = 16 << 20
 
 
@@ -35,6 +36,11 @@ class Heap:
         """How much more can be charged before a measurement is due."""
         spacing = min(limit * self._overshoot, self._visits * _BYTES_PER_VISIT)
         return max(limit - self.retained, spacing) - self.charged
+
+    def relax(self, limit: float) -> None:
+        """Stop watching young values, if measurements will be rare enough without that."""
+        if limit - self.retained > max(self._visits * _BYTES_PER_VISIT, _AMPLE_ROOM):
+            self.young = None
 
     def forbid_overshoot(self) -> None:
         """Once the limit has been reached, the next charge must be measured for exactly."""

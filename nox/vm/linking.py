@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from nox.bytecode.code import ProgramCode
 from nox.bytecode.opcodes import Kind, Operand
-from nox.vm.events import Trip
+from nox.vm.events import Unexecuted
 from nox.vm.frames import Routine, Site, Step
 from nox.vm.limits import Limits
 from nox.vm.machine import Machine
@@ -38,8 +38,8 @@ def link_routine(routine: Routine, routines: list[Routine], counting: Counting) 
         steps.append(BUILDERS[opcode](Site(routine, pc, routines), pc + 1, *resolved))
     for pc, count in code.map.statements.items() if counting.statements else ():
         steps[pc] = _counted(steps[pc], "max_statements", count)
-    for pc in code.map.loop_turns if counting.turns else ():
-        steps[pc] = _counted(steps[pc], "max_loop_iterations", 1)
+    for loop in code.map.loops if counting.turns else ():
+        steps[loop.turn] = _counted(steps[loop.turn], "max_loop_iterations", 1)
 
 
 def _resolved(routine: Routine, kind: Kind, operand: Any) -> Any:
@@ -55,7 +55,7 @@ def _counted(inner: Step, kind: str, amount: int) -> Step:
         machine.meter.count(kind, amount)
         try:
             return inner(machine)
-        except Trip:
+        except Unexecuted:
             machine.meter.used[kind] -= amount  # The instruction will be run again.
             raise
 

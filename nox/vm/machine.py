@@ -11,17 +11,31 @@ from nox.bytecode.code import Handler, ProgramCode
 from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
 from nox.library.types import Value, initial_value
 from nox.library.values import sizes
-from nox.vm.events import Break, Event, Failed, Finished, Paused, Suspend, Trip, Unexecuted, Yielded
+from nox.vm.events import (
+    Break,
+    Event,
+    Failed,
+    Finished,
+    Paused,
+    Suspend,
+    Trip,
+    Unexecuted,
+    Untidy,
+    Yielded,
+)
 from nox.vm.frames import Frame, Return, Routine, Step, Window
 from nox.vm.limits import LIMITS, Limits
 from nox.vm.meter import Meter, Surroundings
 
+SLICE = 5_000  # Interpreted instructions between looks at the clock: under a millisecond.
 _FRAME_SIZE = 400  # With its direct constants, but not its registers.
 SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
 _PAUSED = Paused()
 
 
 class Machine:
+    slice = SLICE  # The budget that a driver should give it.
+
     def __init__(
         self,
         program: ProgramCode,
@@ -34,6 +48,7 @@ class Machine:
         self.routines = routines
         self.most_callers = 0  # How deep the stack has been: within that, a call needs no check.
         self.tripped: ErrorType | None = None
+        self.compiled_instructions = 0
         self.clear_stack()
 
     def clear_stack(self) -> None:
@@ -62,14 +77,14 @@ class Machine:
         try:
             if self._is_entering:
                 self._admit_outermost()
-            self.execute(self.meter.start_slice(budget))
+            if not self._run_slice(self.meter.start_slice(budget)):
+                # So what is measured depends neither on the tier nor on where slices end.
+                self.frame.clear_dead_references()
+                self.interpret(1)
         except Suspend as suspension:
             return self._suspended(suspension)
-        except Trip as trip:
-            is_for_nothing = trip.kind == "max_memory" and self.frame.clear_dead_references()
-            return _PAUSED if is_for_nothing else trip
-        except Break as reached:
-            return reached
+        except (Trip, Break) as obstacle:
+            return obstacle
         except Fault as fault:
             self.raise_fault(fault)
         except MemoryError:
@@ -77,7 +92,10 @@ class Machine:
         return self.outcome or _PAUSED
 
     def execute(self, count: int) -> None:
-        """The interpreter."""
+        """Run at most this many instructions. The compiled tier replaces this."""
+        self.interpret(count)
+
+    def interpret(self, count: int) -> None:
         pc, executed = self.pc, 0
         try:
             for executed in self.meter.ticks(count):  # noqa: B007
@@ -142,6 +160,17 @@ class Machine:
             self.most_callers = callers
         meter.reach("max_depth", callers + 1)
 
+    def _run_slice(self, count: int) -> bool:
+        """False if it has stopped before an instruction that needs memory measured."""
+        self.meter.is_tidy = False
+        try:
+            self.execute(count)
+        except Untidy:
+            return False
+        finally:
+            self.meter.is_tidy = True
+        return True
+
     def _enter_next(self) -> None:
         function, arguments = self.queued.pop(0)
         routine = self._outermost = self.routines[function]
@@ -203,16 +232,13 @@ class Machine:
         self.window[routine.slot(handler.register)] = fault.message
         if fault.type is not ErrorType.ERROR:
             # The script can keep this new string. Unwinding cannot trip, so the next charge pays.
-            self.meter.headroom -= sizes.of_text(fault.message)
+            self.meter.purse[0] -= sizes.of_text(fault.message)
 
     def _roots(self) -> tuple[Iterable[Value], int]:
-        """The innermost frame's pc is not known mid-slice, so its dead registers stay for now."""
         self.most_callers = len(self.callers)
-        frames = self.frames()
-        innermost = next(frames).references
-        outer = chain.from_iterable(map(_live_references, frames))
+        held = chain.from_iterable(map(_live_references, self.frames()))
         stack = _stack_size(len(self.callers), self.primitives + self.references)
-        return chain(self.globals, innermost, outer), stack
+        return chain(self.globals, held), stack
 
 
 def _live_references(frame: Frame) -> Window:

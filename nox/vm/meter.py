@@ -13,7 +13,7 @@ from typing import Protocol, TypeVar
 
 from nox.library.types import Value
 from nox.library.values import sizes
-from nox.vm.events import Trip
+from nox.vm.events import Trip, Untidy
 from nox.vm.heap import Heap
 from nox.vm.limits import LIMITS, Limits
 
@@ -60,17 +60,21 @@ class Meter:
         self._ticks: Iterator[int] = iter(())
         self._slice_end = 0
         self.is_slice_over = False
+        self.on_slice_end: Callable[[], None] | None = None
+        self.is_tidy = True  # Whether the registers hold nothing that is out of scope.
         self._work_left = _QUANTUM
-        # Allocation is paid for from `headroom`, and the books are done when that runs out.
-        self.headroom = self._granted = 0
+        # Allocation is paid for from the purse, and the books are done when that runs out. It is
+        # a list of one, so that compiled code can pay from it too.
+        self.purse = [0]
+        self._granted = 0
         self.small_object = 0  # Up to this size, `check_object` has nothing to check.
         self.most_registers = 0
         self.reset(limits)
 
     def reset(self, limits: Limits) -> None:
         """Count from zero again, except for the memory that is still held."""
-        self.heap.charged += self._granted - self.headroom
-        self.headroom = self._granted = self._kept_output = 0
+        self.heap.charged += self._granted - self.purse[0]
+        self.purse[0] = self._granted = self._kept_output = 0
         self.limits = _ceilings(tuple(vars(limits).items())).copy()
         self.used = _NOTHING_USED.copy()
         self._update_allowances()
@@ -96,7 +100,7 @@ class Meter:
 
     @property
     def allocated(self) -> int:
-        return int(self.used["max_allocated"]) + self._granted - self.headroom
+        return int(self.used["max_allocated"]) + self._granted - self.purse[0]
 
     def poll(self) -> None:
         """Raise if the run has been cancelled, or is out of time."""
@@ -152,6 +156,8 @@ class Meter:
         """Make this instruction the last of its slice."""
         self.is_slice_over = True
         deque(self._ticks, maxlen=0)
+        if self.on_slice_end:
+            self.on_slice_end()
 
     def check_object(self, size: int) -> None:
         if size > self.small_object:
@@ -171,26 +177,30 @@ class Meter:
             self.check("max_object_size", count * element_size)
 
     def charge(self, size: int) -> None:
-        if size > self.headroom:
+        purse = self.purse
+        if size > purse[0]:
             self._settle(size)
-        self.headroom -= size
+        purse[0] -= size
 
     def admit(self, value: _Value, size: int) -> _Value:
-        if size > self.headroom:
+        purse = self.purse
+        if size > purse[0]:
             self._settle(size)
-        self.headroom -= size
+        purse[0] -= size
         if self.heap.young is not None:
             self.heap.young.append((value, size))
         return value
 
     def make_room(self, size: int) -> None:
-        if size <= self.headroom:
+        if size <= self.purse[0]:
             return
         self._update_allowances()
         self.check("max_allocated", self.used["max_allocated"] + size)
         self.heap.refund_dead()
         limit = self.limits["max_memory"]
         if size > self.heap.room(limit) or self._owes_claim(size):
+            if not self.is_tidy:
+                raise Untidy
             roots, frames = self._roots()
             kept_output = max(self._kept_output - _FREE_OUTPUT, 0)
             self.heap.measure(roots, frames + kept_output, self.poll)
@@ -200,6 +210,8 @@ class Meter:
             self.check("max_memory", self.heap.retained + size)
             if self.claim_memory:
                 self.claim_memory(self.heap.retained + size)
+            else:
+                self.heap.relax(limit - size)
 
     def _owes_claim(self, size: int) -> bool:
         """A shared allowance is told whenever the script may have grown by a quarter."""
@@ -207,18 +219,18 @@ class Meter:
         return self.claim_memory is not None and self.heap.charged + size > unclaimed
 
     def _settle(self, size: int) -> None:
-        self.spend(self._granted - self.headroom + size)
+        self.spend(self._granted - self.purse[0] + size)
         self.make_room(size)
         self._update_allowances()
 
     def _update_allowances(self) -> None:
         """Book what has been charged, and grant as much as can be taken without any check."""
-        taken = self._granted - self.headroom
+        taken = self._granted - self.purse[0]
         self.heap.charged += taken
         self.used["max_allocated"] += taken
         unallocated = self.limits["max_allocated"] - self.used["max_allocated"]
         room = self.heap.room(self.limits["max_memory"])
-        self.headroom = self._granted = int(min(_QUANTUM, unallocated, room))
+        self.purse[0] = self._granted = int(min(_QUANTUM, unallocated, room))
         self.most_registers = int(min(self.limits["max_registers"], _MORE_THAN_ANY_STACK))
         self.small_object = int(min(_QUANTUM // 4, self.limits["max_object_size"]))
 

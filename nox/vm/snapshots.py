@@ -28,7 +28,7 @@ def _copied(*states: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:
     copies = iter(rest)
     machine["callers"] = [(back, next(copies)) for back, _ in callers]
     machine["queued"] = [(function, next(copies)) for function, _ in queued]
-    meter["limits"], meter["used"] = meter["limits"].copy(), meter["used"].copy()
+    meter.update({name: meter[name].copy() for name in ("limits", "used", "purse")})
     heap["young"] = None if heap["young"] is None else []
     return [machine, meter, heap], cost
 
