@@ -3,11 +3,38 @@
 Nothing here does I/O. A function that needs the outside returns a `HostCall` describing it.
 """
 
-from nox.library.namespaces import arrays, date, env, file, http, json, math, scalars, strings
+from nox.library.namespaces import (
+    arrays,
+    assertions,
+    csv,
+    date,
+    encodings,
+    env,
+    file,
+    http,
+    json,
+    math,
+    regex,
+    scalars,
+    strings,
+)
 from nox.library.registry import Registry
 
 STANDARD_LIBRARY = Registry(
-    namespaces=[math.MATH, date.DATE, json.JSON_NAMESPACE, file.FILE, http.HTTP, env.ENV],
+    namespaces=[
+        math.MATH,
+        date.DATE,
+        json.JSON_NAMESPACE,
+        csv.CSV,
+        regex.REGEX,
+        file.FILE,
+        http.HTTP,
+        env.ENV,
+        encodings.URL,
+        encodings.BASE64,
+        encodings.HASH,
+        assertions.ASSERT,
+    ],
     receivers=[
         strings.STRINGS,
         arrays.ARRAYS,

@@ -11,6 +11,7 @@ from nox.records import record
 _Implementation = TypeVar("_Implementation", bound=Callable[..., Value])
 
 REQUIRED: Value = object()
+END = 1 << 63  # As a default position: the receiver's length. It is past every int of a script's.
 
 
 class Declaration(Protocol):
@@ -41,6 +42,15 @@ class Parameter:
     @property
     def refuses_null(self) -> bool:
         return not (self.accepts_null or self.type.is_primitive or self.type is JSON)
+
+    @property
+    def default_text(self) -> str | None:
+        """The default as a signature shows it, if there is one."""
+        import json
+
+        if self.default is REQUIRED:
+            return None
+        return "end" if self.default == END else json.dumps(self.default)
 
 
 @record
@@ -82,8 +92,16 @@ class LibraryFunction:
 class Group:
     """A namespace such as `Math`, or the methods of one kind of receiver."""
 
-    def __init__(self, name: str, *, receiver: Type | None = None, is_added: bool = False) -> None:
+    def __init__(
+        self,
+        name: str,
+        documentation: str = "",
+        *,
+        receiver: Type | None = None,
+        is_added: bool = False,
+    ) -> None:
         self.name = name
+        self.documentation = documentation
         self.receiver = receiver
         self.is_added = is_added
         self.functions: dict[str, LibraryFunction] = {}

@@ -22,6 +22,10 @@ def perform(sandbox: Sandbox, call: HostCall) -> Task[Value]:
         from nox.host.operations import http  # Importing httpx takes longer than most runs.
 
         return http.request(sandbox, *call.arguments)
+    if call.operation == "regex.search":
+        from nox.host.operations import regex
+
+        return regex.search(sandbox, *call.arguments)
     if call.operation == "date.sleep":
         return _sleep(sandbox, *call.arguments)
     from nox.host.operations import environment, files

@@ -9,7 +9,8 @@ from itertools import islice
 
 from nox.host import paths
 from nox.host.operations.jobs import Job
-from nox.host.operations.text import CHUNK_BYTES, encoded
+from nox.host.operations.text import CHUNK_BYTES
+from nox.library.algorithms.utf8 import encoded
 
 _NAMES_AT_ONCE = 4096
 

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 import httpx
 
 from nox.host.operations.jobs import Job
-from nox.host.operations.text import CHUNK_BYTES, encoded
+from nox.host.operations.text import CHUNK_BYTES
+from nox.library.algorithms.utf8 import encoded
 from nox.library.values.sizes import utf8_length
 from nox.version import __version__
 

@@ -1,14 +1,12 @@
-"""Bytes from outside to a script's string, and back, a chunk at a time."""
+"""Bytes from outside to a script's string, a chunk at a time."""
 
 from __future__ import annotations
 
 import codecs
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from nox.host.needs import Task
 from nox.library.values import sizes
-from nox.library.values.building import chunks
 from nox.syntax.decoding import marked_encoding
 from nox.syntax.diagnostics import shorten
 
@@ -24,15 +22,6 @@ _NOT_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "un
 
 class NotText(Exception):
     """The message completes "it …"."""
-
-
-def encoded(text: str) -> Iterator[bytes]:
-    """As UTF-8. Half of a surrogate pair has no encoding, and becomes U+FFFD."""
-    for chunk in chunks(text):
-        try:
-            yield chunk.encode()
-        except UnicodeEncodeError:
-            yield "".join("\ufffd" if "\ud800" <= c <= "\udfff" else c for c in chunk).encode()
 
 
 class IncomingText:

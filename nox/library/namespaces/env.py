@@ -4,7 +4,7 @@ from nox.library.context import Context
 from nox.library.registry import Effect, Group, HostCall, Parameter
 from nox.library.types import STRING
 
-ENV = Group("Env")
+ENV = Group("Env", "The host's environment. Each call asks for permission.")
 
 _EFFECTS = (Effect.ENV, Effect.ALLOC)
 

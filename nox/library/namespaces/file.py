@@ -1,10 +1,14 @@
-"""`File`. A relative path starts at the host's current folder."""
+"""`File`."""
 
 from nox.library.context import Context
 from nox.library.registry import Declaration, Effect, Group, HostCall, Parameter
 from nox.library.types import BOOLEAN, JSON, STRING, VOID, Type
 
-FILE = Group("File")
+FILE = Group(
+    "File",
+    "Each call asks for permission, and one that fails is a `FileError`. A relative path starts at"
+    " the host's current folder.",
+)
 
 _TEXT = Parameter("text", STRING)
 
@@ -15,10 +19,11 @@ def _declare(result: Type, name: str, capability: str, *more: Parameter) -> Decl
     return FILE.declare(result, name, path, *more, effects=effects, capabilities=[capability])
 
 
-@_declare(STRING, "read", "file.read")
-def read(_: Context, path: str) -> HostCall:
-    """The text of a file in UTF-8, or in the encoding that its byte-order mark declares."""
-    return HostCall("file.read", (path,))
+@_declare(STRING, "read", "file.read", Parameter("encoding", STRING, ""))
+def read(_: Context, path: str, encoding: str) -> HostCall:
+    """The text of a file, in the encoding that its byte-order mark declares, else the one given
+    (such as `"windows-1252"`), else UTF-8. Bytes that do not fit it are a `FileError`."""
+    return HostCall("file.read", (path, encoding) if encoding else (path,))
 
 
 @_declare(VOID, "write", "file.write", _TEXT)

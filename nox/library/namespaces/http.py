@@ -1,21 +1,38 @@
 """`Http`. The host's answer to a request is an object with `status`, `headers` and `body`."""
 
+import re
+
 from nox.library.context import Context
-from nox.library.errors import ErrorType, Fault
+from nox.library.errors import ErrorType, Fault, null_access, quoted
 from nox.library.registry import Effect, Group, HostCall, Parameter
 from nox.library.types import JSON, STRING, Value
+from nox.library.values.casting import described
+from nox.library.values.printing import as_text
 from nox.syntax.diagnostics import shorten
 
-HTTP = Group("Http")
+HTTP = Group(
+    "Http",
+    "Each request, and each redirect, asks for permission. A reply is read in the charset that it"
+    " declares, else as UTF-8. Except in `request`, a status outside 2xx is a `NetworkError`.",
+)
+
+METHODS = ("GET", "POST", "PUT", "DELETE", "PATCH", "HEAD")
+MOST_HEADER_TEXT = 64 << 10
 
 _URL = Parameter("url", STRING)
 _BODY = Parameter("body", STRING)
 _EFFECTS = (Effect.NETWORK, Effect.ALLOC)
+_HEADER_NAME = r"[A-Za-z0-9!#$%&'*+.^_`|~-]+"
+_CONTROL_CHARACTER = r"[\x00-\x08\x0a-\x1f\x7f]"
+# These would make the request another than the one that the host was asked about.
+_RESERVED_HEADERS = frozenset(
+    {"host", "content-length", "transfer-encoding", "upgrade", "x-http-method-override"}
+)
 
 
 @HTTP.declare(STRING, "get", _URL, effects=_EFFECTS, capabilities=["http.get"])
 def get(_: Context, url: str) -> HostCall:
-    """The body of the reply. A status outside 2xx is a `NetworkError`, here and below."""
+    """The body of the reply. A status outside 2xx is a `NetworkError`."""
     return _fetch("GET", url)
 
 
@@ -43,6 +60,72 @@ def delete(_: Context, url: str) -> HostCall:
     return _fetch("DELETE", url)
 
 
+@HTTP.declare(
+    JSON,
+    "request",
+    Parameter("method", STRING),
+    _URL,
+    Parameter("headers", JSON, {}),
+    Parameter("body", STRING, None, accepts_null=True),
+    effects=_EFFECTS,
+    capabilities=[f"http.{method.lower()}" for method in METHODS],
+    is_added=True,
+)
+def request(context: Context, method: str, url: str, headers: Value, body: str | None) -> HostCall:
+    """Sends a GET, POST, PUT, DELETE, PATCH or HEAD request, and gives `status`, `headers` (with
+    names in lower case) and `body`, whatever the status. A body goes as `application/json` unless a
+    header says otherwise. A header that would add another, or change the host, is a
+    `SecurityError`."""
+    chosen = shorten(method).upper()
+    if chosen not in METHODS:
+        raise Fault(
+            ErrorType.NETWORK,
+            f"{quoted(method)} is not a method that Nox can send.",
+            f"The methods are {', '.join(METHODS)}.",
+        )
+    sent = _default_headers(body) | _checked_headers(context, headers)
+    return HostCall("http.request", (chosen, url, sent, body))
+
+
+def _default_headers(body: str | None) -> dict[str, str]:
+    return {} if body is None else {"content-type": "application/json"}
+
+
+def _checked_headers(context: Context, headers: Value) -> dict[str, str]:
+    """No message shows a value, which may be a secret."""
+    if headers is not None and type(headers) is not dict:
+        raise Fault(ErrorType.TYPE, f"The headers must be an object, not {described(headers)}.")
+    checked: dict[str, str] = {}
+    size = 0
+    for name, value in (headers or {}).items():
+        if value is None:
+            raise null_access(f"send null as the header {quoted(name)}")
+        if type(value) in (list, dict):
+            raise Fault(ErrorType.TYPE, f"The header {quoted(name)} cannot be {described(value)}.")
+        text = as_text(context, value)
+        size += len(name) + len(text)
+        if size > MOST_HEADER_TEXT:
+            message = f"The headers have over {MOST_HEADER_TEXT} characters."
+            raise Fault(ErrorType.NETWORK, message)
+        _check_header(name, text)
+        checked[name.lower()] = text.strip(" \t")
+    return checked
+
+
+def _check_header(name: str, value: str) -> None:
+    suggestion = None
+    if not re.fullmatch(_HEADER_NAME, name):
+        cause = "it is not a valid name"
+    elif name.lower() in _RESERVED_HEADERS:
+        cause = "it follows from the method, the URL and the body"
+    elif re.search(_CONTROL_CHARACTER, value):
+        cause = "its value has a line end or another control character"
+        suggestion = "A token that was read from a file may need `trim()`."
+    else:
+        return
+    raise Fault(ErrorType.SECURITY, f"Cannot set the header {quoted(name)}: {cause}.", suggestion)
+
+
 def _fetch(method: str, url: str, body: str | None = None, *, as_json: bool = False) -> HostCall:
     def finish(context: Context, reply: Value) -> Value:
         if not 200 <= reply["status"] < 300:
@@ -57,5 +140,4 @@ def _fetch(method: str, url: str, body: str | None = None, *, as_json: bool = Fa
 
         return parse_json(context, reply["body"])
 
-    headers = {} if body is None else {"content-type": "application/json"}
-    return HostCall("http.request", (method, url, headers, body), finish)
+    return HostCall("http.request", (method, url, _default_headers(body), body), finish)

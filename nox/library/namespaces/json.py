@@ -1,6 +1,7 @@
 """The `Json` namespace, and the methods of json values and structs."""
 
 from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault
 from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
 from nox.library.types import (
     BOOLEAN,
@@ -15,12 +16,12 @@ from nox.library.types import (
     Value,
 )
 from nox.library.values import members, sizes
-from nox.library.values.casting import mismatch
+from nox.library.values.casting import described, kind_of, mismatch
 from nox.library.values.numbers import truncate
 from nox.library.values.printing import as_json, as_kept_text
 
-JSON_NAMESPACE = Group("Json")
-JSON_METHODS = Group("json", receiver=JSON)
+JSON_NAMESPACE = Group("Json", "JSON text, to and from values.")
+JSON_METHODS = Group("json", "These work on structs too.", receiver=JSON)
 
 _KEY = Parameter("key", STRING)
 
@@ -170,6 +171,30 @@ def set_member(context: Context, holder: Value, key: str, value: Value) -> None:
 def remove(context: Context, holder: Value, key: str) -> None:
     """Takes a key out of an object, if it is there."""
     members.remove(context, holder, key)
+
+
+@JSON_METHODS.declare(STRING, "kind", is_added=True, accepts_null_receiver=True)
+def kind(value: Value) -> str:
+    """One of `"object"`, `"array"`, `"string"`, `"int"`, `"double"`, `"boolean"` and `"null"`."""
+    return kind_of(value)
+
+
+@JSON_METHODS.declare(
+    VOID,
+    "push",
+    Parameter("value", JSON),
+    effects=[Effect.ALLOC],
+    is_added=True,
+    changes_receiver=True,
+)
+def push(context: Context, holder: Value, value: Value) -> None:
+    """Adds an element at the end of an array. On any other value it is a `TypeError`."""
+    if type(holder) is not list:
+        raise Fault(
+            ErrorType.TYPE, f"Cannot push onto {described(holder)}.", "Only an array has elements."
+        )
+    sizes.reserve_element(context, holder)
+    holder.append(value)
 
 
 @JSON_METHODS.declare(STRING, "toString", effects=BUILDS, is_added=True)

@@ -1,4 +1,4 @@
-"""`Math`. Nothing here raises: what has no answer is NaN, and what overflows is infinite."""
+"""`Math`."""
 
 import math
 
@@ -7,7 +7,9 @@ from nox.library.registry import Effect, Group, Parameter
 from nox.library.types import DOUBLE, INT
 from nox.library.values.numbers import truncate
 
-MATH = Group("Math")
+MATH = Group(
+    "Math", "Nothing here raises: what has no answer is NaN, and what overflows is infinite."
+)
 
 _X = Parameter("x", DOUBLE)
 _Y = Parameter("y", DOUBLE)
@@ -76,3 +78,48 @@ def nearest(x: float) -> int:
     below = math.floor(x)
     # Adding 0.5 first would round 0.49999999999999994 up.
     return truncate(below + (x - below >= 0.5))
+
+
+@MATH.declare(DOUBLE, "log", _X, is_added=True)
+def logarithm(x: float) -> float:
+    """The natural logarithm; -Infinity for 0, and NaN for a negative number."""
+    return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan
+
+
+@MATH.declare(DOUBLE, "exp", _X, is_added=True)
+def exponential(x: float) -> float:
+    """e to the power of `x`."""
+    try:
+        return math.exp(x)
+    except OverflowError:
+        return math.inf
+
+
+@MATH.declare(DOUBLE, "sin", _X, is_added=True)
+def sine(x: float) -> float:
+    """The sine of an angle in radians."""
+    return math.sin(x) if math.isfinite(x) else math.nan
+
+
+@MATH.declare(DOUBLE, "cos", _X, is_added=True)
+def cosine(x: float) -> float:
+    """The cosine of an angle in radians."""
+    return math.cos(x) if math.isfinite(x) else math.nan
+
+
+@MATH.declare(DOUBLE, "tan", _X, is_added=True)
+def tangent(x: float) -> float:
+    """The tangent of an angle in radians."""
+    return math.tan(x) if math.isfinite(x) else math.nan
+
+
+@MATH.declare(DOUBLE, "atan2", _Y, _X, is_added=True)
+def angle(y: float, x: float) -> float:
+    """The angle of the point (x, y), in radians from -π to π."""
+    return math.atan2(y, x)
+
+
+@MATH.declare(DOUBLE, "pi", is_added=True)
+def pi() -> float:
+    """The number π."""
+    return math.pi

@@ -1,17 +1,27 @@
-"""The methods of strings. Positions and lengths count code points."""
+"""The methods of strings."""
 
+import sys
 from collections.abc import Callable
 
 from nox.library.context import Context
-from nox.library.registry import BUILDS, READS, Group, Parameter
+from nox.library.errors import ErrorType, Fault, out_of_bounds
+from nox.library.namespaces.positions import FROM, INDEX, TO, checked_end
+from nox.library.registry import BUILDS, READS, Effect, Group, Parameter
 from nox.library.types import BOOLEAN, DOUBLE, INT, STRING
 from nox.library.values import sizes
-from nox.library.values.building import CHUNK, TextBuilder
+from nox.library.values.building import CHUNK, TextBuilder, join
 from nox.library.values.numbers import parse_double, parse_int
 
-STRINGS = Group("string", receiver=STRING)
+STRINGS = Group(
+    "string",
+    "A string never changes. Positions count code points from 0, and one that is out of range is an"
+    " `IndexOutOfBoundsError`.",
+    receiver=STRING,
+)
 
 _PART = Parameter("part", STRING)
+_PADDING = (Parameter("length", INT), Parameter("fill", STRING, " "))
+_MOST_COMPARISONS = 1 << 26
 
 
 @STRINGS.declare(INT, "length")
@@ -75,6 +85,133 @@ def to_double(context: Context, text: str, default: float) -> float:
     context.spend(len(text))
     number = parse_double(text)
     return default if number is None else number
+
+
+@STRINGS.declare(STRING, "substring", FROM, TO, effects=BUILDS, is_added=True)
+def substring(context: Context, text: str, start: int, end: int) -> str:
+    """The characters from one position up to, but not including, another."""
+    end = checked_end(start, end, len(text), "a string")
+    context.check_object(end - start)
+    return sizes.admit_text(context, text[start:end])
+
+
+@STRINGS.declare(STRING, "charAt", INDEX, effects=[Effect.ALLOC], is_added=True)
+def character_at(context: Context, text: str, index: int) -> str:
+    """The character at a position, as a string."""
+    if not 0 <= index < len(text):
+        raise out_of_bounds(index, len(text), "a string")
+    return sizes.admit_text(context, text[index])
+
+
+@STRINGS.declare(INT, "indexOf", _PART, effects=READS, is_added=True)
+def index_of(context: Context, text: str, part: str) -> int:
+    """Where `part` first occurs, or -1."""
+    context.spend(len(text))
+    return text.find(part)
+
+
+@STRINGS.declare(INT, "lastIndexOf", _PART, effects=READS, is_added=True)
+def last_index_of(context: Context, text: str, part: str) -> int:
+    """Where `part` last occurs, or -1."""
+    if len(text) * len(part) <= _MOST_COMPARISONS or len(part) < 8:
+        context.spend(len(text) * len(part))
+        return text.rfind(part)
+    # Only Python's forward search is linear at worst.
+    context.spend(len(text))
+    context.make_room(sizes.of_text(text) + sizes.of_text(part))
+    found = text[::-1].find(part[::-1])
+    return -1 if found < 0 else len(text) - found - len(part)
+
+
+@STRINGS.declare(BOOLEAN, "startsWith", _PART, effects=READS, is_added=True)
+def starts_with(context: Context, text: str, part: str) -> bool:
+    """Whether the text begins with `part`."""
+    context.spend(len(part))
+    return text.startswith(part)
+
+
+@STRINGS.declare(BOOLEAN, "endsWith", _PART, effects=READS, is_added=True)
+def ends_with(context: Context, text: str, part: str) -> bool:
+    """Whether the text ends with `part`."""
+    context.spend(len(part))
+    return text.endswith(part)
+
+
+@STRINGS.declare(STRING, "trim", effects=BUILDS, is_added=True)
+def trim(context: Context, text: str) -> str:
+    """The text without the blanks and line ends, of any script, at its two ends."""
+    context.spend(len(text))
+    trimmed = text.strip()
+    return text if len(trimmed) == len(text) else sizes.admit_text(context, trimmed)
+
+
+@STRINGS.declare(
+    STRING,
+    "replace",
+    Parameter("old", STRING),
+    Parameter("new", STRING),
+    effects=BUILDS,
+    is_added=True,
+)
+def replace(context: Context, text: str, old: str, new: str) -> str:
+    """The text with every `old` replaced. An empty `old` occurs around each character."""
+    context.spend(len(text))
+    count = text.count(old)
+    if not count:
+        return text
+    length = len(text) + count * (len(new) - len(old))
+    context.spend(count)
+    context.check_object(length * max(sizes.width(text), sizes.width(new)))
+    return sizes.admit_text(context, text.replace(old, new))
+
+
+@STRINGS.declare(STRING, "repeat", Parameter("count", INT), effects=BUILDS, is_added=True)
+def repeat(context: Context, text: str, count: int) -> str:
+    """The text `count` times over. A negative count is an `Error`."""
+    if count < 0:
+        raise Fault(
+            ErrorType.ERROR,
+            f"Cannot repeat a string {count} times.",
+            "To treat a negative count as none, write `count.max(0)`.",
+        )
+    return _filling(context, text, len(text) * count)
+
+
+@STRINGS.declare(STRING, "padStart", *_PADDING, effects=BUILDS, is_added=True)
+def pad_start(context: Context, text: str, length: int, fill: str) -> str:
+    """The text, with `fill` repeated before it up to this length. It is never cut."""
+    return join(context, [_filling(context, fill, length - len(text)), text])
+
+
+@STRINGS.declare(STRING, "padEnd", *_PADDING, effects=BUILDS, is_added=True)
+def pad_end(context: Context, text: str, length: int, fill: str) -> str:
+    """The text, with `fill` repeated after it up to this length. It is never cut."""
+    return join(context, [text, _filling(context, fill, length - len(text))])
+
+
+def _filling(context: Context, fill: str, length: int) -> str:
+    if length <= 0 or not fill:
+        return ""
+    context.check_object(length * sizes.width(fill))
+    if length > sys.maxsize // 8:  # With the limits off, Python would call this an overflow.
+        raise MemoryError
+    whole, rest = divmod(length, len(fill))
+    return sizes.admit_text(context, fill * whole + fill[:rest])
+
+
+@STRINGS.declare(STRING.array, "lines", effects=BUILDS, is_added=True)
+def lines(context: Context, text: str) -> list[str]:
+    """The lines, without their ends: LF, CRLF or CR. A last line end starts no new line."""
+    if "\r" in text:
+        context.spend(len(text))
+        context.make_room(sizes.of_text(text))
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    context.spend(len(text))
+    count = text.count("\n") + (text[-1:] not in ("", "\n"))
+    sizes.reserve_strings(context, count, len(text) * sizes.width(text))
+    found = text.split("\n")
+    del found[count:]
+    return found
 
 
 @STRINGS.declare(STRING, "toString", is_added=True)

@@ -1,0 +1,95 @@
+"""A long regular-expression search, in a process of its own so that a guard can end it."""
+
+from __future__ import annotations
+
+import marshal
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Generator
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from nox.host.needs import Task
+from nox.host.operations.jobs import Job
+from nox.library.algorithms import utf8
+from nox.library.algorithms.regex import Batch, Harvest, Search
+from nox.library.errors import ErrorType, Fault
+from nox.library.types import Value
+
+if TYPE_CHECKING:
+    from nox.host.sandbox import Sandbox
+
+_WORKER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+def search(sandbox: Sandbox, action: str, pattern: str, replacement: str, text: str) -> Task[Value]:
+    clock = sandbox.timekeeper
+    harvest = Harvest(sandbox.meter, Search(action, pattern, replacement, _unmetered))
+    counted = clock.elapsed()
+
+    def count_time() -> None:
+        """The worker never waits for long, so its time on the clock is its time on a CPU."""
+        nonlocal counted
+        now = clock.elapsed()
+        clock.helper_cpu += now - counted
+        counted = now
+
+    try:
+        with Job(sandbox, partial(_ask_worker, (action, pattern, replacement), text)) as job:
+            while (batch := (yield from job.next_item(count_time))) is not None:
+                yield from sandbox.metered(partial(harvest.add, batch))
+                counted = clock.elapsed()
+    except (OSError, EOFError, ValueError):
+        raise Fault(
+            ErrorType.ERROR,
+            "A search of so long a text needs a process of its own, which this host could not run.",
+            "Search a part at a time, such as each of `text.lines()`.",
+        ) from None
+    return (yield from sandbox.metered(harvest.finish))
+
+
+def _ask_worker(query: tuple[str, str, str], text: str, job: Job) -> Generator[Batch, None, None]:
+    command = [sys.executable or "", "-I", "-c", _WORKER, *map(os.path.abspath, sys.path)]
+    pipe = subprocess.PIPE
+    # In a session of its own, so that Ctrl-C reaches it only as the cancel of the run.
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True
+    ) as worker:
+        assert worker.stdin is not None
+        assert worker.stdout is not None
+        try:
+            job.interrupt_with(worker.kill)
+            marshal.dump((query, text), worker.stdin)
+            worker.stdin.flush()
+            while (frame := marshal.load(worker.stdout)) is not None:
+                yield marshal.loads(frame)
+        finally:
+            worker.kill()
+            with suppress(OSError):
+                worker.stdin.close()
+
+
+def serve() -> None:
+    """The worker: one search. Each batch goes as one string of bytes, which is quick to read."""
+    query, text = marshal.load(sys.stdin.buffer)
+    threading.Thread(target=_exit_with_the_host, daemon=True).start()
+    data = b"".join(utf8.encoded(text))
+    del text
+    action, pattern, replacement = query
+    for batch in Search(action, pattern, replacement, _unmetered).batches(data):
+        marshal.dump(marshal.dumps(batch), sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+    marshal.dump(None, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+
+
+def _exit_with_the_host() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def _unmetered(_: int) -> None:
+    pass

@@ -1,0 +1,139 @@
+"""CSV text to records, and finding its separator.
+
+Python's `csv` will not do: its limit on a cell is shared by the whole process, and it builds a row
+of any size without a pause in which to check it.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.values import sizes
+from nox.library.values.building import CHUNK
+from nox.library.values.walking import STEP_WORK
+
+SAMPLE_ROWS = 50
+CELL = sizes.STRING + sizes.ELEMENT
+
+_SEPARATORS = "\t;,"  # The likelier to be there by chance, the later.
+_DECLARATION = re.compile(r'\ufeff?(?:("?)(?i:sep)=([^"\r\n])\1\2{0,999} ?(?:\r\n|\r|\n|\Z))?')
+_LINE_WITHOUT_QUOTES = re.compile(rf'([^"\r\n]{{0,{CHUNK}}}+)(?:\r\n|\r|\n|\Z)')
+_QUOTES = re.compile(rf'"{{1,{CHUNK}}}')
+
+
+class Record(NamedTuple):
+    cells: list[str]
+    row: int  # As a spreadsheet numbers it: empty rows count, and line ends within quotes do not.
+    offset: int
+
+
+class Reader:
+    """Iterating gives the records that have anything in them."""
+
+    def __init__(self, context: Context, text: str, separator: str) -> None:
+        if len(separator) > 1 or separator in ('"', "\r", "\n"):
+            raise Fault(
+                ErrorType.PARSE,
+                f"{quoted(separator)} cannot separate cells.",
+                'Give one character, such as ";" or "\\t", or leave it out to have it detected.',
+            )
+        self._context = context
+        self._text = text
+        declaration = _DECLARATION.match(text)
+        assert declaration is not None
+        self._start = declaration.end()
+        self.separator = separator or declaration[2] or _detected(context, text[:CHUNK])
+
+    def __iter__(self) -> Iterator[Record]:
+        context, text, separator = self._context, self._text, self.separator
+        position, row = self._start, 0
+        while position < len(text):
+            row += 1
+            offset = position
+            if line := _LINE_WITHOUT_QUOTES.match(text, position):
+                cells, position = line[1].split(separator), line.end()
+            else:
+                cells, position = self._cell_by_cell(Record([], row, offset))
+            context.spend(4 * STEP_WORK + position - offset)
+            if any(map(str.strip, cells)):
+                yield Record(cells, row, offset)
+
+    def _cell_by_cell(self, record: Record) -> tuple[list[str], int]:
+        """The record's cells, and where the next one starts."""
+        context, text, cells = self._context, self._text, record.cells
+        opening, plain, ending = _cell_patterns(self.separator)
+        position = record.offset
+        while True:
+            if quote := opening.match(text, position):
+                closing = self._closing_quote(record, quote.end())
+                cell, position = text[quote.end() : closing].replace('""', '"'), closing + 1
+            else:
+                found = plain.match(text, position)
+                assert found is not None
+                cell, position = found[0], found.end()
+            cells.append(cell)
+            context.spend(4 * STEP_WORK + len(cell))
+            if len(cells) % 1024 == 0:
+                context.check_collection(len(cells), sizes.BARE_ELEMENT)
+                context.make_room(CELL * len(cells))
+            end = ending.match(text, position)
+            if end is None:
+                raise self.invalid(
+                    record,
+                    f"cell {len(cells)} has text after its closing quote",
+                    'Within quotes, a quote is written twice: "said ""hi""".',
+                )
+            position = end.end()
+            if end[1] != self.separator:
+                return cells, position
+
+    def _closing_quote(self, record: Record, position: int) -> int:
+        while quotes := _QUOTES.search(self._text, position):
+            self._context.spend(STEP_WORK + quotes.end() - position)
+            position = quotes.end()
+            if len(quotes[0]) % 2:
+                return position - 1
+        cause = f"the quote that opens cell {len(record.cells) + 1} is never closed"
+        raise self.invalid(record, cause, "The file may have been cut short.")
+
+    def invalid(self, record: Record, cause: str, suggestion: str) -> Fault:
+        def count(line_end: str) -> int:
+            return self._text.count(line_end, 0, record.offset)
+
+        line = count("\n") + count("\r") - count("\r\n") + 1
+        place = f"row {record.row}" + (f" (line {line})" if line != record.row else "")
+        return Fault(ErrorType.PARSE, f"Invalid CSV in {place}: {cause}.", suggestion)
+
+
+@lru_cache(maxsize=8)
+def _cell_patterns(separator: str) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str]]:
+    """An opening quote, a cell without quotes, and what ends a cell."""
+    blanks = "" if separator == " " else " *+"  # People type `a, "b, c"`.
+    sign = re.escape(separator)
+    return (
+        re.compile(f'{blanks}"'),
+        re.compile(rf"[^{sign}\r\n]*+"),
+        re.compile(rf"{blanks}({sign}|\r\n|\r|\n|\Z)"),
+    )
+
+
+def _detected(context: Context, sample: str) -> str:
+    """The separator that splits the most of the first rows, and the most evenly."""
+
+    def merit(separator: str) -> tuple[int, int, int]:
+        widths: Counter[int] = Counter()
+        with suppress(Fault):
+            for record in islice(Reader(context, sample, separator), SAMPLE_ROWS):
+                widths[len(record.cells)] += len(record.cells) > 1
+        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
+        return widths.total(), count, width
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS if separator in sample}
+    best = max(merits, key=merits.__getitem__, default=",")
+    return best if best in merits and merits[best][0] else ","

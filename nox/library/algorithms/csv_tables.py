@@ -1,0 +1,187 @@
+"""CSV records as a script's values, and a script's values as CSV."""
+
+import re
+from collections.abc import Iterable
+from itertools import chain, islice, repeat
+
+from nox.library.algorithms.csv_records import CELL, SAMPLE_ROWS, Reader, Record
+from nox.library.algorithms.tally import Tally
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.library.values.building import TextBuilder, chunks
+from nox.library.values.casting import described
+from nox.library.values.printing import as_text
+from nox.library.values.walking import STEP_WORK, paced
+from nox.syntax.diagnostics import counted
+
+_NUMBER = re.compile(r"[+-]?[.,]?[0-9][0-9.,]*+(?:[eE][+-]?[0-9]++)?%?")
+_FORMULA = re.compile(r"[\t\r]|\s*+[=+\-@＝＋－＠]")
+# Any of the separators, so that what is written is read back with the same one.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_MOST_WIDE_TITLES = 4
+
+
+def read_rows(context: Context, text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    tally, width = Tally(context, sizes.ARRAY), sizes.width(text)
+    for cells, _, _ in Reader(context, text, separator):
+        context.check_collection(max(len(rows) + 1, len(cells)), sizes.BARE_ELEMENT)
+        tally.add(sizes.ELEMENT + sizes.ARRAY + CELL * len(cells) + width * sum(map(len, cells)))
+        rows.append(cells)
+    tally.charge()
+    return rows
+
+
+def read_objects(context: Context, text: str, separator: str) -> list[dict[str, str]]:
+    reader = Reader(context, text, separator)
+    records = iter(reader)
+    tally, width = Tally(context, sizes.ARRAY), sizes.width(text)
+    sample = _first_records(context, records)
+    if not sample:
+        tally.charge()
+        return []
+    del sample[: _title_rows(context, sample)]
+    top = sample.pop(0)
+    header = _Header(context, reader, top, len(sample[0].cells) if sample else 0)
+    count = len(header.names)
+    tally.add(sum(map(sizes.of_text, header.names)))
+    row_size = sizes.ELEMENT + sizes.OBJECT + (sizes.ENTRY + sizes.STRING) * count
+    rows: list[dict[str, str]] = []
+    for record in chain(sample, records):
+        cells = header.named_cells(record)
+        context.check_collection(len(rows) + 1, sizes.BARE_ELEMENT)
+        tally.add(row_size + width * sum(map(len, cells)))
+        rows.append(dict(zip(header.names, chain(cells, repeat("")), strict=False)))
+    tally.charge()
+    return rows
+
+
+def _first_records(context: Context, records: Iterable[Record]) -> list[Record]:
+    sample, held = [], Tally(context)
+    for record in islice(records, SAMPLE_ROWS):
+        held.add(CELL * len(record.cells))
+        sample.append(record)
+    return sample
+
+
+def _title_rows(context: Context, sample: list[Record]) -> int:
+    """How many records stand above the header. In doubt it is none, and a misfit is an error."""
+    widest = 0
+    for index in range(1, len(sample)):
+        above, candidate, below = sample[index - 1], sample[index], sample[index + 1 :]
+        context.spend(STEP_WORK * len(candidate.cells))
+        names = [name for cell in candidate.cells if (name := cell.strip())]
+        numbers = sum(bool(_NUMBER.fullmatch(name)) for name in names[:SAMPLE_ROWS])
+        is_set_apart = candidate.row > above.row + 1
+        widest = max(widest, _filled_width(above))
+        if widest == 1 and len(names) > 1:
+            has_table = 2 * sum(len(each.cells) > 1 for each in below) > len(below)
+            is_header = numbers < len(names) and (has_table or (is_set_apart and not below))
+            return index if is_header else 0
+        # A title with a separator in it looks like a row, so it must have an empty row after it.
+        if is_set_apart and widest < len(names) and not numbers:
+            return index
+        if widest > 1 and index >= _MOST_WIDE_TITLES:
+            break
+    return 0
+
+
+def _filled_width(record: Record) -> int:
+    """Spreadsheets pad every row to the width of the widest."""
+    cells = record.cells
+    return next(end for end in range(len(cells), 0, -1) if cells[end - 1].strip())
+
+
+class _Header:
+    def __init__(self, context: Context, reader: Reader, record: Record, first_width: int) -> None:
+        self._reader = reader
+        # Some programs end every row but the header with a separator.
+        self._most_cells = max(len(record.cells), first_width)
+        context.check_collection(len(record.cells), sizes.BARE_ENTRY)
+        context.make_room((CELL + sizes.ENTRY) * len(record.cells))
+        self._columns: dict[str, int] = {}
+        for column, cell in enumerate(paced(context, record.cells, len(record.cells))):
+            name = cell.strip()
+            if name in self._columns and name:
+                places = f"columns {self._columns[name] + 1} and {column + 1}"
+                cause = f"the header {quoted(name)} is repeated, in {places}"
+                raise reader.invalid(record, cause, "Rename one, or read it with `Csv.rows`.")
+            if name or column == 0:  # A first column of row labels often has no name.
+                self._columns[name] = column
+        self.names = list(self._columns)
+        self._kept = set(self._columns.values())
+        self._width = max(self._kept) + 1
+        self._has_gaps = self._width > len(self.names)
+
+    def named_cells(self, record: Record) -> list[str]:
+        cells = record.cells
+        if len(cells) <= self._width and not self._has_gaps:
+            return cells
+        if len(cells) > self._most_cells or any(map(str.strip, cells[self._width :])):
+            raise self._reader.invalid(
+                record,
+                f"it has {counted(len(cells), 'cell')}, but the header has {self._width}",
+                f"A cell that holds {quoted(self._reader.separator)} must be in double quotes."
+                " If the file has no header, or text above it, read it with `Csv.rows`.",
+            )
+        for column, cell in enumerate(cells[: self._width] if self._has_gaps else ()):
+            if column not in self._kept and cell.strip():
+                cause = f"it has a cell in column {column + 1}, which has no header"
+                raise self._reader.invalid(record, cause, "Name it, or read it with `Csv.rows`.")
+        return [cells[column] for column in self._columns.values() if column < len(cells)]
+
+
+def write(context: Context, rows: list[Value]) -> str:
+    text = TextBuilder(context)
+
+    def add_row(values: Iterable[Value], count: int) -> None:
+        for column, value in enumerate(paced(context, values, count)):
+            text.add("," * bool(column))
+            _add_cell(text, _cell_text(context, value))
+        text.add("\n")
+
+    names = _column_names(context, rows)
+    if names:
+        add_row(names, len(names))
+    key_work = sum(map(len, names))
+    for row in rows:
+        context.spend(key_work)
+        if type(row) is list:
+            add_row(row, len(row))
+        else:
+            add_row(map(row.get, names), len(names))
+    return text.finish()
+
+
+def _column_names(context: Context, rows: list[Value]) -> list[str]:
+    """Every key of every row, in the order that they are first met."""
+    names: dict[str, None] = {}
+    for index, row in enumerate(rows):
+        if type(row) not in (dict, list) or type(row) is not type(rows[0]):
+            raise Fault(
+                ErrorType.TYPE,
+                f"Cannot write element {index} as a row: it is {described(row)}.",
+                "The rows must all be objects, or all be arrays.",
+            )
+        keys = row if type(row) is dict else ()
+        context.spend(STEP_WORK * (len(keys) + 1) + sum(map(len, keys)))
+        names.update(dict.fromkeys(keys))
+    return list(names)
+
+
+def _cell_text(context: Context, value: Value) -> str:
+    cell = "" if value is None else as_text(context, value)
+    is_formula = _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if is_formula else cell
+
+
+def _add_cell(text: TextBuilder, cell: str) -> None:
+    if not _NEEDS_QUOTES.search(cell):
+        text.add(cell)
+        return
+    text.add('"')
+    for chunk in chunks(cell):
+        text.add(chunk.replace('"', '""'))
+    text.add('"')

@@ -1,0 +1,90 @@
+"""Percent-encoding and Base64, a chunk at a time."""
+
+import binascii
+import re
+from collections.abc import Iterator
+from urllib.parse import quote_from_bytes, unquote_to_bytes
+
+from nox.library.algorithms import utf8
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.values.building import TextBuilder
+
+_STRAY_PERCENT = re.compile(b"%(?![0-9A-Fa-f]{2})")
+_FROM_URL_SAFE = bytes.maketrans(b"-_", b"+/")
+_BLANKS = b" \t\r\n"
+
+
+def percent_encode(context: Context, text: str) -> str:
+    result = TextBuilder(context)
+    for data in utf8.encoded(text):
+        result.add(quote_from_bytes(data, safe=""))
+    return result.finish()
+
+
+def percent_decode(context: Context, text: str) -> str:
+    def pieces() -> Iterator[bytes]:
+        unfinished = b""
+        for chunk in utf8.encoded(text):
+            data = unfinished + chunk
+            cut = data.find(b"%", -2)
+            data, unfinished = (data, b"") if cut < 0 else (data[:cut], data[cut:])
+            yield unescaped(data)
+        yield unescaped(unfinished)
+
+    def unescaped(data: bytes) -> bytes:
+        context.spend(4 * len(data))
+        if _STRAY_PERCENT.search(data):
+            raise _undecodable(text, "a `%` is not followed by two hexadecimal digits")
+        return unquote_to_bytes(data)
+
+    return _as_text(context, text, pieces())
+
+
+def base64_encode(context: Context, text: str) -> str:
+    result = TextBuilder(context)
+    for data in _in_multiples(utf8.encoded(text), 3):
+        result.add(binascii.b2a_base64(data, newline=False).decode())
+    return result.finish()
+
+
+def base64_decode(context: Context, text: str) -> str:
+    def digits() -> Iterator[bytes]:
+        for data in utf8.encoded(text):
+            context.spend(len(data))
+            yield data.translate(_FROM_URL_SAFE, _BLANKS)
+
+    def pieces() -> Iterator[bytes]:
+        has_ended = False
+        for data in filter(None, _in_multiples(digits(), 4)):
+            if has_ended:
+                raise binascii.Error
+            has_ended = data.endswith(b"=")
+            yield binascii.a2b_base64(data + b"=" * (-len(data) % 4), strict_mode=True)
+
+    try:
+        return _as_text(context, text, pieces())
+    except binascii.Error:
+        raise _undecodable(text, "it is not Base64") from None
+
+
+def _in_multiples(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:
+    """The same bytes, cut so that every piece but the last holds whole groups of this size."""
+    rest = b""
+    for piece in pieces:
+        data = rest + piece
+        cut = len(data) - len(data) % size
+        rest = data[cut:]
+        yield data[:cut]
+    yield rest
+
+
+def _as_text(context: Context, original: str, pieces: Iterator[bytes]) -> str:
+    try:
+        return utf8.decoded(context, pieces)
+    except UnicodeDecodeError:
+        raise _undecodable(original, "its bytes are not text in the UTF-8 encoding") from None
+
+
+def _undecodable(text: str, cause: str) -> Fault:
+    return Fault(ErrorType.PARSE, f"Cannot decode {quoted(text)}: {cause}.")

@@ -1,0 +1,204 @@
+"""Regular expressions, on RE2.
+
+One search takes time in proportion to the text times the pattern, and cannot be stopped. Where
+that product is large, the host is asked to run the search in a process that it can end. Either
+way, `Search.batches` produces the pieces of the result and a `Harvest` collects them.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import re2
+
+from nox.library.algorithms import utf8
+from nox.library.algorithms.tally import Tally
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.registry import HostCall
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.library.values.building import CHUNK
+from nox.library.values.walking import STEP_WORK
+from nox.syntax.diagnostics import shorten
+
+LONGEST_PATTERN = 10_000
+MOST_WORK_IN_PROCESS = 50_000_000  # Bytes times instructions: under a second, at RE2's slowest.
+
+_PATTERN_MEMORY = 2 << 20
+_COMPILING_WORK = 1 << 20
+_REFERENCE = re.compile(r"\$(?:(\$)|([0-9])|\{(\w{1,100})\})")
+
+Batch = list[str | None]
+
+
+def run(context: Context, action: str, pattern: str, text: str, replacement: str = "") -> Value:
+    """`action` is the name of one of the `Regex` functions."""
+    search = Search(action, pattern, replacement, context.spend)
+    size = sizes.utf8_length(text)
+    context.make_room(size)
+    if search.cost_of_a_byte * size > MOST_WORK_IN_PROCESS:
+        return HostCall("regex.search", (action, pattern, replacement, text))
+    harvest = Harvest(context, search)
+    for batch in search.batches(b"".join(utf8.encoded(text))):
+        harvest.add(batch)
+    return harvest.finish()
+
+
+class Search:
+    def __init__(
+        self, action: str, pattern: str, replacement: str, spend: Callable[[int], None]
+    ) -> None:
+        self.action = action
+        self._spend = spend
+        self._regex, self.groups, self.cost_of_a_byte = _compiled(pattern)
+        spend(min(self.cost_of_a_byte * STEP_WORK, _COMPILING_WORK))
+        self._replacement = replacement
+        self._template = self._read_template() if "$" in replacement else [replacement]
+
+    def batches(self, data: bytes) -> Iterator[Batch]:
+        batch: Batch = []
+        size = 0
+        for piece in self._pieces(data):
+            batch.append(piece)
+            size += len(piece or "") + STEP_WORK
+            if size > 4 * CHUNK:
+                yield batch
+                batch, size = [], 0
+        yield batch
+
+    def _pieces(self, data: bytes) -> Iterator[str | None]:
+        taken = 0
+        for match in self._matches(data):
+            start, end = match.span()
+            if self.action == "test":
+                yield ""
+            elif self.action == "replace":
+                yield _text(data[taken:start])
+                for part in self._template:
+                    yield part if isinstance(part, str) else _text(match[part] or b"")
+                taken = end
+            elif self.action == "split":
+                if start < end or taken < start < len(data):
+                    yield _text(data[taken:start])
+                    taken = end
+            else:
+                for group in range(self.groups + 1):
+                    found = match[group]
+                    yield None if found is None else _text(found)
+            if self.action in ("test", "find"):
+                return
+        if self.action in ("replace", "split"):
+            yield _text(data[taken:])
+
+    def _matches(self, data: bytes) -> Iterator[Any]:
+        """RE2's own `finditer` repeats empty matches, and steps into the middle of characters."""
+        position = 0
+        while position <= len(data):
+            self._spend(STEP_WORK + self.cost_of_a_byte * (len(data) - position))
+            match = self._regex.search(data, position)
+            if match is None:
+                return
+            yield match
+            start, position = match.span()
+            if start == position:
+                position += 1
+                while position < len(data) and data[position] & 0xC0 == 0x80:
+                    position += 1
+
+    def _read_template(self) -> list[str | int]:
+        """The replacement as text and the numbers of groups."""
+        if len(self._replacement) > CHUNK:
+            raise Fault(
+                ErrorType.PARSE, f"A replacement with `$` may have at most {CHUNK} characters."
+            )
+        self._spend(STEP_WORK * len(self._replacement))
+        names = {name.decode(): number for name, number in self._regex.groupindex.items()}
+        parts: list[str | int] = []
+        taken = 0
+        for found in _REFERENCE.finditer(self._replacement):
+            parts.append(self._replacement[taken : found.start()])
+            taken, name = found.end(), found[2] or found[3]
+            group = int(name) if name and name.isdecimal() else names.get(name)
+            if name and (group is None or group > self.groups):
+                raise Fault(
+                    ErrorType.PARSE,
+                    f"The replacement has `{found[0]}`, but the pattern has no such group.",
+                    "For a dollar sign, write `$$`.",
+                )
+            parts.append("$" if group is None else group)
+        return [*parts, self._replacement[taken:]]
+
+
+class Harvest:
+    """Builds the result. A call that raises has changed nothing, and can be made again."""
+
+    def __init__(self, context: Context, search: Search) -> None:
+        self._context = context
+        self._action = search.action
+        self._per_match = search.groups + 1 if search.action == "findAll" else 1
+        self._pieces: list[Any] = []
+        self._tally = Tally(context, sizes.ARRAY)
+        self._length, self._width = 0, 1
+
+    def add(self, batch: Batch) -> None:
+        context, texts = self._context, list(filter(None, batch))
+        length = sum(map(len, texts))
+        width = 1 if all(map(str.isascii, texts)) else max(map(sizes.width, texts))
+        context.spend(STEP_WORK * len(batch) + length)
+        if self._action == "replace":
+            self._width = max(self._width, width)
+            context.check_object((self._length + length) * self._width)
+            self._length += length
+            self._pieces.append("".join(texts))
+            return
+        count = (len(self._pieces) + len(batch)) // self._per_match
+        context.check_collection(max(count, self._per_match), sizes.BARE_ELEMENT)
+        each = sizes.STRING + sizes.ELEMENT
+        if self._action == "findAll":
+            each += (sizes.ARRAY + sizes.ELEMENT) // self._per_match + 1
+        self._tally.add(each * len(batch) + length * width)
+        self._pieces += batch
+
+    def finish(self) -> Value:
+        pieces, step = self._pieces, self._per_match
+        if self._action == "test":
+            return bool(pieces)
+        if self._action == "replace":
+            return self._context.admit("".join(pieces), sizes.STRING + self._length * self._width)
+        self._tally.charge()
+        if self._action == "findAll":
+            return [pieces[start : start + step] for start in range(0, len(pieces), step)]
+        return pieces or None
+
+
+@lru_cache(maxsize=32)
+def _compiled(pattern: str) -> tuple[Any, int, int]:
+    """The expression, its number of groups, and the most work that one byte of text can cost."""
+    if len(pattern) > LONGEST_PATTERN:
+        raise _invalid(pattern, f"it has over {LONGEST_PATTERN} characters")
+    options = re2.Options()
+    options.log_errors, options.max_mem = False, _PATTERN_MEMORY
+    try:
+        regex = re2.compile(b"".join(utf8.encoded(pattern)), options)
+    except re2.error as problem:
+        cause = problem.args[0]
+        raise _invalid(pattern, _text(cause) if isinstance(cause, bytes) else cause) from None
+    re2.purge()  # Its own cache is larger than scripts should be able to fill.
+    return regex, regex.groups, regex.programsize * (1 + regex.groups // 16)
+
+
+def _invalid(pattern: str, cause: str) -> Fault:
+    is_backtracking = re.search(r"\(\?<?[=!]|\\[1-9]", pattern[:LONGEST_PATTERN])
+    return Fault(
+        ErrorType.PARSE,
+        f"Invalid pattern {quoted(pattern)}: {shorten(cause)}.",
+        "RE2 has no look-ahead, look-behind or back-references."
+        if is_backtracking
+        else "To match one of `\\.+*?()|[]{}^$` itself, put a backslash before it.",
+    )
+
+
+def _text(data: bytes) -> str:
+    return data.decode("utf-8", "replace")  # `\C` can match a part of a character.

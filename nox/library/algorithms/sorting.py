@@ -1,0 +1,105 @@
+"""A stable sort that can be stopped: short runs are sorted, and then merged in pairs."""
+
+from collections.abc import Callable
+from functools import cmp_to_key
+from itertools import chain
+
+from nox.library.context import Context
+from nox.library.errors import ErrorType, Fault, null_access, quoted
+from nox.library.types import Value, with_article
+from nox.library.values import sizes
+from nox.library.values.casting import described
+from nox.library.values.walking import STEP_WORK, paced
+
+_RUN = 1 << 15
+_SCRATCH = 6 * sizes.BARE_ELEMENT  # For each element, while it is being sorted.
+_MOST_UNPACED_TEXT = 1 << 28  # Beyond this many characters, each comparison reports its work.
+_FAMILIES = {int: "number", float: "number", str: "string", bool: "boolean"}
+
+_Key = Callable[[Value], Value]
+
+
+def sort(context: Context, array: list[Value], field: str | None, descending: bool) -> None:
+    """By the elements themselves, or by one field of each. Null and NaN go last, either way."""
+    context.make_room(_SCRATCH * len(array))
+    key = None if field is None else _field_reader(context, field)
+    ordered, unordered, characters = _survey(context, array, key, field)
+    if characters > _MOST_UNPACED_TEXT:
+        key = _pacing(context, key)
+    runs = [ordered[start : start + _RUN] for start in range(0, len(ordered), _RUN)] or [[]]
+    del ordered
+    while True:
+        for run in runs:
+            context.spend(STEP_WORK * len(run))
+            run.sort(key=key, reverse=descending)  # Two sorted halves are merged in linear time.
+        if len(runs) == 1:
+            break
+        runs = [list(chain(*runs[start : start + 2])) for start in range(0, len(runs), 2)]
+    array[:] = runs[0] + unordered
+
+
+def _field_reader(context: Context, field: str) -> _Key:
+    def read(element: Value) -> Value:
+        context.spend(len(field))
+        return element.get(field)
+
+    return read
+
+
+def _survey(
+    context: Context, array: list[Value], key: _Key | None, field: str | None
+) -> tuple[list[Value], list[Value], int]:
+    """The elements that have an order, those that have none, and the length of all their text."""
+    ordered: list[Value] = []
+    unordered: list[Value] = []
+    characters, family, has_field = 0, None, False
+    for index, element in enumerate(paced(context, array, len(array))):
+        value = element
+        if key:
+            if type(element) is not dict:
+                raise _no_fields(element, index)
+            value, has_field = key(element), has_field or field in element
+        if value is None or (type(value) is float and value != value):
+            unordered.append(element)
+            continue
+        found = _FAMILIES.get(type(value))
+        family = family or found
+        if found is None or found != family:
+            raise _no_order(value, index, family if found else None, field)
+        if found == "string":
+            characters += len(value)
+        ordered.append(element)
+    if field is not None and array and not has_field:
+        raise Fault(ErrorType.TYPE, f"Cannot sort by {quoted(field)}: no element has it.")
+    return ordered, unordered, characters
+
+
+def _pacing(context: Context, key: _Key | None) -> _Key:
+    def compare(one: Value, other: Value) -> int:
+        if key:
+            one, other = key(one), key(other)
+        context.spend(STEP_WORK + min(len(one), len(other)))
+        return -1 if one < other else 0  # A sort asks only which is less.
+
+    return cmp_to_key(compare)
+
+
+def _no_fields(element: Value, index: int) -> Fault:
+    if element is None:
+        return null_access(f"sort by a field of element {index}, which is null")
+    return Fault(
+        ErrorType.TYPE,
+        f"Cannot sort by a field: element {index} is {described(element)}.",
+        "Numbers and strings are sorted with `sort()`.",
+    )
+
+
+def _no_order(value: Value, index: int, earlier: str | None, field: str | None) -> Fault:
+    subject = f"element {index}" if field is None else f"{quoted(field)} of element {index}"
+    cause = f"an earlier one is {with_article(earlier)}" if earlier else "that has no order"
+    is_for_sort_by = field is None and type(value) is dict
+    return Fault(
+        ErrorType.TYPE,
+        f"Cannot sort: {subject} is {described(value)}, and {cause}.",
+        'Name a field to sort by: `sortBy("name")`.' if is_for_sort_by else None,
+    )

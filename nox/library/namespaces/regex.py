@@ -1,0 +1,54 @@
+"""`Regex`."""
+
+from nox.library.context import Context
+from nox.library.registry import BUILDS, Declaration, Group, Parameter
+from nox.library.types import BOOLEAN, STRING, Type, Value
+
+REGEX = Group(
+    "Regex",
+    "Regular expressions in RE2's syntax, which has no look-around or back-references. Write a"
+    " pattern in backticks, where a backslash stays as typed. A bad pattern is a `ParseError`.",
+    is_added=True,
+)
+
+
+def _declare(result: Type, name: str, *more: Parameter) -> Declaration:
+    parameters = (Parameter("pattern", STRING), Parameter("text", STRING), *more)
+    return REGEX.declare(result, name, *parameters, effects=BUILDS)
+
+
+@_declare(BOOLEAN, "test")
+def test(context: Context, pattern: str, text: str) -> Value:
+    """Whether the pattern matches anywhere in the text."""
+    return _run(context, "test", pattern, text)
+
+
+@_declare(STRING.array, "find")
+def find(context: Context, pattern: str, text: str) -> Value:
+    """The first match followed by its groups, or null. A group that took no part is null."""
+    return _run(context, "find", pattern, text)
+
+
+@_declare(STRING.array.array, "findAll")
+def find_all(context: Context, pattern: str, text: str) -> Value:
+    """Every match, each with its groups as `find` gives them."""
+    return _run(context, "findAll", pattern, text)
+
+
+@_declare(STRING, "replace", Parameter("with", STRING))
+def replace(context: Context, pattern: str, text: str, replacement: str) -> Value:
+    """Replaces every match. In `with`, `$0` is the match, `$1` to `$9`, `${12}` and `${name}` are
+    its groups, and `$$` is a dollar sign."""
+    return _run(context, "replace", pattern, text, replacement)
+
+
+@_declare(STRING.array, "split")
+def split(context: Context, pattern: str, text: str) -> Value:
+    """The pieces between matches, empty ones too."""
+    return _run(context, "split", pattern, text)
+
+
+def _run(context: Context, action: str, *arguments: str) -> Value:
+    from nox.library.algorithms import regex
+
+    return regex.run(context, action, *arguments)
