@@ -28,9 +28,26 @@ NAMES = {
     "range": "To count, write `for (int i = 0; i < n; i++) { … }`.",
     "input": "A program's inputs are the parameters of `main`.",
     **_each("open fs", "Write `File.read(path)` or `File.write(path, text)`."),
-    **_each("fetch requests", "Write `Http.get(url)` or `Http.getJson(url)`."),
+    **_each("fetch requests axios", "Write `Http.get(url)` or `Http.request(method, url)`."),
     **_each("process os", "Read the environment with `Env.get(name)`."),
     "Object": "Write `value.keys()` for the keys of a json object.",
+    **_each("re RegExp Pattern", "Write `Regex.test(pattern, text)`, or `find` or `replace`."),
+    **_each("sorted Arrays Collections", 'Write `items.sort()` or `items.sortBy("field")`.'),
+    **_each("sleep setTimeout Thread", "Write `Date.sleep(milliseconds)`."),
+    **_each(
+        "time datetime Instant", "Write `Date.now()`, `Date.format(ms)` or `Date.parse(text)`."
+    ),
+    **_each(
+        "assert assertEquals expect", "Write `Assert.equal(a, b)` or `Assert.that(condition)`."
+    ),
+    **_each("encodeURIComponent decodeURIComponent urllib", "Write `Url.encode` or `Url.decode`."),
+    **_each("btoa atob", "Write `Base64.encode(text)` or `Base64.decode(text)`."),
+    **_each("hashlib crypto", "Write `Hash.sha256(text)`."),
+    "abs": "Write `n.abs()` for an int, or `Math.abs(x)` for a double.",
+    "min": "Write `a.min(b)` for ints, or `Math.min(x, y)` for doubles.",
+    "max": "Write `a.max(b)` for ints, or `Math.max(x, y)` for doubles.",
+    "round": "Write `Math.round(x)` for an int, or `x.toFixed(2)` for text.",
+    **_each("isinstance Array", 'Write `value.kind() == "array"` for json, or `[]` for an array.'),
     **_each("Error Exception", 'Throw the message itself: `throw "text";`.'),
 }
 
@@ -50,10 +67,23 @@ METHODS = {
     **dict.fromkeys(("size", "len", "count", "length"), ("length", "size")),
     **dict.fromkeys(("append", "add"), ("push",)),
     **dict.fromkeys(("includes", "containsKey", "hasOwnProperty"), ("contains", "has")),
-    **dict.fromkeys(("slice", "substr"), ("substring",)),
+    **dict.fromkeys(("slice", "substr", "subList"), ("substring", "slice")),
     "strip": ("trim",),
-    "replaceAll": ("replace",),
-    "find": ("indexOf",),
+    **dict.fromkeys(("replaceAll", "sub"), ("replace",)),
+    **dict.fromkeys(("find", "index"), ("indexOf",)),
+    **dict.fromkeys(("rfind", "rindex"), ("lastIndexOf",)),
+    **dict.fromkeys(("at", "char"), ("charAt",)),
+    "splitlines": ("lines",),
+    "rjust": ("padStart",),
+    "ljust": ("padEnd",),
+    "joinToString": ("join",),
+    **dict.fromkeys(("search", "exec", "match"), ("find",)),
+    **dict.fromkeys(("matchAll", "finditer"), ("findAll",)),
+    **dict.fromkeys(("equals", "assertEqual", "assertEquals"), ("equal",)),
+    **dict.fromkeys(("ok", "isTrue", "assertTrue"), ("that",)),
+    "toISOString": ("format",),
+    "ln": ("log",),
+    "PI": ("pi",),
     "loads": ("parse",),
     "dumps": ("stringify",),
     "get": ("getJSON",),
@@ -64,6 +94,14 @@ METHOD_ADVICE = {
     **_each("map filter forEach reduce some every", LAMBDA_ADVICE),
     "equals": "Write `a == b`, which compares contents.",
     "isEmpty": "Write `value.length() == 0`.",
+    **_each("shift unshift splice", "Write `items.removeAt(i)` or `items.insert(i, value)`."),
+    **_each(
+        "sorted sortedBy toSorted", 'Sort in place: `items.sort()` or `items.sortBy("field")`.'
+    ),
+    **_each("match matches", "Write `Regex.find(pattern, text)` or `Regex.test(pattern, text)`."),
+    "zfill": 'Write `text.padStart(length, "0")`.',
+    "format": "Use a template: `total: ${value.toFixed(2)}`.",
+    "compareTo": "Write `a < b`, which orders strings too.",
 }
 
 
@@ -81,7 +119,7 @@ def cast_advice(method: str, library: Registry) -> str | None:
 
 def indexing_advice(holder: Type) -> str | None:
     if holder is STRING:
-        return 'For one character, write `text.split("")[i]`.'
+        return "For one character, write `text.charAt(i)`."
     return "Name the field: `value.field`." if isinstance(holder, StructType) else None
 
 
@@ -98,7 +136,10 @@ def conversion_advice(found: Type, wanted: Type) -> str | None:
     if found is STRING and wanted in (INT, DOUBLE):
         return _TO_NUMBER
     if found is DOUBLE and wanted is INT:
-        return "Say how to round: `x.toInt()`, `Math.round(x)`, `Math.floor(x)` or `Math.ceil(x)`."
+        return (
+            "Say how to round: `x.toInt()` or `Math.round(x)`."
+            " Ints have their own `abs()`, `min(n)` and `max(n)`."
+        )
     if isinstance(found, StructType) and found.name == wanted.name:
         return "They have the same name, but are declared in different files."
     return None

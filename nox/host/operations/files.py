@@ -108,7 +108,7 @@ def _failing_as(action: str, path: str) -> Iterator[None]:
     try:
         yield
     except NotText as problem:
-        advice = 'Name its encoding, as in `File.read(path, "windows-1252")`.'
+        advice = f'Name its encoding, as in `File.read(path, "{problem.encoding_to_try}")`.'
         raise Fault(ErrorType.FILE, f"Cannot read {quoted(path)}: it {problem}. {advice}") from None
     except (OSError, ValueError, OverflowError) as problem:
         message = f"Cannot {action} {quoted(path)}: {cause_of(problem)}."

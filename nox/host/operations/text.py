@@ -15,13 +15,18 @@ if TYPE_CHECKING:
 
 CHUNK_BYTES = 1 << 18
 
-_SAMPLE = 16
+_SAMPLE = 256
+_LOW_BYTES = bytes(range(9))  # The high byte of Latin, Greek, Cyrillic, Hebrew and Arabic letters.
 # Python counts these as text encodings, but no file is saved in them and some take quadratic time.
 _NOT_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
 
 
 class NotText(Exception):
     """The message completes "it …"."""
+
+    def __init__(self, cause: str, encoding_to_try: str = "windows-1252") -> None:
+        super().__init__(cause)
+        self.encoding_to_try = encoding_to_try
 
 
 class IncomingText:
@@ -64,17 +69,21 @@ class IncomingText:
         marked, mark_length = marked_encoding(start)
         if mark_length or not self._encoding:
             self._encoding = marked
-            sample = start[:_SAMPLE]
-            halves = (sample[::2], sample[1::2])
-            is_wide = any(not any(one) and all(other) for one, other in (halves, halves[::-1]))
-            if is_wide and len(sample) >= 4 and not mark_length and not self._is_lenient:
-                raise NotText("seems to be in the UTF-16 encoding, but has no byte-order mark")
         if not _is_charset(self._encoding):
             if not self._is_lenient:
                 raise NotText(
                     f"cannot be read in the unknown encoding `{shorten(self._encoding, 40)}`"
                 )
             self._encoding = "UTF-8"
+        apparent = None if mark_length else _apparent_utf16(start[:_SAMPLE])
+        codec = codecs.lookup(self._encoding).name
+        if apparent and codec == "utf-16":
+            self._encoding = apparent
+        elif apparent and codec != apparent.lower() and not self._is_lenient:
+            # Read as anything else, it would give no error and no sense.
+            raise NotText(
+                f"seems to be in the {apparent} encoding, with no byte-order mark", apparent
+            )
         errors = "replace" if self._is_lenient else "strict"
         self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
         return start[mark_length:]
@@ -90,6 +99,17 @@ class IncomingText:
             raise NotText(f"is not in the {self._encoding} encoding: {found}") from None
         except UnicodeError:
             raise NotText(f"is not in the {self._encoding} encoding") from None
+
+
+def _apparent_utf16(sample: bytes) -> str | None:
+    """In UTF-16, every other byte of most texts is one that no text has in UTF-8."""
+    pairs = len(sample) // 2
+    even, odd = (
+        len(half) - len(half.translate(None, _LOW_BYTES)) for half in (sample[::2], sample[1::2])
+    )
+    if pairs < 2 or max(even, odd) < 0.8 * pairs or min(even, odd) > 0.2 * pairs:
+        return None
+    return "UTF-16-LE" if odd > even else "UTF-16-BE"
 
 
 def _is_charset(name: str) -> bool:

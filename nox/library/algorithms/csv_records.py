@@ -7,7 +7,6 @@ of any size without a pause in which to check it.
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -25,6 +24,8 @@ _SEPARATORS = "\t;,"  # The likelier to be there by chance, the later.
 _DECLARATION = re.compile(r'\ufeff?(?:("?)(?i:sep)=([^"\r\n])\1\2{0,999} ?(?:\r\n|\r|\n|\Z))?')
 _LINE_WITHOUT_QUOTES = re.compile(rf'([^"\r\n]{{0,{CHUNK}}}+)(?:\r\n|\r|\n|\Z)')
 _QUOTES = re.compile(rf'"{{1,{CHUNK}}}')
+_QUOTED_CELL = re.compile(rf'(?<![^{_SEPARATORS}\r\n]) *+"[^"]*+(?:""[^"]*+)*+"')
+_LINE = re.compile(r"[^\r\n]+")
 
 
 class Record(NamedTuple):
@@ -48,7 +49,7 @@ class Reader:
         declaration = _DECLARATION.match(text)
         assert declaration is not None
         self._start = declaration.end()
-        self.separator = separator or declaration[2] or _detected(context, text[:CHUNK])
+        self.separator = separator or declaration[2] or _detected(context, text, self._start)
 
     def __iter__(self) -> Iterator[Record]:
         context, text, separator = self._context, self._text, self.separator
@@ -123,17 +124,19 @@ def _cell_patterns(separator: str) -> tuple[re.Pattern[str], re.Pattern[str], re
     )
 
 
-def _detected(context: Context, sample: str) -> str:
+def _detected(context: Context, text: str, start: int) -> str:
     """The separator that splits the most of the first rows, and the most evenly."""
+    sample = text[start : start + CHUNK]
+    context.spend(4 * len(sample))
+    if start + CHUNK < len(text):
+        sample += '"'  # It may have been cut within a cell.
+    lines = islice(_LINE.finditer(_QUOTED_CELL.sub("", sample)), SAMPLE_ROWS)
+    rows = [line[0] for line in lines]
 
     def merit(separator: str) -> tuple[int, int, int]:
-        widths: Counter[int] = Counter()
-        with suppress(Fault):
-            for record in islice(Reader(context, sample, separator), SAMPLE_ROWS):
-                widths[len(record.cells)] += len(record.cells) > 1
-        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
-        return widths.total(), count, width
+        counts = Counter(row.count(separator) for row in rows if separator in row)
+        alike, count = max(((alike, count) for count, alike in counts.items()), default=(0, 0))
+        return counts.total(), alike, count
 
-    merits = {separator: merit(separator) for separator in _SEPARATORS if separator in sample}
-    best = max(merits, key=merits.__getitem__, default=",")
-    return best if best in merits and merits[best][0] else ","
+    best = max(_SEPARATORS, key=merit)
+    return best if any(merit(best)) else ","

@@ -27,7 +27,7 @@ LONGEST_PATTERN = 10_000
 MOST_WORK_IN_PROCESS = 50_000_000  # Bytes times instructions: under a second, at RE2's slowest.
 
 _PATTERN_MEMORY = 2 << 20
-_COMPILING_WORK = 1 << 20
+_REFUSAL_WORK = 1 << 20  # RE2 finds a pattern too large only by building that much of it.
 _REFERENCE = re.compile(r"\$(?:(\$)|([0-9])|\{(\w{1,100})\})")
 
 Batch = list[str | None]
@@ -52,8 +52,12 @@ class Search:
     ) -> None:
         self.action = action
         self._spend = spend
-        self._regex, self.groups, self.cost_of_a_byte = _compiled(pattern)
-        spend(min(self.cost_of_a_byte * STEP_WORK, _COMPILING_WORK))
+        try:
+            self._regex, self.groups, self.cost_of_a_byte = _compiled(pattern)
+        except Fault:
+            spend(_REFUSAL_WORK)
+            raise
+        spend(STEP_WORK * (len(pattern) + self.cost_of_a_byte))
         self._replacement = replacement
         self._template = self._read_template() if "$" in replacement else [replacement]
 

@@ -8,6 +8,7 @@ from nox.library.registry import Effect, Group, HostCall, Parameter
 from nox.library.types import JSON, STRING, Value
 from nox.library.values.casting import described
 from nox.library.values.printing import as_text
+from nox.library.values.walking import STEP_WORK
 from nox.syntax.diagnostics import shorten
 
 HTTP = Group(
@@ -103,6 +104,7 @@ def _checked_headers(context: Context, headers: Value) -> dict[str, str]:
         if type(value) in (list, dict):
             raise Fault(ErrorType.TYPE, f"The header {quoted(name)} cannot be {described(value)}.")
         text = as_text(context, value)
+        context.spend(STEP_WORK + len(name) + len(text))
         size += len(name) + len(text)
         if size > MOST_HEADER_TEXT:
             message = f"The headers have over {MOST_HEADER_TEXT} characters."

@@ -1,0 +1,186 @@
+"""`nox test`."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from nox.analysis.model import Function
+from nox.bytecode.generator import numbering_of
+from nox.cli import render
+from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, style_for
+from nox.cli.host import TerminalHost
+from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.scripts import Script, is_unreadable, scripts_under, show_diagnostics
+from nox.cli.settings import SECTIONS, add_flag_advice, settings_from
+from nox.host.blocking import drive
+from nox.host.program import Compiled, CompileError
+from nox.host.results import Result, compilation_error
+from nox.host.sandbox import Sandbox
+from nox.host.settings import Settings, forbidden_call
+from nox.syntax.diagnostics import Diagnostic, counted, shorten
+from nox.syntax.source import Location
+from nox.syntax.visible import visible
+
+PREFIX = "test"
+KEPT_YIELDS = 20
+_LONGEST_YIELD = 1_000
+
+ONLY = Option("--only", "TEXT", "Run only the tests with this in their names")
+JSON = Option("--json", "", "Print one JSON object with every outcome, in place of the report")
+
+COMMAND = Command(
+    "nox test [OPTIONS] [PATH…]",
+    "Runs each function that has no parameters and a name starting with `test`, in a sandbox of its"
+    " own. A test fails by raising an error, as `Assert` does. A folder stands for the `.nox` files"
+    " under it, and no path for the current folder. Exits with 1 if any test fails.",
+    {"Options": [ONLY, JSON, HELP], **SECTIONS},
+)
+
+
+class _Outcome(NamedTuple):
+    file: str
+    name: str | None  # None for a file that does not compile.
+    result: Result
+
+    def to_json(self) -> dict[str, object]:
+        whole = self.result.to_json()
+        del whole["result"]
+        return {"file": self.file, "name": self.name} | whole
+
+
+class _Host(TerminalHost):
+    """Keeps a test's last yields, to show if it fails."""
+
+    def __init__(self, console: Console, line: CommandLine) -> None:
+        super().__init__(console, line)
+        self.yields: deque[str] = deque(maxlen=KEPT_YIELDS)
+
+    def on_yield(self, text: str) -> None:
+        self.yields.append(shorten(text, _LONGEST_YIELD))
+
+
+def main(words: list[str], console: Console) -> int:
+    line = CommandLine(COMMAND, words)
+    operands = list(line.operands()) or [os.curdir]
+    if line.has(HELP.name):
+        console.out(COMMAND.help())
+        return SUCCESS
+    paths, settings, host = scripts_under(operands), settings_from(line), _Host(console, line)
+    settings.cancel = host.interrupt
+    report = _Report(console, is_json=line.has(JSON.name))
+    with host.interrupt.listening():
+        for path in paths:
+            try:
+                program = _compile(path, line, settings)
+            except CompileError as problem:
+                if is_unreadable(problem.diagnostics):
+                    show_diagnostics(problem.diagnostics, console)
+                    return USAGE
+                report.add_broken_file(path, problem.diagnostics)
+                continue
+            for test, number in _tests(program, line.all(ONLY.name)):
+                report.add(_Outcome(path, test.name, _run(program, number, settings, host)))
+                if host.interrupt.is_set():
+                    report.finish()
+                    return INTERRUPTED
+    if not report.outcomes:
+        raise _no_tests(line)
+    return SUCCESS if report.finish() else FAILURE
+
+
+def _compile(path: str, line: CommandLine, settings: Settings) -> Compiled:
+    program = Script(path).compile(line, settings.limits)
+    if errors := list(_forbidden_calls(program, settings.forbidden_effects)):
+        raise CompileError(errors)
+    return program
+
+
+def _forbidden_calls(program: Compiled, forbidden: frozenset[str]) -> Iterator[Diagnostic]:
+    """Tests reach what `main` does not, so every call counts."""
+    for module in program.checked.modules:
+        for call in module.calls.values():
+            if not isinstance(call.target, Function):
+                location = Location(module.file.source, call.node)
+                yield from forbidden_call(call.target, location, forbidden)
+
+
+def _tests(program: Compiled, wanted: list[str]) -> Iterator[tuple[Function, int]]:
+    """Those of the file itself, and not of its imports, each with its number in the code."""
+    numbers = numbering_of(program.checked).functions
+    for name, function in program.checked.entry.functions.items():
+        is_wanted = not wanted or any(text.lower() in name.lower() for text in wanted)
+        if name.startswith(PREFIX) and not function.parameters and is_wanted:
+            yield function, numbers[function]
+
+
+def _run(program: Compiled, function: int, settings: Settings, host: _Host) -> Result:
+    host.yields.clear()
+    result = drive(Sandbox(program, settings).call(function, {}), host)
+    result.yields = list(host.yields)
+    if result.error:
+        add_flag_advice(result.error)
+    return result
+
+
+def _no_tests(line: CommandLine) -> UsageError:
+    if line.has(ONLY.name):
+        return UsageError(f"No test has `{line.last(ONLY.name)}` in its name.")
+    return UsageError(
+        "There are no tests.",
+        "A test has no parameters, and a name that starts with `test`: `void testSum() { … }`.",
+    )
+
+
+class _Report:
+    def __init__(self, console: Console, *, is_json: bool) -> None:
+        self.outcomes: list[_Outcome] = []
+        self._console = console
+        self._is_json = is_json
+        self._style = style_for(sys.stdout is not None and sys.stdout.isatty())
+        self._failures: list[str] = []
+
+    def add(self, outcome: _Outcome) -> None:
+        result, explanation = outcome.result, None
+        if result.error:
+            explanation = render.script_error(result.error, self._style)
+            if result.yields:
+                lines = (visible(text, keep_layout=True).split("\n") for text in result.yields)
+                explanation += self._style.strong("last yields:") + "\n"
+                explanation += "".join(f"  {line}\n" for each in lines for line in each)
+        remark = f" (handled a {result.tripped})" if result.tripped else ""
+        self._note(outcome, f"{outcome.name}{remark}", explanation)
+
+    def add_broken_file(self, path: str, diagnostics: tuple[Diagnostic, ...]) -> None:
+        errors = (each for each in diagnostics if each.severity == "error")
+        explanation = "\n".join(render.diagnostic(each, self._style) for each in errors)
+        outcome = _Outcome(path, None, Result(error=compilation_error(diagnostics)))
+        self._note(outcome, "(it does not compile)", explanation)
+
+    def finish(self) -> bool:
+        """Print the failures and the totals, and tell whether all is well."""
+        failed = len(self._failures)
+        passed = len(self.outcomes) - failed
+        if self._is_json:
+            tests = [outcome.to_json() for outcome in self.outcomes]
+            self._console.json(
+                {"ok": not failed, "passed": passed, "failed": failed, "tests": tests}
+            )
+        else:
+            paint = self._style.error if failed else self._style.strong
+            totals = paint(
+                f"{counted(len(self.outcomes), 'test')}: {passed} passed, {failed} failed"
+            )
+            self._console.out("".join(self._failures) + f"\n{totals}\n")
+        return not failed
+
+    def _note(self, outcome: _Outcome, label: str, explanation: str | None) -> None:
+        style, file = self._style, visible(outcome.file)
+        is_new_file = not self.outcomes or self.outcomes[-1].file != outcome.file
+        self.outcomes.append(outcome)
+        if explanation:
+            self._failures.append(f"\n{style.error('FAIL')} {file}: {label}\n{explanation}")
+        if not self._is_json:
+            mark = style.error("FAIL") if explanation else style.paint("32", "ok  ")
+            self._console.out(f"{style.strong(file)}\n" * is_new_file + f"  {mark} {label}\n")

@@ -1,0 +1,36 @@
+"""A name from another language is answered with the library's own."""
+
+import pytest
+
+import nox
+
+HABITS = {
+    '"a"[0]': "charAt",
+    '"a".strip()': "trim",
+    '"a".splitlines()': "lines",
+    '"a".rjust(3)': "padStart",
+    '"a".startswith("a")': "startsWith",
+    '"a".match("a")': "Regex.find",
+    "[1].includes(1)": "contains",
+    "[1].shift()": "removeAt",
+    "sorted([1])": "sort()",
+    're.sub("a", "b", "c")': "Regex",
+    'Regex.search("a", "b")': "find",
+    "time.sleep(1)": "Date",
+    'encodeURIComponent("a")': "Url.encode",
+    'btoa("a")': "Base64.encode",
+    "assert(true)": "Assert.that",
+    "Assert.equals(1, 1)": "equal",
+    "Math.PI": "pi",
+    "max(1, 2)": "a.max(b)",
+    "[1][Math.max(0, 1)]": "max(n)",
+    'CSV.parse("a")': "Csv",
+}
+
+
+@pytest.mark.parametrize(("expression", "advice"), HABITS.items())
+def test_the_suggestion_names_the_function(expression, advice):
+    error = nox.Runtime().run(f"main() {{ yield {expression}; }}").error
+
+    assert error.type == "CompilationError"
+    assert advice in error.suggestion

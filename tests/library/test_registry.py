@@ -1,0 +1,81 @@
+"""What holds for every function of the library, so that a new one is held to it too."""
+
+import pytest
+
+import nox
+from nox.library import STANDARD_LIBRARY
+from nox.library.types import BOOLEAN, DOUBLE, ELEMENT, INT, JSON, STRING, TYPE_NAME
+
+GROUPS = [*STANDARD_LIBRARY.namespaces.values(), *STANDARD_LIBRARY.receivers.values()]
+FUNCTIONS = [function for group in GROUPS for function in group.functions.values()]
+ORDINARY = {STRING: '"a"', INT: "0", DOUBLE: "1.0", BOOLEAN: "true", TYPE_NAME: "Item"}
+EXTREMES = {
+    STRING: ['""', '"é😀\\u0000"', 'Json.parse(`"\\ud800"`) as string'],
+    INT: ["-1", "9223372036854775807", "-9223372036854775808"],
+    DOUBLE: ["0.0 / 0.0", "-1.0 / 0.0", "1.7e308", "5e-324"],
+    JSON: ["null", "[]", "{}", 'Json.parse("1")', "cyclic()"],
+    JSON.array: ["[]", "[cyclic()]", "[{}]", "[{ a: cyclic() }]"],
+    ELEMENT: ["null", "cyclic()"],
+}
+PRELUDE = """
+type Item { int a; }
+json cyclic() { json list = []; list.push(list); return list; }
+"""
+
+
+def call(function, receiver, arguments):
+    owner = function.owner
+    held = {ELEMENT.array: "json[]"}.get(owner.receiver, owner.receiver)
+    declared = f"{held} it = {receiver};" if held else ""
+    head = "it" if held else owner.name
+    source = f"{PRELUDE} main() {{ {declared} {head}.{function.name}({', '.join(arguments)}); }}"
+    return nox.Runtime(limits=nox.Limits(max_time="20s")).run(source)
+
+
+def ordinary(type_):
+    return ORDINARY.get(type_) or ("[]" if type_.held_as is list else "{}")
+
+
+def varied(function, choose):
+    """Calls with one value at a time replaced by each of `choose(type, refuses_null)`."""
+    receiver, parameters = function.owner.receiver, function.parameters
+    usual = [ordinary(each.type) for each in parameters]
+    usual_receiver = "[{ a: 1 }]" if receiver is ELEMENT.array else receiver and ordinary(receiver)
+    if receiver:
+        refuses_null = not (receiver.is_primitive or function.accepts_null_receiver)
+        for value in choose(JSON.array if receiver is ELEMENT.array else receiver, refuses_null):
+            yield call(function, value, usual)
+    for index, parameter in enumerate(parameters):
+        for value in choose(parameter.type, parameter.refuses_null):
+            yield call(function, usual_receiver, [*usual[:index], value, *usual[index + 1 :]])
+
+
+def each_function(wanted=lambda function: True):
+    chosen = [function for function in FUNCTIONS if wanted(function)]
+    return pytest.mark.parametrize("function", chosen, ids=lambda function: function.full_name)
+
+
+def refuses_some_null(function):
+    receiver = function.owner.receiver
+    if receiver and not receiver.is_primitive and not function.accepts_null_receiver:
+        return True
+    return any(each.refuses_null and each.type is not TYPE_NAME for each in function.parameters)
+
+
+@each_function(refuses_some_null)
+def test_null_is_a_null_access_error(function):
+    results = list(
+        varied(function, lambda type_, refuses: ["null"] * (refuses and type_ is not TYPE_NAME))
+    )
+
+    assert {result.error and result.error.type for result in results} == {"NullAccessError"}
+
+
+@each_function(lambda function: function.full_name != "Date.sleep")
+def test_an_extreme_value_gives_a_result_or_an_error_of_the_language(function):
+    for result in varied(function, lambda type_, _: EXTREMES.get(type_, [])):
+        assert result.ok or result.error.type not in ("CompilationError", "TimeoutError")
+
+
+def test_every_function_is_documented():
+    assert [each.full_name for each in FUNCTIONS if not each.documentation.endswith(".")] == []
