@@ -26,6 +26,7 @@ _LINE_WITHOUT_QUOTES = re.compile(rf'([^"\r\n]{{0,{CHUNK}}}+)(?:\r\n|\r|\n|\Z)')
 _QUOTES = re.compile(rf'"{{1,{CHUNK}}}')
 _QUOTED_CELL = re.compile(rf'(?<![^{_SEPARATORS}\r\n]) *+"[^"]*+(?:""[^"]*+)*+"')
 _LINE = re.compile(r"[^\r\n]+")
+_FENCE = re.compile(r"```\w{0,20}[\r\n]")
 
 
 class Record(NamedTuple):
@@ -49,6 +50,8 @@ class Reader:
         declaration = _DECLARATION.match(text)
         assert declaration is not None
         self._start = declaration.end()
+        if _FENCE.match(text, self._start):  # Its last line would pass for a row.
+            raise self.invalid(Record([], 1, 0), "it is a Markdown fence", "Remove both fences.")
         self.separator = separator or declaration[2] or _detected(context, text, self._start)
 
     def __iter__(self) -> Iterator[Record]:
