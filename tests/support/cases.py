@@ -49,7 +49,7 @@ def read_cases(folder):
     for path in sorted(folder.rglob("*.cases")):
         group = path.relative_to(folder).with_suffix("").as_posix()
         for name, body in _sections("===", path.read_text(encoding="utf-8"))[1:]:
-            yield _case(f"{group}: {name}", body)
+            yield read_case(f"{group}: {name}", body)
 
 
 def _sections(divider, text, first_heading=""):
@@ -57,7 +57,7 @@ def _sections(divider, text, first_heading=""):
     return list(zip(pieces[::2], pieces[1::2], strict=True))
 
 
-def _case(name, body):
+def read_case(name, body):
     case = Case(name, dict(_sections("---", body, "main.nox")), defaultdict(list), None)
     for number, line in enumerate(case.files["main.nox"].split("\n"), 1):
         if mark := _MARK.search(line):
