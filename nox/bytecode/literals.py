@@ -17,7 +17,7 @@ from nox.syntax import tree
 if TYPE_CHECKING:
     from nox.bytecode.expressions import Expressions
 
-_BATCH = 64
+BATCH = 64
 
 
 def template(expressions: Expressions, node: tree.Template, into: Operand | None) -> Operand:
@@ -25,7 +25,7 @@ def template(expressions: Expressions, node: tree.Template, into: Operand | None
     mark = assembler.mark()
     pieces: list[Operand] = []
     for part in node.parts:
-        if len(pieces) == _BATCH:
+        if len(pieces) == BATCH:
             pieces = [assembler.produce(node, mark, None, STRING, op.SJOIN, tuple(pieces))]
         before = assembler.mark()
         piece = expressions.value(part)
@@ -45,13 +45,13 @@ def array(
     leading: Sequence[Operand] = (),
 ) -> Operand:
     assembler = expressions.assembler
-    first = (*leading, *[expressions.value(element) for element in elements[:_BATCH]])
-    if len(elements) <= _BATCH:
+    first = (*leading, *[expressions.value(element) for element in elements[:BATCH]])
+    if len(elements) <= BATCH:
         return assembler.produce(node, mark, into, JSON, op.ANEW, first)
     result = assembler.produce(node, mark, None, JSON, op.ANEW, first)
     filling = assembler.mark()
-    for start in range(_BATCH, len(elements), _BATCH):
-        values = [expressions.value(element) for element in elements[start : start + _BATCH]]
+    for start in range(BATCH, len(elements), BATCH):
+        values = [expressions.value(element) for element in elements[start : start + BATCH]]
         assembler.emit(node, op.AFILL, result, tuple(values))
         assembler.release(filling)
     return assembler.produce(node, mark, into, JSON, op.MOV, result)
@@ -60,7 +60,7 @@ def array(
 def object_(expressions: Expressions, node: tree.ObjectLiteral, into: Operand | None) -> Operand:
     assembler = expressions.assembler
     mark = assembler.mark()
-    first, rest = node.entries[:_BATCH], node.entries[_BATCH:]
+    first, rest = node.entries[:BATCH], node.entries[BATCH:]
     keys = tuple(entry.key.text for entry in first)
     values = tuple([expressions.value(entry.value) for entry in first])
     if not rest:

@@ -25,6 +25,7 @@ from nox.vm.linking import Counting, link
 if TYPE_CHECKING:
     from nox.analysis.effects import Use
     from nox.host.plugins.module import Module
+    from nox.jit.tier import Store, Tier
 
 
 class CompileError(Exception):
@@ -81,6 +82,7 @@ class Compiled:
         self.checked = checked
         self.code = code
         self._linked: dict[Counting, list[Routine]] = {}
+        self._tiers: dict[tuple[str, Store | None], Tier] = {}
 
     @property
     def headers(self) -> Headers:
@@ -97,6 +99,15 @@ class Compiled:
         if counting not in self._linked:
             self._linked[counting] = link(self.code, counting)
         return self._linked[counting]
+
+    def tier(self, mode: str, store: Store | None) -> Tier:
+        if (mode, store) not in self._tiers:
+            from nox.jit.tier import Tier
+
+            routines, is_eager = link(self.code, Counting()), mode == "compiled"
+            tier = Tier(self.checked, self.code, routines, store, is_eager=is_eager)
+            self._tiers.setdefault((mode, store), tier)
+        return self._tiers[mode, store]
 
     def sources(self) -> list[dict[str, Any]]:
         """All that `compile_sources` needs, as plain values."""

@@ -78,6 +78,7 @@ class Run:
             checks.having("cancel", options.get("cancel"), "is_set"),
             mode=usual.mode,
             shares_thread=shares_thread,
+            code_cache=usual.code_cache,
         )
         handlers = Handlers(
             checks.function("on_yield", options.get("on_yield")),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from nox.analysis.loading import Loader, SourceFile, Unloadable
 from nox.host import checks
+from nox.host.code_cache import FolderStore
 from nox.host.loaders import FileLoader, HostLoader, read_script
 from nox.host.permissions.audit import AuditLog
 from nox.host.plugins import require_distinct
@@ -49,6 +50,7 @@ class Runtime:
         resources: Resources | None = None,
         modules: Iterable[Module] = (),
         mode: Literal["interpreted", "compiled", "auto"] = "interpreted",
+        cache_dir: Path | None = None,
         forbidden_effects: Iterable[str] = (),
         allow_concurrency: bool = False,
         audit_log: Path | None = None,
@@ -69,6 +71,7 @@ class Runtime:
             forbidden_effects=forbidden,
             seed=checks.optional("seed", seed, int),
             mode=mode,
+            code_cache=None if cache_dir is None else FolderStore(cache_dir),
         )
         caps = (
             checks.amount("max_sandboxes", max_sandboxes, COUNT),

@@ -18,6 +18,7 @@ from nox.library.types import Value
 from nox.syntax.source import Location
 from nox.vm.events import Event, Failed, Finished, NeedsHost, Paused, Trip, Yielded
 from nox.vm.limits import LIMITS
+from nox.vm.linking import Counting
 from nox.vm.machine import Machine
 
 if TYPE_CHECKING:
@@ -34,9 +35,8 @@ class Sandbox:
     def __init__(self, program: Compiled, settings: Settings) -> None:
         self.program = program
         self.settings = settings
-        routines = program.routines(settings.limits)
         self.timekeeper = Timekeeper(settings.cancel, settings.seed)
-        self.machine = Machine(program.code, routines, settings.limits, self.timekeeper)
+        self.machine = _new_machine(program, settings, self.timekeeper)
         self.meter = self.machine.meter
         self.meter.host_keeps_output = settings.keeps_yields
         self.recorder: Recorder | None = None
@@ -230,3 +230,14 @@ class Sandbox:
         return Result(
             value=event.text, data=event.value, yields=self.yields, tripped=tripped, usage=usage
         )
+
+
+def _new_machine(program: Compiled, settings: Settings, clock: Timekeeper) -> Machine:
+    """Only the interpreter counts statements and loop turns."""
+    limits = settings.limits
+    if settings.mode == "interpreted" or any(Counting.under(limits)):
+        return Machine(program.code, program.routines(limits), limits, clock)
+    from nox.jit.machine import TieredMachine
+
+    tier = program.tier(settings.mode, settings.code_cache)
+    return TieredMachine(tier, limits, clock, shares_thread=settings.shares_thread)

@@ -16,6 +16,7 @@ from nox.vm.limits import Limits
 if TYPE_CHECKING:
     from nox.host.permissions.audit import AuditLog
     from nox.host.permissions.policy import Policy
+    from nox.jit.tier import Store
 
 MODES = ("interpreted", "compiled", "auto")
 
@@ -31,6 +32,7 @@ class Settings:
     keeps_yields: bool = True
     mode: str = "interpreted"
     shares_thread: bool = False  # With an event loop, which must never be kept waiting.
+    code_cache: Store | None = None
 
 
 def objections(program: Compiled, settings: Settings) -> list[Diagnostic]:

@@ -17,7 +17,7 @@ from nox.vm.events import Trip, Untidy
 from nox.vm.heap import Heap
 from nox.vm.limits import LIMITS, Limits
 
-_QUANTUM = 1 << 18  # Bytes of allocation or work between looks at the clock.
+QUANTUM = 1 << 18  # Bytes of allocation or work between looks at the clock.
 _FREE_OUTPUT = 32 << 20  # Yields that a host keeps count as retained memory beyond this.
 _MORE_THAN_ANY_STACK = 1 << 60
 _NOTHING_USED: dict[str, float] = dict.fromkeys(LIMITS, 0)
@@ -62,7 +62,7 @@ class Meter:
         self.is_slice_over = False
         self.on_slice_end: Callable[[], None] | None = None
         self.is_tidy = True  # Whether the registers hold nothing that is out of scope.
-        self._work_left = _QUANTUM
+        self._work_left = QUANTUM
         # Allocation is paid for from the purse, and the books are done when that runs out. It is
         # a list of one, so that compiled code can pay from it too.
         self.purse = [0]
@@ -148,7 +148,7 @@ class Meter:
     def spend(self, work: int) -> None:
         self._work_left -= work
         if self._work_left < 0:
-            self._work_left = _QUANTUM
+            self._work_left = QUANTUM
             self.end_slice()
             self.poll()
 
@@ -215,7 +215,7 @@ class Meter:
 
     def _owes_claim(self, size: int) -> bool:
         """A shared allowance is told whenever the script may have grown by a quarter."""
-        unclaimed = max(self.heap.retained // 4, _QUANTUM)
+        unclaimed = max(self.heap.retained // 4, QUANTUM)
         return self.claim_memory is not None and self.heap.charged + size > unclaimed
 
     def _settle(self, size: int) -> None:
@@ -230,9 +230,9 @@ class Meter:
         self.used["max_allocated"] += taken
         unallocated = self.limits["max_allocated"] - self.used["max_allocated"]
         room = self.heap.room(self.limits["max_memory"])
-        self.purse[0] = self._granted = int(min(_QUANTUM, unallocated, room))
+        self.purse[0] = self._granted = int(min(QUANTUM, unallocated, room))
         self.most_registers = int(min(self.limits["max_registers"], _MORE_THAN_ANY_STACK))
-        self.small_object = int(min(_QUANTUM // 4, self.limits["max_object_size"]))
+        self.small_object = int(min(QUANTUM // 4, self.limits["max_object_size"]))
 
     def _trip(self, kind: str, used: float) -> Trip:
         return Trip(kind, used, self.limits[kind])

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from nox.host.settings import MODES
 from tests.support.cases import read_cases
 
 CASES = list(read_cases(Path(__file__).parent))
@@ -25,9 +26,10 @@ def test_check(case, folder, cli):
 
 
 @each_case(is_run=True)
-def test_run(case, folder, cli):
+@pytest.mark.parametrize("mode", MODES)
+def test_run(case, mode, folder, cli):
     case.lay_out(folder)
-    outcome = cli("run", "--json", "main.nox", *case.flags)
+    outcome = cli("run", "--json", "--mode", mode, "main.nox", *case.flags)
     report = outcome.json
     error = report["error"] or {}
 

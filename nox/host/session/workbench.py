@@ -52,6 +52,7 @@ class Workbench:
     ) -> None:
         """The imports of an input start at `folder`."""
         empty = compile_program(SourceFile("", "", ""), loader, settings.limits, plugins)
+        settings.mode = "interpreted"  # The compiled tier relies on seeing the whole program.
         self.sandbox = Sandbox(empty, settings)
         self.definitions = Definitions(library_with(plugins), loader)
         machine = self.sandbox.machine

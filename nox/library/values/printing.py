@@ -41,6 +41,10 @@ def as_template_text(context: Context, value: Value) -> str:
 def as_json(context: Context, root: Value, *, pretty: bool = False) -> str:
     from json.encoder import encode_basestring as quote
 
+    from nox.library.values.quick_json import quick_json
+
+    if not pretty and (whole := quick_json(context, root)):
+        return admit_text(context, whole)
     text = TextBuilder(context)
     add = text.add
     colon = ": " if pretty else ":"

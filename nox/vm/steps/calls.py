@@ -69,14 +69,14 @@ def call_library(
     _: Site, following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]
 ) -> Step:
     implementation, takes_context = function.implementation, bool(function.effects)
-    null_checks = tuple((arguments[index], attempt) for index, attempt in _null_checks(function))
+    refusals = tuple((arguments[index], attempt) for index, attempt in null_checks(function))
     # With one index an itemgetter gives no sequence, but with a slice it does.
     only = slice(arguments[0], arguments[0] + 1) if arguments else slice(0)
     gather = itemgetter(*arguments) if len(arguments) > 1 else itemgetter(only)
 
     def step(machine: Machine) -> int:
         window = machine.window
-        for slot, attempt in null_checks:
+        for slot, attempt in refusals:
             if window[slot] is None:
                 raise null_access(attempt)
         if takes_context:
@@ -93,7 +93,7 @@ def call_library(
     return step
 
 
-def _null_checks(function: LibraryFunction) -> list[tuple[int, str]]:
+def null_checks(function: LibraryFunction) -> list[tuple[int, str]]:
     """The positions at which null is refused, each with the words for it."""
     receiver = function.owner.receiver
     checks = []

@@ -9,6 +9,7 @@ from nox.library.values.equality import equal
 from nox.syntax.diagnostics import shorten
 from nox.vm.frames import Site, Step
 from nox.vm.machine import Machine
+from nox.vm.meter import Meter
 from nox.vm.steps.table import builds
 
 
@@ -29,13 +30,17 @@ def new_array(_: Site, following: int, a: int, values: tuple[int, ...]) -> Step:
 @builds(op.AFILL)
 def fill_array(_: Site, following: int, a: int, values: tuple[int, ...]) -> Step:
     def step(machine: Machine) -> int:
-        window, meter = machine.window, machine.meter
-        meter.check_collection(len(window[a]) + len(values), sizes.BARE_ELEMENT)
-        meter.charge(sizes.ELEMENT * len(values))
-        window[a].extend(map(window.__getitem__, values))
+        window = machine.window
+        fill(machine.meter, window[a], [window[slot] for slot in values])
         return following
 
     return step
+
+
+def fill(meter: Meter, array: list[Value], elements: list[Value]) -> None:
+    meter.check_collection(len(array) + len(elements), sizes.BARE_ELEMENT)
+    meter.charge(sizes.ELEMENT * len(elements))
+    array += elements
 
 
 @builds(op.AGET)
@@ -163,9 +168,14 @@ def cast_json(_: Site, following: int, a: int, b: int, wanted: Type) -> Step:
 def compare_contents(_: Site, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window = machine.window
-        left, right = window[b], window[c]
-        is_trivial = left is None or right is None
-        window[a] = left is right if is_trivial else equal(machine.meter, left, right)
+        window[a] = are_equal(machine.meter, window[b], window[c])
         return following
 
     return step
+
+
+def are_equal(meter: Meter, left: Value, right: Value) -> bool:
+    if left is None or right is None:
+        return left is right
+    is_scalar = type(left) is type(right) and type(left) in (int, float, bool)
+    return bool(left == right) if is_scalar else equal(meter, left, right)

@@ -7,6 +7,7 @@ from nox.library.values import sizes
 from nox.library.values.casting import checked, described
 from nox.vm.frames import NOT_GIVEN, Site, Step
 from nox.vm.machine import Machine
+from nox.vm.steps.strings import LAST_SHARED
 from nox.vm.steps.table import builds
 
 
@@ -91,8 +92,8 @@ def next_character(_: Site, following: int, a: int, b: int, c: int, target: int)
         if index >= len(text):
             return following
         character = text[index]
-        # Python shares the first 256 characters, so they take no memory.
-        window[a] = character if character <= "\xff" else sizes.admit_text(machine.meter, character)
+        is_shared = character <= LAST_SHARED
+        window[a] = character if is_shared else sizes.admit_text(machine.meter, character)
         window[c] = index + 1
         return target
 

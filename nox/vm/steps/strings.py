@@ -2,7 +2,7 @@
 
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -16,26 +16,27 @@ from nox.vm.machine import Machine
 from nox.vm.meter import Meter
 from nox.vm.steps.table import BUILDERS, builds
 
-_LONG = 256  # Below this many characters, copying or comparing a string costs next to nothing.
+LONG = 256  # Below this many characters, copying or comparing a string costs next to nothing.
+LAST_SHARED = "\xff"  # Python shares the characters up to this, so they take no memory.
 
 
 @builds(op.SCONCAT)
 def concatenate(_: Site, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window = machine.window
-        window[a] = _joined(machine.meter, window[b], window[c])
+        window[a] = joined(machine.meter, window[b], window[c])
         return following
 
     return step
 
 
-def _joined(meter: Meter, left: Value, right: Value) -> Value:
-    size = _size_of_both(left, right)
+def joined(meter: Meter, left: Value, right: Value) -> Value:
+    size = size_of_both(left, right)
     meter.check_object(size)
     return meter.admit(left + right, sizes.STRING + size)
 
 
-def _size_of_both(left: str | None, right: str | None) -> int:
+def size_of_both(left: str | None, right: str | None) -> int:
     if left is None or right is None:
         raise null_access("join null with `+`")
     length = len(left) + len(right)
@@ -47,15 +48,19 @@ def _size_of_both(left: str | None, right: str | None) -> int:
 @builds(op.SJOIN)
 def join_template(_: Site, following: int, a: int, parts: tuple[int, ...]) -> Step:
     def step(machine: Machine) -> int:
-        window, meter = machine.window, machine.meter
-        pieces = []
-        for slot in parts:
-            part = window[slot]
-            pieces.append(part if type(part) is str else as_template_text(meter, part))
-        window[a] = building.join(meter, pieces)
+        window = machine.window
+        window[a] = template(machine.meter, map(window.__getitem__, parts))
         return following
 
     return step
+
+
+def template(meter: Meter, parts: Iterable[Value]) -> str:
+    pieces = []
+    for part in parts:
+        kind = type(part)
+        pieces.append(str(part) if kind is str or kind is int else as_template_text(meter, part))
+    return building.join(meter, pieces)
 
 
 @builds(op.SAPPEND)
@@ -84,7 +89,7 @@ def append_to_member(site: Site, following: int, a: int, b: int, c: int, d: int)
         if members.read(meter, holder, key) is window[a]:
             _append(machine, site, a, b, holder, key)
         else:  # Evaluating the right side has changed the member.
-            members.write(meter, holder, key, _joined(meter, window[a], window[b]))
+            members.write(meter, holder, key, joined(meter, window[a], window[b]))
         return following
 
     return step
@@ -99,19 +104,23 @@ def _append(
     linear. So no local here may hold the string until its other references are gone.
     """
     window, meter = machine.window, machine.meter
-    size = _size_of_both(window[old], window[piece])
+    size = size_of_both(window[old], window[piece])
     references = 2 if holder is window else 3  # The argument, the register and the holder.
-    if size > _LONG and sys.getrefcount(window[old]) > references:
+    if size > LONG and sys.getrefcount(window[old]) > references:
         Frame(site.routine, window, site.pc).clear_dead_references()
-    is_in_place = size > _LONG and holder[key] is window[old] and old != piece
+    is_in_place = size > LONG and holder[key] is window[old] and old != piece
     if not is_in_place or sys.getrefcount(window[old]) > references:
-        holder[key] = _joined(meter, window[old], window[piece])
+        holder[key] = joined(meter, window[old], window[piece])
         return
-    meter.check("max_object_size", size)
-    meter.charge(sizes.STRING + size - sizes.of_text(window[old]))
+    charge_growth(meter, size, sizes.of_text(window[old]))
     text, window[old], holder[key] = window[old], None, None
     text += window[piece]
     holder[key] = text
+
+
+def charge_growth(meter: Meter, size: int, already_charged: int) -> None:
+    meter.check("max_object_size", size)
+    meter.charge(sizes.STRING + size - already_charged)
 
 
 @builds(op.SEQ)
@@ -119,7 +128,7 @@ def compare_for_equality(_: Site, following: int, a: int, b: int, c: int) -> Ste
     def step(machine: Machine) -> int:
         window = machine.window
         left = window[b]
-        if left is not None and len(left) > _LONG:
+        if left is not None and len(left) > LONG:
             machine.meter.spend(len(left))
         window[a] = left == window[c]
         return following
@@ -135,7 +144,7 @@ def _order(
         left, right = window[b], window[c]
         if left is None or right is None:
             raise null_access("order null among strings")
-        if len(left) > _LONG:
+        if len(left) > LONG:
             machine.meter.spend(len(left))
         window[a] = test(left, right)
         return following

@@ -1,0 +1,103 @@
+"""Makes the units of one program, each when it is first wanted."""
+
+import warnings
+from contextlib import suppress
+from functools import cache, cached_property, lru_cache
+
+from nox.analysis.model import CheckedProgram
+from nox.bytecode.code import ProgramCode
+from nox.bytecode.disassembler import instruction_texts
+from nox.jit.aliasing import Aliasing
+from nox.jit.cache import Cache, digest
+from nox.jit.emitter import emit
+from nox.jit.facts import Facts
+from nox.jit.flow import Flow, Unsupported
+from nox.jit.fuel import shortest_run
+from nox.jit.listing import Listing
+from nox.jit.tier import Entry, Store
+from nox.jit.units import Unit
+from nox.jit.verifier import Rejected
+from nox.jit.writer import INDENT, Writer
+from nox.version import __version__
+from nox.vm.frames import Routine
+
+# Compiling cannot be interrupted, and what it makes is not the script's memory, so both are capped.
+_LONGEST_FUNCTION = 2_000
+_MOST_IN_ALL = 50_000
+_DEEPEST_INDENT = 90  # Python allows 100 levels, and 20 of loops.
+_DEEPEST_LOOPS = 16
+
+
+class Compiler:
+    def __init__(
+        self,
+        checked: CheckedProgram,
+        program: ProgramCode,
+        routines: list[Routine],
+        store: Store | None,
+    ) -> None:
+        self._checked = checked
+        self._program = program
+        self._routines = routines
+        self._cache = Cache(store)
+        self._room = _MOST_IN_ALL
+        self._advance = cache(lambda function: shortest_run(program.functions[function]))
+        self._analysed = lru_cache(maxsize=8)(self._analyse)
+
+    def unit(self, entry: Entry, is_tight: bool) -> Unit | None:
+        """None if it must stay interpreted."""
+        code = self._program.functions[entry.function]
+        size = len(code.instructions)
+        if size > min(_LONGEST_FUNCTION, self._room):
+            return None
+        self._room -= size
+        instructions = list(instruction_texts(self._program, code))
+        key = digest(self._identity, *entry, is_tight, instructions)
+        if cached := self._cache.read(key):
+            with suppress(Rejected):
+                return self._loaded(cached, entry)
+        try:
+            listing = self.listing(entry, is_tight)
+            unit = self._loaded(listing, entry)
+        except (Unsupported, RecursionError):
+            return None
+        except Exception as fault:  # Of the emitter's. The script can still run, and tests fail.
+            warnings.warn(f"A function stays interpreted: {fault!r}", RuntimeWarning, stacklevel=1)
+            return None
+        self._cache.write(key, listing)
+        return unit
+
+    def listing(self, entry: Entry, is_tight: bool) -> Listing:
+        flow, facts = self._analysed(entry.function)
+        loops = flow.code.map.loops
+        if any(
+            sum(turn <= each.turn < end for turn, _, end in loops) > _DEEPEST_LOOPS
+            for each in loops
+        ):
+            raise Unsupported
+        out = Writer(self._program, flow, facts, self._aliasing, is_tight)
+        listing = emit(out, entry.loop, self._advance, self._given(entry))
+        if f"\n{INDENT * _DEEPEST_INDENT}" in listing.source:
+            raise Unsupported
+        return listing
+
+    def _loaded(self, listing: Listing, entry: Entry) -> Unit:
+        return Unit(listing, entry.function, self._routines[entry.function], self._given(entry))
+
+    def _given(self, entry: Entry) -> int:
+        return 0 if entry.loop else self._advance(entry.function)
+
+    def _analyse(self, function: int) -> tuple[Flow, Facts]:
+        flow = Flow(self._program.functions[function])
+        return flow, Facts(self._program, flow)
+
+    @cached_property
+    def _aliasing(self) -> Aliasing:
+        return Aliasing(self._checked, self._program)
+
+    @cached_property
+    def _identity(self) -> str:
+        """Of the program. Its plugins matter through the types that they make suspect."""
+        modules = [(each.file.source.text, each.imported_keys) for each in self._checked.modules]
+        suspects = self._aliasing.suspects_arrays, sorted(self._aliasing.suspect_fields)
+        return digest(__version__, modules, suspects)

@@ -1,0 +1,52 @@
+"""Calls and returns."""
+
+from nox.bytecode import opcodes as op
+from nox.bytecode.opcodes import Operand
+from nox.jit.flow import always_leaves
+from nox.jit.translation.library import INLINED
+from nox.jit.translation.table import translates
+from nox.jit.writer import INDENT, LEAVE, Writer
+from nox.library.registry import LibraryFunction
+from nox.vm.machine import SMALL_WINDOW
+from nox.vm.steps.calls import null_checks
+
+
+@translates(op.CALL)
+def call(out: Writer, a: Operand | None, function: int, arguments: tuple[Operand, ...]) -> None:
+    """`stack` is a chain of nested tuples, one for each further frame that needs no check."""
+    callee = out.program.functions[function]
+    out.is_costly = True
+    if callee.primitives + callee.references > SMALL_WINDOW:  # Its frame must be charged for.
+        out.statement("leave()")
+        return
+    values = [*map(str, out.take(*arguments))]
+    values += ["absent"] * (len(callee.parameters) - len(values))
+    out.statement(f"{f'{a} = ' if a else ''}f{function}({', '.join([*values, 'stack[0]'])})")
+
+
+@translates(op.RET)
+def return_to_caller(out: Writer, a: Operand) -> None:
+    out.statement(f"return {out.take(a)[0]}")
+
+
+@translates(op.RESULT, op.YIELD, op.THROW, op.KILL)
+def leave(out: Writer, *_: object) -> None:
+    out.statement(LEAVE)
+
+
+@translates(op.SCALL)
+def call_library(
+    out: Writer, a: Operand | None, function: LibraryFunction, arguments: tuple[Operand, ...]
+) -> None:
+    if always_leaves(out.instruction):
+        leave(out)
+    elif inline := INLINED.get(function.full_name):
+        inline(out, a, *arguments)
+    else:
+        values = out.settled(*arguments)
+        nullable = [values[index] for index, _ in null_checks(function)]
+        tests = [
+            f"{each} is None" for each in nullable if each.constant is None or not each.is_constant
+        ]
+        guard = [f"if {' or '.join(tests)}:", INDENT + LEAVE] if tests else []
+        out.statement(*guard, f"{f'{a} = ' if a else ''}{out.library_call(*values)}")

@@ -1,0 +1,41 @@
+"""Compact JSON from Python's own encoder, which is fast but cannot be stopped or bounded.
+
+It is given only values that have first been seen to be small.
+"""
+
+import json
+from itertools import chain
+
+from nox.library.context import Context
+from nox.library.types import Value
+
+_MOST_MEMBERS = 20_000
+_MOST_CHARACTERS = 1 << 18
+_DEEPEST = 20
+_WORK_PER_MEMBER = 16
+_ENCODE = json.JSONEncoder(
+    ensure_ascii=False, check_circular=False, allow_nan=False, separators=(",", ":")
+).encode
+
+
+def quick_json(context: Context, root: Value) -> str | None:
+    """None if it is not small, or holds a double that JSON lacks."""
+    level, members, characters = [root], 0, 0
+    for _ in range(_DEEPEST):
+        arrays = [each for each in level if type(each) is list]
+        objects = [each for each in level if type(each) is dict]
+        strings = [each for each in level if type(each) is str]
+        members += sum(map(len, arrays + objects))
+        if members > _MOST_MEMBERS:
+            return None
+        context.spend(_WORK_PER_MEMBER * len(level))
+        characters += sum(map(len, chain(strings, *objects)))
+        if characters > _MOST_CHARACTERS:
+            return None
+        level = [*chain(*arrays, *map(dict.values, objects))]
+        if not level:
+            try:
+                return _ENCODE(root)
+            except ValueError:
+                return None
+    return None
