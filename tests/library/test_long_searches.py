@@ -54,12 +54,16 @@ def test_a_worker_gives_the_same_results(monkeypatch, workers):
 
 @pytest.mark.parametrize("limit", ["max_time", "max_cpu_time"])
 def test_a_guard_ends_the_search_and_its_worker(limit, workers):
-    result = nox.Runtime(limits=nox.Limits(**{limit: "1s"})).run(ENDLESS)
+    def until_it_has_begun(request):
+        return nox.Denied("enough") if workers else nox.Extended(request.used + 0.3)
+
+    runtime = nox.Runtime(limits=nox.Limits(**{limit: "300ms"}), resources=until_it_has_begun)
+
+    result = runtime.run(ENDLESS)
 
     assert result.error.type == "TimeoutError"
     assert result.error.details["limit"] == limit
-    for worker in workers:
-        assert worker.wait(timeout=20) != 0
+    assert workers[0].wait(timeout=20) != 0
 
 
 def test_a_host_that_cannot_start_a_worker_says_so(monkeypatch):

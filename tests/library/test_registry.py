@@ -71,9 +71,18 @@ def test_null_is_a_null_access_error(function):
     assert {result.error and result.error.type for result in results} == {"NullAccessError"}
 
 
-@each_function(lambda function: function.full_name != "Date.sleep")
+def takes_extremes(function):
+    """The longest sleep has a case of its own."""
+    has_inputs = function.parameters or function.owner.receiver not in (None, BOOLEAN)
+    return has_inputs and function.full_name != "Date.sleep"
+
+
+@each_function(takes_extremes)
 def test_an_extreme_value_gives_a_result_or_an_error_of_the_language(function):
-    for result in varied(function, lambda type_, _: EXTREMES.get(type_, [])):
+    results = list(varied(function, lambda type_, _: EXTREMES.get(type_, [])))
+
+    assert results
+    for result in results:
         assert result.ok or result.error.type not in ("CompilationError", "TimeoutError")
 
 
