@@ -7,6 +7,7 @@ from functools import cache, cached_property, lru_cache
 from nox.analysis.model import CheckedProgram
 from nox.bytecode.code import ProgramCode
 from nox.bytecode.disassembler import instruction_texts
+from nox.bytecode.liveness import LONGEST_ANALYSED
 from nox.jit.aliasing import Aliasing
 from nox.jit.cache import Cache, digest
 from nox.jit.emitter import emit
@@ -22,7 +23,6 @@ from nox.version import __version__
 from nox.vm.frames import Routine
 
 # Compiling cannot be interrupted, and what it makes is not the script's memory, so both are capped.
-_LONGEST_FUNCTION = 2_000
 _MOST_IN_ALL = 50_000
 _DEEPEST_INDENT = 90  # Python allows 100 levels, and 20 of loops.
 _DEEPEST_LOOPS = 16
@@ -48,7 +48,7 @@ class Compiler:
         """None if it must stay interpreted."""
         code = self._program.functions[entry.function]
         size = len(code.instructions)
-        if size > min(_LONGEST_FUNCTION, self._room):
+        if size > min(LONGEST_ANALYSED, self._room):
             return None
         self._room -= size
         instructions = list(instruction_texts(self._program, code))

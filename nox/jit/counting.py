@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import Instruction
+from nox.bytecode.liveness import reads, writes
 from nox.bytecode.opcodes import CONSTANTS, Operand
 from nox.jit import ranges
 from nox.jit.facts import Facts, bounds
-from nox.jit.flow import Flow, reads, writes
+from nox.jit.flow import Flow
 from nox.jit.ranges import Range
 from nox.jit.structure import Scope
 

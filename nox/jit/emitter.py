@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import Instruction, Loop
+from nox.bytecode.liveness import NEXTS
 from nox.bytecode.opcodes import PRIMITIVES, REFERENCES, Operand
 from nox.jit import ranges
 from nox.jit.counting import Count, counted
 from nox.jit.facts import Ascii, bounds
-from nox.jit.flow import NEXTS, Unsupported
+from nox.jit.flow import Unsupported
 from nox.jit.fuel import Credits
 from nox.jit.listing import ExitPoint, Listing, Stretch, Walk
 from nox.jit.structure import Scope

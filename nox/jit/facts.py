@@ -11,9 +11,10 @@ from typing import NamedTuple, TypeAlias
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import Instruction, ProgramCode
+from nox.bytecode.liveness import NEXTS, successors, writes
 from nox.bytecode.opcodes import CONSTANTS, Operand
 from nox.jit import ranges
-from nox.jit.flow import NEXTS, Block, Flow, Unsupported, successors, writes
+from nox.jit.flow import Block, Flow, Unsupported
 from nox.jit.ranges import ANY_INT, LENGTH, Range
 from nox.library.registry import Effect, LibraryFunction
 from nox.library.types import INT, Type, Value

@@ -1,21 +1,16 @@
-"""A function's basic blocks, and which registers still matter after each instruction."""
+"""A function's basic blocks, as compiled code goes through them."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, Instruction
-from nox.bytecode.opcodes import CONSTANTS, Kind, Operand
+from nox.bytecode.liveness import Liveness, successors
+from nox.bytecode.opcodes import Kind
 from nox.library.registry import Effect
 
-_WRITTEN = (Kind.OUT, Kind.OUT_PRIMITIVE, Kind.OUT_REFERENCE, Kind.OUT_IF_ANY)
-_READ = (Kind.PRIMITIVE, Kind.REFERENCE, Kind.VALUE)
-_APPENDS = (op.SAPPEND, op.GAPPEND, op.HAPPEND)
-NEXTS = (op.ANEXT, op.SNEXT)
 _FOR_THE_DRIVER = (op.RESULT, op.YIELD, op.THROW, op.KILL)
 _INWARD_EFFECTS = frozenset({Effect.CPU, Effect.ALLOC, Effect.RANDOM})
-_ALL = -1
 
 
 class Unsupported(Exception):
@@ -27,9 +22,9 @@ class Block(NamedTuple):
     stop: int
 
 
-class Flow:
+class Flow(Liveness):
     def __init__(self, code: FunctionCode) -> None:
-        self.code = code
+        super().__init__(code)
         starts = {0, *(handler.body.start for handler in code.handlers)}
         starts.update(pc for loop in code.map.loops for pc in loop)
         for pc, instruction in enumerate(code.instructions):
@@ -37,7 +32,6 @@ class Flow:
                 starts.update((pc + 1, *successors(instruction, pc)))
         ordered = sorted(starts)
         self.blocks = {start: Block(start, stop) for start, stop in pairwise(ordered)}
-        self._live_before, self._live_after = self._liveness()
 
     def last(self, block: Block) -> Instruction:
         return self.code.instructions[block.stop - 1]
@@ -46,49 +40,6 @@ class Flow:
         """With a jump's target first."""
         last = self.last(block)
         return [] if always_leaves(last) else successors(last, block.stop - 1)
-
-    def is_live_after(self, register: Operand, pc: int) -> bool:
-        return bool(self._live_after[pc] & _bit(register))
-
-    def is_live_before(self, register: Operand, pc: int) -> bool:
-        return bool(self._live_before[pc] & _bit(register))
-
-    def _liveness(self) -> tuple[list[int], list[int]]:
-        instructions = self.code.instructions
-        used = [sum(map(_bit, set(reads(each)))) for each in instructions]
-        # Each way on from an instruction, with the registers that it leaves as they were.
-        ways: list[list[tuple[int, int]]] = []
-        for pc, instruction in enumerate(instructions):
-            kept = ~sum(map(_bit, writes(instruction)))
-            ways.append([(target, kept) for target in successors(instruction, pc)])
-            if instruction[0] in NEXTS:  # One that has run out writes nothing.
-                ways[pc][1] = (pc + 1, _ALL)
-        for handler in self.code.handlers:
-            for pc in handler.covered:
-                ways[pc].append((handler.body.start, ~_bit(handler.register)))
-        before, after = [0] * len(instructions), [0] * len(instructions)
-        has_changed = True
-        while has_changed:
-            has_changed = False
-            for pc in reversed(range(len(instructions))):
-                live = used[pc]
-                for target, kept in ways[pc]:
-                    after[pc] |= before[target]
-                    live |= before[target] & kept
-                has_changed |= live != before[pc]
-                before[pc] = live
-        return before, after
-
-
-def _bit(register: Operand) -> int:
-    return 1 << (2 * register.number + (register.bank == op.REFERENCES))
-
-
-def successors(instruction: Instruction, pc: int) -> list[int]:
-    opcode = instruction[0]
-    has_target = Kind.TARGET in opcode.kinds
-    targets = [instruction[opcode.kinds.index(Kind.TARGET) + 1]] if has_target else []
-    return [*targets, pc + 1] if opcode.falls_through else targets
 
 
 def always_leaves(instruction: Instruction) -> bool:
@@ -100,19 +51,3 @@ def always_leaves(instruction: Instruction) -> bool:
 def ends_block(instruction: Instruction) -> bool:
     opcode = instruction[0]
     return Kind.TARGET in opcode.kinds or not opcode.falls_through or always_leaves(instruction)
-
-
-def reads(instruction: Instruction) -> Iterator[Operand]:
-    """Registers only, and each as often as it is read."""
-    opcode, *operands = instruction
-    for kind, operand in zip(opcode.kinds, operands, strict=True):
-        read = operand if kind is Kind.VALUES else (operand,) if kind in _READ else ()
-        yield from (each for each in read if each.bank != CONSTANTS)
-    if opcode in _APPENDS or opcode in NEXTS:
-        yield operands[2 if opcode in NEXTS else 0]
-
-
-def writes(instruction: Instruction) -> list[Operand]:
-    opcode, *operands = instruction
-    pairs = zip(opcode.kinds, operands, strict=True)
-    return [operand for kind, operand in pairs if kind in _WRITTEN and operand is not None]

@@ -11,7 +11,8 @@ from heapq import heappop, heappush
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, Instruction
-from nox.jit.flow import Flow, always_leaves, successors
+from nox.bytecode.liveness import successors
+from nox.jit.flow import Flow, always_leaves
 from nox.jit.structure import Scope
 
 

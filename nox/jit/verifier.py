@@ -8,10 +8,11 @@ function gives back more than it took, and that each call goes down the chain `s
 import ast
 import re
 from collections.abc import Collection
+from typing import TypeAlias
 
 _FUNCTION = re.compile(r"f\d+")
 _LIBRARY = re.compile(r"l\d+")
-_LOCAL = re.compile(r"[prteis]\d+|go|left")
+_LOCAL = re.compile(r"[prteis]\d+|left")
 _DATUM = re.compile(r"k\d+|d\d+(_\d+)+")
 _STATE = frozenset({"purse", "meter", "shared", "longest", "largest"})
 _HEADING = re.compile(r"fuel|remember|f\d+|" + "|".join(_STATE))
@@ -34,6 +35,10 @@ _PAID_AHEAD = re.compile(
 )
 
 
+# The least fuel taken on any path so far, for each value of `go` (None if that is not known).
+_Paid: TypeAlias = dict[int | None, int]
+
+
 class Rejected(Exception):
     """The source must not run."""
 
@@ -52,10 +57,10 @@ def verified(source: str, callable_: Collection[str], readable: Collection[str])
             raise Rejected("it is not one function within another")
     match function.body:
         case [ast.Nonlocal(names=["fuel"]), *body]:
-            paid = _Paths(callable_, readable).follow(body, 0)
+            paid = _Paths(callable_, readable).follow(body, {None: 0})
         case _:
             raise Rejected("it does not share the run's fuel")
-    _require(paid is None, "it runs off its end")
+    _require(not paid, "it runs off its end")
     return module
 
 
@@ -74,48 +79,47 @@ def _check_heading(function: ast.FunctionDef, allowed: re.Pattern[str]) -> None:
 
 
 class _Paths:
-    """`paid` is the least fuel taken on any path so far, or None where no path leads."""
-
     def __init__(self, callable_: Collection[str], readable: Collection[str]) -> None:
         self._callable = callable_
         self._readable = readable
         self._turn_began: list[int] = []
-        self._breaks: list[list[int | None]] = []
+        self._breaks: list[list[int]] = []
 
-    def follow(self, statements: list[ast.stmt], paid: int | None) -> int | None:
+    def follow(self, statements: list[ast.stmt], paid: _Paid) -> _Paid:
+        """What it gives is empty if no path gets to the end."""
         for statement in statements:
-            if paid is None:
-                raise Rejected("code that cannot be reached")
+            _require(paid, "code that cannot be reached")
             paid = self._statement(statement, paid)
         return paid
 
-    def _statement(self, node: ast.stmt, paid: int) -> int | None:
+    def _statement(self, node: ast.stmt, paid: _Paid) -> _Paid:
         if (amount := _charge(node)) is not None:
-            return paid + amount
+            return {go: each + amount for go, each in paid.items()}
+        least = min(paid.values())
         match node:
-            case ast.AugAssign(ast.Name("fuel"), ast.Add(), ast.Constant(int(amount))):
-                return paid - amount
-            case ast.Assign(targets, value):
-                self._expressions(paid, value, *targets)
-            case ast.AugAssign(ast.Name() as target, ast.Add(), value):
-                self._expressions(paid, target, value)
-            case ast.Expr(value):
-                self._expressions(paid, value)
+            case ast.Assign([ast.Name("go")], ast.Constant(int(go))):
+                return {go: least}
+            case ast.If(ast.Compare(ast.Name("go"), [ast.Eq()], [ast.Constant(int(go))]), body, []):
+                entering = {each: paid[each] for each in (go, None) if each in paid}
+                passing = {each: paid[each] for each in paid if each != go}
+                return _merged(self.follow(body, entering), passing)
             case ast.If(test, body, otherwise):
-                self._expressions(paid, test)
-                return _least([self.follow(body, paid), self.follow(otherwise, paid)])
-            case ast.While(ast.Constant(True), body, []):
-                return _least(self._loop(body, paid, paid))
-            case ast.While(orelse=[]):
-                return self._paid_ahead(node, paid)
-            case ast.For(ast.Name() as target, items, body, []):
-                self._expressions(paid, target, items)
-                return _least([paid, *self._loop(body, paid, paid)])
+                self._expressions(least, test)
+                return _merged(self.follow(body, paid), self.follow(otherwise, paid))
+            case ast.While() | ast.For():
+                ways_out = self._any_loop(node, least)
+                return {None: min(ways_out)} if ways_out else {}
+            case ast.Assign(targets, value):
+                self._expressions(least, value, *targets)
+            case ast.AugAssign(ast.Name() as target, ast.Add(), value):
+                self._expressions(least, target, value)
+            case ast.Expr(value):
+                self._expressions(least, value)
             case ast.Pass():
                 pass
             case _:
-                self._ending(node, paid)
-                return None
+                self._ending(node, least)
+                return {}
         return paid
 
     def _ending(self, node: ast.stmt, paid: int) -> None:
@@ -130,16 +134,28 @@ class _Paths:
             case _:
                 _require(_is_leaving(node), f"forbidden syntax: {type(node).__name__}")
 
-    def _loop(self, body: list[ast.stmt], before: int, paid: int) -> list[int | None]:
+    def _any_loop(self, node: ast.While | ast.For, paid: int) -> list[int]:
+        """Gives what has been paid at each way out."""
+        match node:
+            case ast.While(ast.Constant(True), body, []):
+                return self._loop(body, paid, paid)
+            case ast.For(ast.Name() as target, items, body, []):
+                self._expressions(paid, target, items)
+                return [paid, *self._loop(body, paid, paid)]
+            case ast.While(orelse=[]):
+                return [self._paid_ahead(node, paid)]
+        raise Rejected("a loop of the wrong form")
+
+    def _loop(self, body: list[ast.stmt], before: int, paid: int) -> list[int]:
         """Gives what has been paid at each `break`."""
         self._turn_began.append(before)
         self._breaks.append([])
-        at_end = self.follow(body, paid)
-        _require(at_end is None or at_end > before, "a loop without its charge")
+        at_end = self.follow(body, {None: paid})
+        _require(all(each > before for each in at_end.values()), "a loop without its charge")
         self._turn_began.pop()
         return self._breaks.pop()
 
-    def _paid_ahead(self, node: ast.While, paid: int) -> int | None:
+    def _paid_ahead(self, node: ast.While, paid: int) -> int:
         """The one form of loop that pays for many turns at once."""
         match node.body:
             case [choice, payment, ast.For(orelse=[]) as turns, step]:
@@ -199,8 +215,10 @@ class _Paths:
 
 
 def _charge(node: ast.stmt) -> int | None:
-    """The amount of `if (fuel := fuel - 7) < 0: raise Leave`."""
+    """The amount of `if (fuel := fuel - 7) < 0: raise Leave`, or less that of `fuel += 7`."""
     match node:
+        case ast.AugAssign(ast.Name("fuel"), ast.Add(), ast.Constant(int(amount))):
+            return -amount
         case ast.If(
             ast.Compare(
                 ast.NamedExpr(
@@ -224,5 +242,5 @@ def _is_leaving(node: ast.stmt) -> bool:
     return False
 
 
-def _least(amounts: list[int | None]) -> int | None:
-    return min((each for each in amounts if each is not None), default=None)
+def _merged(one: _Paid, other: _Paid) -> _Paid:
+    return one | {go: min(paid, one.get(go, paid)) for go, paid in other.items()}

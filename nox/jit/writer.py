@@ -14,11 +14,12 @@ from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from nox.bytecode.code import Instruction, ProgramCode
+from nox.bytecode.liveness import writes
 from nox.bytecode.opcodes import CONSTANTS, REFERENCES, Operand
 from nox.jit import ranges
 from nox.jit.aliasing import Aliasing
 from nox.jit.facts import Fact, Facts, Known, of_value
-from nox.jit.flow import Flow, writes
+from nox.jit.flow import Flow
 from nox.jit.listing import ExitPoint, Stretch, Walk
 from nox.jit.ranges import Range
 from nox.library.types import Value

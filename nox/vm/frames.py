@@ -16,6 +16,7 @@ from nox.records import record
 from nox.syntax.source import Location
 
 if TYPE_CHECKING:
+    from nox.bytecode.liveness import Liveness
     from nox.vm.machine import Machine
 
 Window: TypeAlias = list[Value]
@@ -30,6 +31,7 @@ class Routine:
     def __init__(self, code: FunctionCode) -> None:
         self.code = code
         self.steps: list[Step] = []
+        self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
         self.discard = code.primitives + code.references
         self.blank: Window = [0] * code.primitives + [None] * (code.references + 1)
         self.blank += code.constants[:DIRECT_CONSTANTS]

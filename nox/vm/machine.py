@@ -78,8 +78,7 @@ class Machine:
             if self._is_entering:
                 self._admit_outermost()
             if not self._run_slice(self.meter.start_slice(budget)):
-                # So what is measured depends neither on the tier nor on where slices end.
-                self.frame.clear_dead_references()
+                self._tidy()
                 self.interpret(1)
         except Suspend as suspension:
             return self._suspended(suspension)
@@ -171,6 +170,11 @@ class Machine:
             self.meter.is_tidy = True
         return True
 
+    def _tidy(self) -> None:
+        from nox.vm.tidying import tidy
+
+        tidy(self.frames())
+
     def _enter_next(self) -> None:
         function, arguments = self.queued.pop(0)
         routine = self._outermost = self.routines[function]
@@ -236,14 +240,10 @@ class Machine:
 
     def _roots(self) -> tuple[Iterable[Value], int]:
         self.most_callers = len(self.callers)
-        held = chain.from_iterable(map(_live_references, self.frames()))
+        self._tidy()
+        held = chain.from_iterable(frame.references for frame in self.frames())
         stack = _stack_size(len(self.callers), self.primitives + self.references)
         return chain(self.globals, held), stack
-
-
-def _live_references(frame: Frame) -> Window:
-    frame.clear_dead_references()
-    return frame.references
 
 
 def _stack_size(frames: int, registers: int) -> int:

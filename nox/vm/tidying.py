@@ -1,0 +1,37 @@
+"""Lets go of every reference that a script cannot use again, before its memory is measured.
+
+Compiled code keeps its temporaries otherwise than the interpreter does, and this leaves the same
+values in both: those of variables in scope, and those that are yet to be read.
+"""
+
+from collections.abc import Iterable
+
+from nox.bytecode.liveness import LONGEST_ANALYSED, Liveness
+from nox.bytecode.opcodes import REFERENCES, Operand
+from nox.vm.frames import Frame, Routine
+
+
+def tidy(frames: Iterable[Frame]) -> None:
+    """Innermost first."""
+    spent: dict[tuple[Routine, int, bool], list[int]] = {}
+    for depth, frame in enumerate(frames):
+        frame.clear_dead_references()
+        place = frame.routine, frame.pc, depth > 0
+        if place not in spent:
+            spent[place] = _spent_temporaries(*place)
+        for slot in spent[place]:
+            frame.window[slot] = None
+
+
+def _spent_temporaries(routine: Routine, pc: int, is_calling: bool) -> list[int]:
+    code = routine.code
+    if len(code.instructions) > LONGEST_ANALYSED:
+        return []
+    temporaries = {Operand(REFERENCES, number) for number in range(code.map.live_references[pc])}
+    temporaries -= {each.register for each in code.map.locals_at(pc)}
+    if temporaries:
+        liveness = routine.liveness = routine.liveness or Liveness(code)
+        is_live = liveness.is_live_after if is_calling else liveness.is_live_before
+        result = code.instructions[pc][1] if is_calling else None
+        temporaries = {each for each in temporaries if each == result or not is_live(each, pc)}
+    return [routine.slot(each) for each in temporaries]
