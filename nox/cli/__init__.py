@@ -13,6 +13,7 @@ COMMANDS = {
     "run": "Run a script; `nox FILE` does the same",
     "check": "Report a script's errors and warnings without running it",
     "test": "Run a script's `test…` functions",
+    "replay": "Repeat a recorded run, touching nothing",
     "fmt": "Format scripts",
     "compile": "Write a script's bytecode as annotated text",
     "lsp": "Serve an editor as its language server",

@@ -37,10 +37,8 @@ class Timeline:
         sandbox = self.sandbox = WatchedSandbox(program, settings)
         self.machine = sandbox.machine
         self._context = context
-        self._is_cut_short = recording is not None and recording.is_deferred
         if recording:
-            sandbox.recorder.load(recording)
-            sandbox.recorder.journal.is_sealed = True
+            sandbox.recorder.replay(recording)
             sandbox.recorder.journal.replay_seconds = math.inf  # A person can always pause it.
         sandbox.timekeeper.stop()
         self.refusal = sandbox.prepare(arguments)  # Why it cannot start, if so.
@@ -79,7 +77,8 @@ class Timeline:
             self._arrive()
         except (RecordingError, Postponed) as problem:
             self._undo_slice(now)
-            raise Stuck(self._explained(problem)) from None
+            is_deferred = isinstance(problem, Postponed)
+            raise Stuck("The decision was deferred." if is_deferred else str(problem)) from None
         finally:
             sandbox.timekeeper.stop()
         if not self.machine.outcome:
@@ -109,11 +108,3 @@ class Timeline:
         self.restore(self.checkpoints.at_or_before(start))
         while self.now.instructions < stalled_at and not self.machine.outcome:
             self.advance(Moment(stalled_at))
-
-    def _explained(self, problem: Exception) -> str:
-        if isinstance(problem, Postponed):
-            return "The decision was deferred."
-        journal = self.sandbox.recorder.journal
-        if self._is_cut_short and journal.cursor.calls >= len(journal.calls):
-            return "The recording ends here, where the run was deferred."
-        return str(problem)

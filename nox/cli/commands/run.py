@@ -1,25 +1,22 @@
 """`nox run`."""
 
-from functools import cache
-
-from nox.analysis.loading import parse_file
-from nox.cli import flags, render, script_arguments
-from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console
+from nox.cli import script_arguments
+from nox.cli.console import FAILURE, SUCCESS, Console
 from nox.cli.host import TerminalHost
+from nox.cli.launch import Launch
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
-from nox.cli.scripts import Script, is_unreadable, show_diagnostics
-from nox.cli.settings import SECTIONS, add_flag_advice, settings_from
+from nox.cli.outcome import JSON, report, report_uncompiled
+from nox.cli.scripts import show_diagnostics
+from nox.cli.settings import SECTIONS, add_flag_advice
 from nox.host.arguments import BadArgument
 from nox.host.blocking import drive
 from nox.host.program import Compiled, CompileError
-from nox.host.results import Result, ScriptError, compilation_error
+from nox.host.results import Result, ScriptError
 from nox.host.sandbox import Sandbox
-from nox.host.settings import Settings, objections
-from nox.syntax.visible import visible
 
-JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")
 DISASSEMBLE = Option("-d", "", "Print the bytecode to stderr before running")
 PROFILE = Option("--profile", "", "Print to stderr the instructions spent by function and by line")
+RECORD = Option("--record", "FILE", "Keep the run for `nox replay`; the file may hold secrets")
 
 COMMAND = Command(
     "nox run [OPTIONS] FILE [ARGUMENTS]",
@@ -33,6 +30,7 @@ COMMAND = Command(
             JSON,
             DISASSEMBLE,
             PROFILE,
+            RECORD,
             HELP,
         ],
         **SECTIONS,
@@ -48,104 +46,50 @@ def main(words: list[str], console: Console) -> int:
         return SUCCESS
     if path is None:
         raise UsageError("Name the script to run.")
-    script = Script(path)
-    typed = script_arguments.read_words(line, cache(lambda: _switches(script, line)))
-    settings = settings_from(line)
-    settings.keeps_yields = line.has(JSON.name)
+    launch = Launch(line, path)
+    launch.settings.keeps_yields = line.has(JSON.name)
     try:
-        program = script.compile(line, settings.limits)
-        if errors := objections(program, settings):
-            raise CompileError(errors)
+        program = launch.compile()
     except CompileError as problem:
-        if line.has(JSON.name):
-            console.json(Result(error=compilation_error(problem.diagnostics)).to_json())
-        else:
-            show_diagnostics(problem.diagnostics, console)
-        return USAGE if is_unreadable(problem.diagnostics) else FAILURE
+        return report_uncompiled(problem, console, is_json=line.has(JSON.name))
     if line.has(HELP.name):
-        console.out(_script_help(path, program))
+        console.out(launch.help(program, "nox run"))
         return SUCCESS
     if not line.has(PROFILE.name):
-        return _report(_run(program, settings, line, typed, console), line, console)
+        return _run(program, launch, line, console)
     from nox.cli.profile_report import profile_report
     from nox.debug.profile import Profile
 
-    profile, settings.mode = Profile(program, settings.limits), "interpreted"
-    code = _report(_run(profile.program, settings, line, typed, console), line, console)
+    profile, launch.settings.mode = Profile(program, launch.settings.limits), "interpreted"
+    code = _run(profile.program, launch, line, console)
     console.err(profile_report(profile))
     return code
 
 
-def _switches(script: Script, line: CommandLine) -> dict[str, bool]:
-    """`main`'s parameters, from the syntax alone: compiling needs options not yet read."""
-    limits = flags.limits_from(line)
-    try:
-        source = script.read(limits)
-    except CompileError:
-        return {}
-    functions = parse_file(source, 0, limits.max_source_size).file.functions
-    parameters = next((each.parameters for each in functions if each.result is None), [])
-    return {
-        each.name.text: each.type.name.text == "boolean"
-        and not (each.type.dimensions or each.is_variadic)
-        for each in parameters
-    }
-
-
-def _run(
-    program: Compiled,
-    settings: Settings,
-    line: CommandLine,
-    typed: dict[str, str | None],
-    console: Console,
-) -> Result:
-    is_json = line.has(JSON.name)
+def _run(program: Compiled, launch: Launch, line: CommandLine, console: Console) -> int:
+    is_json, recording_path = line.has(JSON.name), line.last(RECORD.name)
     host = TerminalHost(console, line, prints_yields=not is_json)
+    launch.settings.cancel = host.interrupt
+    sandbox = Sandbox(program, launch.settings)
+    if recording_path:
+        from nox.cli import record
+        from nox.host.recording.recorder import Recorder
+
+        record.require_writable(recording_path, program)
+        Recorder(sandbox)
     if not is_json:
         show_diagnostics(program.checked.diagnostics, console)
     if line.has(DISASSEMBLE.name):
         from nox.bytecode.disassembler import disassemble
 
         console.err(disassemble(program.code))
-    main_function = program.checked.entry.main
-    assert main_function is not None
     try:
-        arguments = script_arguments.collect(
-            main_function,
-            line,
-            typed,
-            lambda prompt: host.terminal.ask(prompt) if host.terminal else None,
-        )
+        arguments = launch.arguments(program, host)
     except BadArgument as fault:
-        return Result(error=ScriptError(fault))
-    settings.cancel = host.interrupt
+        return report(Result(error=ScriptError(fault)), console, is_json=is_json)
     with host.interrupt.listening():
-        return drive(Sandbox(program, settings).run(arguments), host)
-
-
-def _report(result: Result, line: CommandLine, console: Console) -> int:
-    error = result.error
-    if error:
-        add_flag_advice(error)
-    if line.has(JSON.name):
-        console.json(result.to_json())
-    elif error:
-        console.err(render.script_error(error, console.style))
-    elif result.value is not None:
-        console.script_output(result.value)
-    if result.tripped and not line.has(JSON.name):
-        console.complain(f"The script handled a {result.tripped}, which ended the run early.")
-    if error is None:
-        return SUCCESS
-    return INTERRUPTED if error.is_cancelled else USAGE if "argument" in error.details else FAILURE
-
-
-def _script_help(path: str, program: Compiled) -> str:
-    main_function = program.checked.entry.main
-    assert main_function is not None
-    description = program.headers.description or main_function.documentation
-    lines = [f"Usage: nox run {path}{' [ARGUMENTS]' * bool(main_function.parameters)}"]
-    lines += ["", *description.splitlines()] if description else []
-    lines += ["", *script_arguments.describe(main_function)]
-    lines += ["", "`nox run --help` lists Nox's own options."]
-    return "\n".join(map(visible, lines)) + "\n"
+        result = drive(sandbox.run(arguments), host)
+    is_kept = not recording_path or record.save_recording(result, recording_path, console)
+    if result.error:
+        add_flag_advice(result.error)
+    return report(result, console, is_json=is_json) or (SUCCESS if is_kept else FAILURE)

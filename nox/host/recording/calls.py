@@ -6,13 +6,15 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING
 
+from nox.host.arguments import unmetered
 from nox.host.needs import Refused, Task
 from nox.host.operations import perform
-from nox.host.recording.journal import Entry
+from nox.host.recording.journal import Entry, RecordingError
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
+from nox.library.values.casting import mismatch
 from nox.syntax.diagnostics import shorten
 from nox.syntax.recursion import with_room
 from nox.vm.events import Trip
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 TOTALS = ("max_instructions", "max_file_read", "max_file_write", "max_network")
 TIME_LIMITS = ("max_time", "max_cpu_time")
 _ENTRY_SIZE = 1_000
+_REPLY = (("status", int), ("body", str))
 
 
 def journaled(sandbox: Sandbox, recorder: Recorder, call: HostCall) -> Task[Value]:
@@ -86,7 +89,30 @@ def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:
     if "guard" in entry:
         raise recorded_refusal(entry["guard"])
     answer = entry["text"] if "text" in entry else from_json_text(entry["json"])
-    return HostCall(entry["then"], tuple(answer)) if "then" in entry else answer
+    if "then" in entry and type(answer) is list:
+        return HostCall(entry["then"], tuple(answer))
+    if "then" in entry or not _could_answer(sandbox, entry["operation"], answer):
+        operation = shorten(entry["operation"])
+        raise RecordingError(f"The recording is damaged: `{operation}` never gives that answer.")
+    return answer
+
+
+def _could_answer(sandbox: Sandbox, operation: str, answer: Value) -> bool:
+    """The machine trusts the types of what it is given."""
+    if operation == "http.request":
+        return type(answer) is dict and all(type(answer.get(key)) is of for key, of in _REPLY)
+    frame = sandbox.machine.frame
+    wanted = frame.routine.code.instructions[frame.pc][2].result
+    try:
+        return mismatch(unmetered(), answer, wanted) is None
+    except Fault:  # It is nested too deeply.
+        return False
+
+
+def replace_answer(entry: Entry, outcome: Entry) -> None:
+    for key in ("text", "json"):
+        entry.pop(key, None)
+    entry.update(outcome)
 
 
 def as_json_text(value: Value) -> str:

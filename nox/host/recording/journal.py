@@ -38,8 +38,8 @@ class Cursor:
 
 
 class Journal:
-    def __init__(self, room: float = math.inf) -> None:
-        """Once the answers take more than `room` bytes they are lost, and the run goes on."""
+    def __init__(self, room: Callable[[], float]) -> None:
+        """Once the answers take more than `room()` bytes they are lost, and the run goes on."""
         self.calls: list[Entry] = []
         self.clock: list[list[int]] = []  # Each reading, and how often in a row it was given.
         self.extensions: dict[str, list[Entry]] = {}  # The answers about each limit.
@@ -47,9 +47,11 @@ class Journal:
         self.yields = self.digest = 0
         self.cursor = Cursor()
         self.is_sealed = False  # The run is over, so wanting more answers is diverging.
+        self.is_cut_short = False  # The run was deferred, and is not being resumed.
         self.is_lost = False
         self.replay_seconds = math.inf
-        self.room = room
+        self.size = 0
+        self._room = room
 
     def next_call(self, asked: Entry) -> Entry | None:
         """The recorded outcome of a host call, or None if it is to be made now."""
@@ -129,12 +131,14 @@ class Journal:
             raise diverged("it takes far longer")
 
     def _require_open(self, otherwise: str) -> None:
+        if self.is_cut_short and self.cursor.calls >= len(self.calls):
+            raise RecordingError("The recording ends here, where the run was deferred.")
         if self.is_sealed:
             raise diverged(otherwise)
 
     def _has_room(self, size: int) -> bool:
-        self.room -= size
-        if self.room < 0 and not self.is_lost:
+        self.size += size
+        if self.size > self._room() and not self.is_lost:
             self.is_lost = True
             self.calls, self.clock, self.extensions = [], [], {}
         return not self.is_lost

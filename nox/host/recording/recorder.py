@@ -29,8 +29,8 @@ _SLOWEST_REPLAY = 20  # Times the recorded run, on top of its time limit.
 class Recorder:
     def __init__(self, sandbox: Sandbox, *, is_wanted: bool = True) -> None:
         """A recording kept only in case of a `Deferred` gets less room than one that is wanted."""
-        memory = sandbox.meter.limits["max_memory"]
-        self.journal = Journal(memory if is_wanted else memory / 4)
+        meter, share = sandbox.meter, 1 if is_wanted else 1 / 4
+        self.journal = Journal(lambda: meter.limits["max_memory"] * share)
         self.call_entry: Entry | None = None  # Of the host call that is being made.
         self.repeats_yields = False
         self._sandbox = sandbox
@@ -38,6 +38,7 @@ class Recorder:
         self._arguments = "{}"
         self._present: Entry = {}  # The clocks, while the run is in its past.
         self._ending: Entry | None = None
+        self._answered: Entry | None = None  # A call whose answer the script has yet to receive.
         sandbox.recorder = self
         sandbox.timekeeper.journal = self.journal
 
@@ -48,12 +49,18 @@ class Recorder:
             setattr(journal, name, document[name])
         self._ending, self._present = document["ending"], document["clocks"]
         journal.is_sealed = self._ending is not None
-        journal.room -= sum(len(each.get("text") or each.get("json", "")) for each in journal.calls)
+        journal.size = sum(len(each.get("text") or each.get("json", "")) for each in journal.calls)
         most = self._present["limits"]["max_time"] or math.inf
         journal.replay_seconds = most + _SLOWEST_REPLAY * self._present["elapsed"]
         sandbox.rule_uses.update(document["rule_uses"])
         sandbox.timekeeper.entropy = document["entropy"]
         sandbox.timekeeper.is_in_past = True
+
+    def replay(self, recording: Recording) -> None:
+        """As `load`, but the run says all that it said, and never goes beyond its recording."""
+        self.load(recording)
+        self.repeats_yields = self.journal.is_sealed = True
+        self.journal.is_cut_short = recording.is_deferred
 
     def go_to_past(self) -> None:
         if not self._sandbox.timekeeper.is_in_past:
@@ -74,6 +81,7 @@ class Recorder:
 
     def run_machine(self, budget: int) -> Event:
         machine, stop = self._sandbox.machine, self.journal.coming_stop
+        self._answered = None
         if stop and not machine.outcome:
             budget = min(budget, stop["instructions"] - self._instructions)
             if budget <= 0:
@@ -87,7 +95,10 @@ class Recorder:
         return event
 
     def call(self, call: HostCall) -> Task[Value]:
-        return calls.journaled(self._sandbox, self, call)
+        recorded = self.journal.calls
+        answer = yield from calls.journaled(self._sandbox, self, call)
+        self._answered = recorded[-1] if recorded else None
+        return answer
 
     def extension(self, trip: Trip) -> Task[float]:
         """Time runs out at no set place, so only where that ended the run is kept."""
@@ -135,7 +146,13 @@ class Recorder:
 
     def conclude(self, result: Result) -> Result:
         """Raises `RecordingError` if a replayed run has not ended as it first did."""
-        error = result.error
+        error, outcome = result.error, self._sandbox.machine.outcome
+        if (
+            self._answered
+            and isinstance(outcome, Failed)
+            and isinstance(outcome.fault, Interrupted)
+        ):
+            self._add_stop(error=calls.fault_entry(outcome.fault))
         ending = {
             "error": error and error.type,
             "result": None if result.value is None else digest(result.value),
@@ -154,8 +171,13 @@ class Recorder:
         return int(self._sandbox.meter.used["max_instructions"])
 
     def _add_stop(self, **cause: Entry) -> None:
-        if not self._sandbox.timekeeper.is_in_past:
+        if self._sandbox.timekeeper.is_in_past:
+            return
+        if self._answered:  # No instruction count lies between a call and its result.
+            calls.replace_answer(self._answered, cause)
+        else:
             self.journal.add_stop({"instructions": self._instructions, **cause})
+        self._answered = None
 
     def _clocks(self) -> Entry:
         clock, limits = self._sandbox.timekeeper, self._sandbox.meter.limits

@@ -43,7 +43,8 @@ def _one_of(names: Container[str]) -> Callable[[Any], bool]:
 
 _TEXT_OR_NULL = (str, type(None))
 _ERROR_TYPE = _one_of({str(each) for each in ErrorType})
-_ERROR = {"type": _ERROR_TYPE, "message": str, "suggestion": _TEXT_OR_NULL, "details": dict}
+_DETAILS = {"omittedFrames?": _count, "*": lambda value: True}
+_ERROR = {"type": _ERROR_TYPE, "message": str, "suggestion": _TEXT_OR_NULL, "details": _DETAILS}
 _GUARD = {"kind": _one_of(LIMITS), "used": _amount, "limit": _amount, "reason": _TEXT_OR_NULL}
 _CALL = {
     "operation": str,
@@ -91,10 +92,9 @@ _DOCUMENT = {
 
 def flaw(document: Any) -> str | None:
     """The path to the first part of a document that is not as it should be."""
-    found = _flaw(document, _DOCUMENT)
-    return (
-        found.removeprefix(".") if found is not None else None if document["sources"] else "sources"
-    )
+    if (found := _flaw(document, _DOCUMENT)) is not None:
+        return found.removeprefix(".")
+    return None if document["sources"] else "sources"
 
 
 def _flaw(value: Any, shape: Any) -> str | None:

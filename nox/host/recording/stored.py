@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from nox.analysis.loading import Unloadable
+from nox.host.arguments import BadArgument, bind_arguments
 from nox.host.loaders import cause_of
 from nox.host.paths import replace_file
 from nox.host.program import Compiled, CompileError, compile_sources
@@ -22,6 +23,8 @@ from nox.vm.snapshots import copy_values
 
 if TYPE_CHECKING:
     from nox.host.plugins.module import Module
+
+_GLANCE = 256
 
 
 class Recording:
@@ -46,7 +49,10 @@ class Recording:
         """Read a file that `save` wrote. Raises `RecordingError`, naming the cause."""
         try:
             with open(path, "rb") as file:
-                document = json.loads(decode(file.read()))
+                start = file.read(_GLANCE)
+                if b"{" not in start:  # Whatever it is, it may be endless.
+                    raise ValueError("it does not hold a JSON object")
+                document = json.loads(decode(start + file.read()))
         except OSError as problem:
             raise RecordingError(f"Cannot read `{os.fspath(path)}`: {cause_of(problem)}.") from None
         except (ValueError, RecursionError) as problem:
@@ -94,6 +100,13 @@ class RecordedRun:
             raise RecordingError(f"The recorded program does not compile: {cause}") from None
         except (KeyError, ValueError, Unloadable):
             raise RecordingError("The recording is damaged, in its sources or limits.") from None
+        main = self.program.checked.entry.main
+        if main is None:
+            raise RecordingError("The recorded program does not compile: it has no `main`.")
+        try:
+            bind_arguments(main, self.arguments)
+        except BadArgument:
+            raise RecordingError("The recorded arguments do not fit its `main`.") from None
 
 
 def _copied(document: dict[str, Any]) -> dict[str, Any]:
