@@ -2,15 +2,15 @@
 
 Each job runs in a process of its own, on a tiny input, a small one and one ten times as large. The
 tiny run's CPU time and peak resident memory are taken from the other two, so that start-up does not
-hide the growth. A figure is the cost of a byte or a turn in the large run over that in the small,
-from the best of two rounds: 1 is linear, and 10 is quadratic.
+hide the growth; the mode is fixed for the same reason. A figure is the cost of a byte or a turn in
+the large run over that in the small, from the best of two rounds: 1 is linear, and 10 is quadratic.
 """
 
 import json
 import subprocess
 import sys
 import tempfile
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 from tests.benchmarks.measuring import Figure
@@ -89,7 +89,13 @@ def figures():
         def on_files(path, content):
             for size in (1000, 2 * MB, 20 * MB):
                 (folder / str(size)).write_text(content(size), encoding="utf-8")
-                yield [path, "--path", folder / str(size), f"--allow-file-read={folder}"]
+                yield [
+                    path,
+                    "--path",
+                    folder / str(size),
+                    f"--allow-file-read={folder}",
+                    "--mode=compiled",
+                ]
 
         sizes = "at 20 MB over 2 MB"
         digest = ROOT / "samples/log_digest.nox"
@@ -97,10 +103,10 @@ def figures():
         yield from _growth("JSON read and written", sizes, on_files(script(JSON_JOB), orders))
         yield from _growth("Log digested by line", sizes, on_files(digest, log))
         yield from _growth("Log searched whole", sizes, on_files(script(SEARCH_JOB), log))
-        for kind, target in TARGETS.items():
+        for (kind, target), mode in product(TARGETS.items(), ("interpreted", "compiled")):
             path = script(APPEND_JOB.replace("TARGET", target))
-            loops = [[path, "--turns", turns] for turns in (1, 20_000, 200_000)]
-            yield from _growth(f"`+=` on {kind}", "at 200,000 turns over 20,000", loops)
+            loops = [[path, "--mode", mode, "--turns", turns] for turns in (1, 20_000, 200_000)]
+            yield from _growth(f"`+=` on {kind}, {mode}", "at 200,000 turns over 20,000", loops)
 
 
 def _lines(line, size):

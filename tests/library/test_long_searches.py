@@ -73,3 +73,12 @@ def test_a_host_that_cannot_start_a_worker_says_so(monkeypatch):
 
     assert result.error.type == "Error"
     assert "lines()" in result.error.suggestion
+
+
+def test_a_replay_needs_no_worker(monkeypatch, workers):
+    monkeypatch.setattr(regex, "MOST_WORK_IN_PROCESS", 0)
+    runtime = nox.Runtime()
+    recorded = runtime.run('main() { return Regex.find("(é)(x)?", "aé"); }', record=True)
+
+    assert runtime.resume(recorded.recording).data == recorded.data == ["é", "é", None]
+    assert len(workers) == 1
