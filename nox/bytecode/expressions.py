@@ -12,18 +12,22 @@ from nox.bytecode.assembler import Assembler, Label, Mark
 from nox.bytecode.opcodes import Operand
 from nox.library.registry import LibraryFunction
 from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, VOID, Type
-from nox.records import record
 from nox.syntax import tree
 
 _NO_VALUE = Operand(op.CONSTANTS, -1)  # Of a void call, which the checker lets nothing use.
 
 
-@record
 class Numbering:
     """The numbers by which instructions refer to the program's functions and globals."""
 
-    functions: dict[Function, int]
-    globals: dict[Variable, int]
+    def __init__(self, functions: dict[Function, int], globals_: dict[Variable, int]) -> None:
+        self.functions = functions
+        self.globals = globals_
+        self._keys: dict[str, str] = {}
+
+    def key(self, text: str) -> str:
+        """One string for all uses of a key, since a dict finds the very same one soonest."""
+        return self._keys.setdefault(text, text)
 
 
 class Expressions:
@@ -184,9 +188,9 @@ class Expressions:
             place = places.JsonMember if is_json else places.Element
             return place(assembler, node, type_, holder, self.value(node.index))
         if is_json:
-            key = assembler.constant(node.name.text, STRING, node)
+            key = assembler.constant(self.numbering.key(node.name.text), STRING, node)
             return places.JsonMember(assembler, node, type_, holder, key)
-        return places.Field(assembler, node, type_, holder, node.name.text)
+        return places.Field(assembler, node, type_, holder, self.numbering.key(node.name.text))
 
     def _binary(
         self, node: tree.Binary, left: Operand, mark: Mark, into: Operand | None

@@ -61,7 +61,7 @@ def object_(expressions: Expressions, node: tree.ObjectLiteral, into: Operand | 
     assembler = expressions.assembler
     mark = assembler.mark()
     first, rest = node.entries[:BATCH], node.entries[BATCH:]
-    keys = tuple(entry.key.text for entry in first)
+    keys = tuple(expressions.numbering.key(entry.key.text) for entry in first)
     values = tuple([expressions.value(entry.value) for entry in first])
     if not rest:
         return assembler.produce(node, mark, into, JSON, op.HNEW, keys, values)

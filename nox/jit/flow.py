@@ -7,10 +7,8 @@ from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, Instruction
 from nox.bytecode.liveness import Liveness, successors
 from nox.bytecode.opcodes import Kind
-from nox.library.registry import Effect
 
 _FOR_THE_DRIVER = (op.RESULT, op.YIELD, op.THROW, op.KILL)
-_INWARD_EFFECTS = frozenset({Effect.CPU, Effect.ALLOC, Effect.RANDOM})
 
 
 class Unsupported(Exception):
@@ -44,7 +42,7 @@ class Flow(Liveness):
 
 def always_leaves(instruction: Instruction) -> bool:
     if instruction[0] is op.SCALL:
-        return not instruction[2].effects <= _INWARD_EFFECTS
+        return bool(instruction[2].needs_host)
     return instruction[0] in _FOR_THE_DRIVER
 
 

@@ -81,6 +81,11 @@ class LibraryFunction:
     changes_receiver: bool
 
     @property
+    def needs_host(self) -> bool:
+        """Whether it may give a `HostCall` in place of its result."""
+        return not self.effects <= {Effect.CPU, Effect.ALLOC, Effect.RANDOM}
+
+    @property
     def full_name(self) -> str:
         return f"{self.owner.name}.{self.name}"
 

@@ -6,7 +6,8 @@ that nobody wants, and its direct constants. An operand is then just an index, w
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, TypeAlias
 
 from nox.bytecode.code import FunctionCode, LocalName
@@ -23,6 +24,12 @@ Window: TypeAlias = list[Value]
 Step: TypeAlias = Callable[["Machine"], int]  # Runs one instruction, and gives the next one's pc.
 
 NOT_GIVEN: Value = object()  # In the register of a parameter that is to take its default.
+
+
+def gatherer(slots: tuple[int, ...]) -> Callable[[Window], Sequence[Value]]:
+    """With one index an itemgetter gives no sequence, but with a slice it does."""
+    only = slice(slots[0], slots[0] + 1) if slots else slice(0)
+    return itemgetter(*slots) if len(slots) > 1 else itemgetter(only)
 
 
 class Routine:

@@ -95,16 +95,16 @@ class Machine:
         self.interpret(count)
 
     def interpret(self, count: int) -> None:
-        pc, executed = self.pc, 0
+        pc, meter, unexecuted = self.pc, self.meter, 0
         try:
-            for executed in self.meter.ticks(count):  # noqa: B007
+            for _ in meter.ticks(count):
                 pc = self.steps[pc](self)
         except Unexecuted:
-            executed -= 1
+            unexecuted = 1
             raise
         finally:
             self.pc = pc
-            self.meter.used["max_instructions"] += executed
+            meter.used["max_instructions"] = meter.instructions_before_this() + 1 - unexecuted
 
     def answer(self, value: Value) -> None:
         """Give the result of the host call that the machine is waiting for."""

@@ -8,6 +8,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import repeat
 from operator import length_hint
 from typing import Protocol, TypeVar
 
@@ -19,7 +20,7 @@ from nox.vm.limits import LIMITS, Limits
 
 QUANTUM = 1 << 18  # Bytes of allocation or work between looks at the clock.
 _FREE_OUTPUT = 32 << 20  # Yields that a host keeps count as retained memory beyond this.
-_MORE_THAN_ANY_STACK = 1 << 60
+_QUICKLY_COMPARED = 2**30 - 1
 _NOTHING_USED: dict[str, float] = dict.fromkeys(LIMITS, 0)
 _Value = TypeVar("_Value")
 
@@ -57,7 +58,7 @@ class Meter:
         self.random = surroundings.random
         self._surroundings = surroundings
         self._roots = roots
-        self._ticks: Iterator[int] = iter(())
+        self._ticks: Iterator[None] = iter(())
         self._slice_end = 0
         self.is_slice_over = False
         self.on_slice_end: Callable[[], None] | None = None
@@ -68,6 +69,7 @@ class Meter:
         self.purse = [0]
         self._granted = 0
         self.small_object = 0  # Up to this size, `check_object` has nothing to check.
+        self.small_collection = 0  # Likewise for `check_collection`.
         self.most_registers = 0
         self.reset(limits)
 
@@ -77,6 +79,7 @@ class Meter:
         self.purse[0] = self._granted = self._kept_output = 0
         self.limits = _ceilings(tuple(vars(limits).items())).copy()
         self.used = _NOTHING_USED.copy()
+        self._update_thresholds()
         self._update_allowances()
 
     def start_slice(self, budget: int) -> int:
@@ -88,14 +91,14 @@ class Meter:
         self.is_slice_over = False
         return budget if budget < fuel else int(fuel)
 
-    def ticks(self, count: int) -> Iterator[int]:
-        """Counts the interpreter's instructions from 1, and stops early if they prove costly."""
+    def ticks(self, count: int) -> Iterator[None]:
+        """One for each instruction of the interpreter's. They stop early if those prove costly."""
         self._slice_end = int(self.used["max_instructions"]) + count
-        self._ticks = iter(range(1, count + 1))
+        self._ticks = repeat(None, count)
         return self._ticks
 
     def instructions_before_this(self) -> int:
-        """For a step that has only just begun. `used` is brought up to date after the slice."""
+        """For a step that is running. `used` is brought up to date after the slice."""
         return self._slice_end - length_hint(self._ticks) - 1
 
     @property
@@ -133,6 +136,7 @@ class Meter:
 
     def extend(self, kind: str, new_limit: float) -> None:
         self.limits[kind] = new_limit
+        self._update_thresholds()
         self._update_allowances()
 
     def grant_grace(self, trip: Trip) -> None:
@@ -155,6 +159,7 @@ class Meter:
     def end_slice(self) -> None:
         """Make this instruction the last of its slice."""
         self.is_slice_over = True
+        self._slice_end -= length_hint(self._ticks)
         deque(self._ticks, maxlen=0)
         if self.on_slice_end:
             self.on_slice_end()
@@ -172,7 +177,7 @@ class Meter:
         )
 
     def check_collection(self, count: int, element_size: int) -> None:
-        if not self.allows_collection(count, element_size):
+        if count > self.small_collection or element_size > sizes.BARE_ENTRY:
             self.check("max_collection_size", count)
             self.check("max_object_size", count * element_size)
 
@@ -231,8 +236,13 @@ class Meter:
         unallocated = self.limits["max_allocated"] - self.used["max_allocated"]
         room = self.heap.room(self.limits["max_memory"])
         self.purse[0] = self._granted = int(min(QUANTUM, unallocated, room))
-        self.most_registers = int(min(self.limits["max_registers"], _MORE_THAN_ANY_STACK))
-        self.small_object = int(min(QUANTUM // 4, self.limits["max_object_size"]))
+
+    def _update_thresholds(self) -> None:
+        limits = self.limits
+        largest = int(min(limits["max_object_size"], _QUICKLY_COMPARED))
+        self.most_registers = int(min(limits["max_registers"], _QUICKLY_COMPARED))
+        self.small_object = min(QUANTUM // 4, largest)
+        self.small_collection = int(min(limits["max_collection_size"], largest // sizes.BARE_ENTRY))
 
     def _trip(self, kind: str, used: float) -> Trip:
         return Trip(kind, used, self.limits[kind])

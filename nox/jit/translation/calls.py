@@ -8,7 +8,7 @@ from nox.jit.translation.table import translates
 from nox.jit.writer import INDENT, LEAVE, Writer
 from nox.library.registry import LibraryFunction
 from nox.vm.machine import SMALL_WINDOW
-from nox.vm.steps.calls import null_checks
+from nox.vm.steps.library import null_checks
 
 
 @translates(op.CALL)

@@ -60,7 +60,8 @@ def _getter(result: Type, name: str, *more: Parameter, takes_type: bool = False)
 
 
 def _lookup(context: Context, holder: Value, key: str) -> Value:
-    members.note_lookup(context, key)
+    if len(key) > members.LONG_KEY:
+        context.spend(len(key))
     return holder.get(key) if type(holder) is dict else None
 
 
@@ -76,7 +77,7 @@ def get_string(context: Context, holder: Value, key: str, default: str | None) -
 def get_int(context: Context, holder: Value, key: str, default: int) -> int:
     """The number under a key, with any fraction dropped."""
     found = _lookup(context, holder, key)
-    return truncate(found) if type(found) in (int, float) else default
+    return found if type(found) is int else truncate(found) if type(found) is float else default
 
 
 @_getter(DOUBLE, "getDouble")

@@ -6,17 +6,20 @@ from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.casting import described
 
-_LONG_KEY = 256
+LONG_KEY = 256
 
 
 def read(context: Context, holder: Value, key: str | int | None) -> Value:
     """`holder[key]`. A missing key gives null."""
+    if type(holder) is dict and type(key) is str and len(key) <= LONG_KEY:
+        return holder.get(key)
     _check(context, holder, key, "read")
     return holder.get(key) if type(key) is str else holder[key]
 
 
 def write(context: Context, holder: Value, key: str | int | None, value: Value) -> None:
-    _check(context, holder, key, "set")
+    if type(holder) is not dict or type(key) is not str or len(key) > LONG_KEY:
+        _check(context, holder, key, "set")
     if type(key) is str and key not in holder:
         context.check_collection(len(holder) + 1, sizes.BARE_ENTRY)
         context.charge(sizes.ENTRY)
@@ -30,7 +33,7 @@ def remove(context: Context, holder: Value, key: str) -> None:
 
 def note_lookup(context: Context, key: str) -> None:
     """Hashing and comparing a key take time that grows with it."""
-    if len(key) > _LONG_KEY:
+    if len(key) > LONG_KEY:
         context.spend(len(key))
 
 

@@ -13,7 +13,7 @@ _DOUBLE = r"(?a)\s*+[+-]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][+-]?\d++)?\s*+"
 
 
 def wrap(number: int) -> int:
-    return ((number - INT_MIN) & UNSIGNED) + INT_MIN
+    return number if INT_MIN <= number <= INT_MAX else ((number - INT_MIN) & UNSIGNED) + INT_MIN
 
 
 def divide(left: int, right: int) -> int:

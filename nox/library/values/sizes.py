@@ -48,9 +48,9 @@ def utf8_length(text: str) -> int:
 
 def admit_text(context: Context, text: str) -> str:
     """Charge for a string that is small, or no larger than one that the script already has."""
-    size = of_text(text)
-    context.check_object(size - STRING)
-    return context.admit(text, size)
+    size = len(text) if text.isascii() else len(text) * width(text)
+    context.check_object(size)
+    return context.admit(text, STRING + size)
 
 
 def reserve_strings(context: Context, count: int, total_size: int) -> None:

@@ -1,6 +1,7 @@
 """Moving values, and operations on primitives.
 
-The commonest operations are written out, which saves a call each time that they run.
+The commonest operations are written out, which saves a call each time that they run. A result is
+first tested against 2^30 - 1, the most that CPython compares on its quick path.
 """
 
 import operator
@@ -11,7 +12,6 @@ from nox.bytecode import opcodes as op
 from nox.library.types import Value
 from nox.library.values import numbers
 from nox.library.values.numbers import wrap
-from nox.syntax.tokens import INT_MAX, INT_MIN
 from nox.vm.frames import Site, Step
 from nox.vm.machine import Machine
 from nox.vm.steps.table import BUILDERS, builds
@@ -64,7 +64,7 @@ def add_ints(_: Site, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window = machine.window
         exact = window[b] + window[c]
-        window[a] = exact if INT_MIN <= exact <= INT_MAX else wrap(exact)
+        window[a] = exact if exact <= 0x3FFFFFFF and exact >= -0x3FFFFFFF else wrap(exact)
         return following
 
     return step
@@ -75,7 +75,7 @@ def subtract_ints(_: Site, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window = machine.window
         exact = window[b] - window[c]
-        window[a] = exact if INT_MIN <= exact <= INT_MAX else wrap(exact)
+        window[a] = exact if exact <= 0x3FFFFFFF and exact >= -0x3FFFFFFF else wrap(exact)
         return following
 
     return step
@@ -86,7 +86,49 @@ def multiply_ints(_: Site, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window = machine.window
         exact = window[b] * window[c]
-        window[a] = exact if INT_MIN <= exact <= INT_MAX else wrap(exact)
+        window[a] = exact if exact <= 0x3FFFFFFF and exact >= -0x3FFFFFFF else wrap(exact)
+        return following
+
+    return step
+
+
+@builds(op.IDIV)
+def divide_ints(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        left, right = window[b], window[c]
+        window[a] = left // right if left >= 0 and right > 0 else numbers.divide(left, right)
+        return following
+
+    return step
+
+
+@builds(op.IMOD)
+def remainder_of_ints(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        left, right = window[b], window[c]
+        window[a] = left % right if left >= 0 and right > 0 else numbers.remainder(left, right)
+        return following
+
+    return step
+
+
+@builds(op.DADD)
+def add_doubles(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        window[a] = window[b] + window[c]
+        return following
+
+    return step
+
+
+@builds(op.DMUL)
+def multiply_doubles(_: Site, following: int, a: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        window[a] = window[b] * window[c]
         return following
 
     return step
@@ -113,17 +155,13 @@ def _unary(function: Callable[[Value], Value], _: Site, following: int, a: int, 
 
 
 _BINARY: dict[op.Opcode, Callable[[Value, Value], Value]] = {
-    op.IDIV: numbers.divide,
-    op.IMOD: numbers.remainder,
     op.BAND: operator.and_,
     op.BOR: operator.or_,
     op.BXOR: operator.xor,
     op.SHL: numbers.shift_left,
     op.SHR: numbers.shift_right,
     op.USHR: numbers.shift_right_unsigned,
-    op.DADD: operator.add,
     op.DSUB: operator.sub,
-    op.DMUL: operator.mul,
     op.DDIV: numbers.divide_doubles,
     op.DMOD: numbers.remainder_of_doubles,
     op.ILT: operator.lt,

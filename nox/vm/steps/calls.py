@@ -1,14 +1,11 @@
 """Calls, returns, and the instructions that talk to the driver."""
 
-from operator import itemgetter
-
 from nox.bytecode import opcodes as op
 from nox.library.errors import ErrorType, Fault, null_access
-from nox.library.registry import Effect, HostCall, LibraryFunction
-from nox.library.types import TYPE_NAME, Value
+from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.printing import as_text
-from nox.vm.events import Finished, NeedsHost, Suspend, Yielded
+from nox.vm.events import Finished, Suspend, Yielded
 from nox.vm.frames import Return, Site, Step
 from nox.vm.machine import SMALL_WINDOW, Machine
 from nox.vm.steps.table import builds
@@ -19,7 +16,11 @@ def call(site: Site, _: int, a: int, function: int, arguments: tuple[int, ...]) 
     callee = site.routines[function]
     code, steps, blank = callee.code, callee.steps, callee.blank
     own_primitives, own_references = code.primitives, code.references
-    moves = tuple(zip(map(callee.slot, code.parameters), arguments, strict=False))
+    moves = list(zip(map(callee.slot, code.parameters), arguments, strict=False))
+    # The first two are made without a loop, and a move that means nothing stands in for none.
+    moves += [(callee.discard, site.routine.discard)] * 2
+    (first, from_first), (second, from_second), rest = moves[0], moves[1], moves[2:-2]
+    has_second = len(arguments) > 1
     back = Return(site.routine, callee, site.pc, a)
 
     def step(machine: Machine) -> int:
@@ -30,8 +31,12 @@ def call(site: Site, _: int, a: int, function: int, arguments: tuple[int, ...]) 
         if len(callers) >= machine.most_callers or primitives > most or references > most:
             machine.grow_stack(len(callers) + 1, primitives, references)
         window, entered = machine.window, blank.copy()
-        for parameter, argument in moves:
-            entered[parameter] = window[argument]
+        entered[first] = window[from_first]
+        if has_second:
+            entered[second] = window[from_second]
+            if rest:
+                for parameter, argument in rest:
+                    entered[parameter] = window[argument]
         callers.append((back, window))
         machine.primitives = primitives
         machine.references = references
@@ -62,48 +67,6 @@ def return_to_caller(site: Site, _: int, a: int) -> Step:
         return back.pc + 1
 
     return step
-
-
-@builds(op.SCALL)
-def call_library(
-    _: Site, following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]
-) -> Step:
-    implementation, takes_context = function.implementation, bool(function.effects)
-    refusals = tuple((arguments[index], attempt) for index, attempt in null_checks(function))
-    # With one index an itemgetter gives no sequence, but with a slice it does.
-    only = slice(arguments[0], arguments[0] + 1) if arguments else slice(0)
-    gather = itemgetter(*arguments) if len(arguments) > 1 else itemgetter(only)
-
-    def step(machine: Machine) -> int:
-        window = machine.window
-        for slot, attempt in refusals:
-            if window[slot] is None:
-                raise null_access(attempt)
-        if takes_context:
-            result = implementation(machine.meter, *gather(window))
-        else:
-            result = implementation(*gather(window))
-        if type(result) is HostCall:
-            if function.capabilities or Effect.HOST in function.effects:
-                machine.meter.count("max_host_calls")
-            raise Suspend(NeedsHost(result))
-        window[a] = result
-        return following
-
-    return step
-
-
-def null_checks(function: LibraryFunction) -> list[tuple[int, str]]:
-    """The positions at which null is refused, each with the words for it."""
-    receiver = function.owner.receiver
-    checks = []
-    if receiver and not receiver.is_primitive and not function.accepts_null_receiver:
-        checks.append((0, f"call `{function.name}` on null"))
-    parameters = [each for each in function.parameters if each.type is not TYPE_NAME]
-    for index, parameter in enumerate(parameters, 1 if receiver else 0):
-        if parameter.refuses_null:
-            checks.append((index, f"pass null as `{parameter.name}` to `{function.full_name}`"))
-    return checks
 
 
 @builds(op.YIELD)

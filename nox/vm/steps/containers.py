@@ -20,8 +20,12 @@ def new_array(_: Site, following: int, a: int, values: tuple[int, ...]) -> Step:
 
     def step(machine: Machine) -> int:
         window, meter = machine.window, machine.meter
-        meter.check_collection(count, sizes.BARE_ELEMENT)
-        window[a] = meter.admit([*map(window.__getitem__, values)], size)
+        if count > meter.small_collection:
+            meter.check_collection(count, sizes.BARE_ELEMENT)
+        built = []
+        for slot in values:
+            built.append(window[slot])
+        window[a] = meter.admit(built, size)
         return following
 
     return step
@@ -50,9 +54,10 @@ def get_element(_: Site, following: int, a: int, b: int, c: int, wanted: Type) -
     def step(machine: Machine) -> int:
         window = machine.window
         array, index = window[b], window[c]
-        if array is None or not 0 <= index < len(array):
-            raise _no_element(array, index, "read")
-        found = array[index]
+        try:
+            found = array[index if index >= 0 else None]
+        except (TypeError, IndexError):
+            raise _no_element(array, index, "read") from None
         window[a] = found if type(found) is held_as else checked(found, wanted, index)
         return following
 
@@ -64,9 +69,10 @@ def set_element(_: Site, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window = machine.window
         array, index = window[a], window[b]
-        if array is None or not 0 <= index < len(array):
-            raise _no_element(array, index, "set")
-        array[index] = window[c]
+        try:
+            array[index if index >= 0 else None] = window[c]
+        except (TypeError, IndexError):
+            raise _no_element(array, index, "set") from None
         return following
 
     return step
@@ -88,7 +94,8 @@ def new_object(
 
     def step(machine: Machine) -> int:
         window, meter = machine.window, machine.meter
-        meter.check_collection(count, sizes.BARE_ENTRY)
+        if count > meter.small_collection:
+            meter.check_collection(count, sizes.BARE_ENTRY)
         built = {}
         for key, slot in entries:
             built[key] = window[slot]
@@ -100,7 +107,7 @@ def new_object(
 
 @builds(op.HACC)
 def get_field(_: Site, following: int, a: int, b: int, name: str, wanted: Type) -> Step:
-    held_as = wanted.held_as
+    held_as, is_nullable = wanted.held_as, not wanted.is_primitive
 
     def step(machine: Machine) -> int:
         window = machine.window
@@ -108,7 +115,8 @@ def get_field(_: Site, following: int, a: int, b: int, name: str, wanted: Type) 
         if struct is None:
             raise null_access(f"read the field `{shorten(name)}` of null")
         found = struct.get(name)
-        window[a] = found if type(found) is held_as else checked(found, wanted, name)
+        is_right = type(found) is held_as or (found is None and is_nullable)
+        window[a] = found if is_right else checked(found, wanted, name)
         return following
 
     return step

@@ -11,7 +11,7 @@ from nox.library.errors import null_access
 from nox.library.types import Value
 from nox.library.values import building, members, sizes
 from nox.library.values.printing import as_template_text
-from nox.vm.frames import Frame, Site, Step
+from nox.vm.frames import Frame, Site, Step, gatherer
 from nox.vm.machine import Machine
 from nox.vm.meter import Meter
 from nox.vm.steps.table import BUILDERS, builds
@@ -32,7 +32,8 @@ def concatenate(_: Site, following: int, a: int, b: int, c: int) -> Step:
 
 def joined(meter: Meter, left: Value, right: Value) -> Value:
     size = size_of_both(left, right)
-    meter.check_object(size)
+    if size > meter.small_object:
+        meter.check_object(size)
     return meter.admit(left + right, sizes.STRING + size)
 
 
@@ -47,19 +48,25 @@ def size_of_both(left: str | None, right: str | None) -> int:
 
 @builds(op.SJOIN)
 def join_template(_: Site, following: int, a: int, parts: tuple[int, ...]) -> Step:
+    gather = gatherer(parts)
+
     def step(machine: Machine) -> int:
         window = machine.window
-        window[a] = template(machine.meter, map(window.__getitem__, parts))
+        window[a] = template(machine.meter, gather(window))
         return following
 
     return step
 
 
 def template(meter: Meter, parts: Iterable[Value]) -> str:
-    pieces = []
+    pieces, length = [], 0
     for part in parts:
-        kind = type(part)
-        pieces.append(str(part) if kind is str or kind is int else as_template_text(meter, part))
+        if type(part) is not str:
+            part = f"{part}" if type(part) is int else as_template_text(meter, part)
+        pieces.append(part)
+        length += len(part)
+    if length <= meter.small_object and (text := "".join(pieces)).isascii():
+        return meter.admit(text, sizes.STRING + length)
     return building.join(meter, pieces)
 
 
@@ -112,7 +119,12 @@ def _append(
     if not is_in_place or sys.getrefcount(window[old]) > references:
         holder[key] = joined(meter, window[old], window[piece])
         return
-    charge_growth(meter, size, sizes.of_text(window[old]))
+    growth = len(window[piece])
+    is_narrow = size == len(window[old]) + growth
+    if is_narrow and size <= meter.small_object and growth <= meter.purse[0]:
+        meter.purse[0] -= growth
+    else:
+        charge_growth(meter, size, sizes.of_text(window[old]))
     text, window[old], holder[key] = window[old], None, None
     text += window[piece]
     holder[key] = text

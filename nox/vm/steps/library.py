@@ -1,0 +1,110 @@
+"""Calls to the library."""
+
+from nox.bytecode import opcodes as op
+from nox.library.errors import null_access
+from nox.library.namespaces import arrays, strings
+from nox.library.registry import Effect, HostCall, LibraryFunction
+from nox.library.types import TYPE_NAME
+from nox.library.values import sizes
+from nox.vm.events import NeedsHost, Suspend
+from nox.vm.frames import Site, Step, gatherer
+from nox.vm.machine import Machine
+from nox.vm.steps.table import builds
+
+
+@builds(op.SCALL)
+def call_library(
+    _: Site, following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]
+) -> Step:
+    """The usual shapes of call get a quicker step, which leaves all else to the general one."""
+    general = _general(following, a, function, arguments)
+    if function.implementation in (arrays.length, strings.length):
+        return _length(general, following, a, *arguments)
+    if function.implementation is arrays.push:
+        return _push(general, following, *arguments)
+    if function.effects and not function.needs_host and 1 <= len(arguments) <= 3:
+        return _metered(general, following, a, function, arguments)
+    return general
+
+
+def null_checks(function: LibraryFunction) -> list[tuple[int, str]]:
+    """The positions at which null is refused, each with the words for it."""
+    receiver = function.owner.receiver
+    checks = []
+    if receiver and not receiver.is_primitive and not function.accepts_null_receiver:
+        checks.append((0, f"call `{function.name}` on null"))
+    parameters = [each for each in function.parameters if each.type is not TYPE_NAME]
+    for index, parameter in enumerate(parameters, 1 if receiver else 0):
+        if parameter.refuses_null:
+            checks.append((index, f"pass null as `{parameter.name}` to `{function.full_name}`"))
+    return checks
+
+
+def _general(following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]) -> Step:
+    implementation, takes_context = function.implementation, bool(function.effects)
+    refusals = tuple((arguments[index], attempt) for index, attempt in null_checks(function))
+    gather = gatherer(arguments)
+
+    def step(machine: Machine) -> int:
+        window = machine.window
+        for slot, attempt in refusals:
+            if window[slot] is None:
+                raise null_access(attempt)
+        if takes_context:
+            result = implementation(machine.meter, *gather(window))
+        else:
+            result = implementation(*gather(window))
+        if type(result) is HostCall:
+            if function.capabilities or Effect.HOST in function.effects:
+                machine.meter.count("max_host_calls")
+            raise Suspend(NeedsHost(result))
+        window[a] = result
+        return following
+
+    return step
+
+
+def _metered(
+    general: Step, following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]
+) -> Step:
+    implementation, count = function.implementation, len(arguments)
+    b, c, d = (arguments * 3)[:3]
+
+    def step(machine: Machine) -> int:
+        window = machine.window
+        first, second, third = window[b], window[c], window[d]
+        if first is None or second is None or third is None:
+            return general(machine)
+        if count == 3:
+            window[a] = implementation(machine.meter, first, second, third)
+        elif count == 2:
+            window[a] = implementation(machine.meter, first, second)
+        else:
+            window[a] = implementation(machine.meter, first)
+        return following
+
+    return step
+
+
+def _length(general: Step, following: int, a: int, b: int) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        if window[b] is None:
+            return general(machine)
+        window[a] = len(window[b])
+        return following
+
+    return step
+
+
+def _push(general: Step, following: int, b: int, c: int) -> Step:
+    def step(machine: Machine) -> int:
+        window, meter = machine.window, machine.meter
+        array, purse = window[b], meter.purse
+        if array is None or len(array) >= meter.small_collection or purse[0] < sizes.ELEMENT:
+            return general(machine)
+        purse[0] -= sizes.ELEMENT
+        array.append(window[c])
+        return following
+
+    return step
