@@ -5,11 +5,12 @@ import math
 import sys
 from typing import NoReturn
 
+from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import casting, members, numbers, printing, sizes
 from nox.vm.frames import NOT_GIVEN
 from nox.vm.meter import Meter
-from nox.vm.steps import containers, strings
+from nox.vm.steps import containers, library, strings
 
 
 class Leave(Exception):
@@ -73,6 +74,7 @@ CALLABLE: dict[str, object] = {
     "joined": strings.joined,
     "template": strings.template,
     "spelled": printing.as_template_text,
+    "suspend_for": library.suspend_for,
     "leave": _leave,
     "widen": _widen,
     "noted": _noted,
@@ -85,4 +87,5 @@ READABLE: dict[str, object] = {
     "absent": NOT_GIVEN,
     "last_shared": strings.LAST_SHARED,
     "Leave": Leave,
+    "HostCall": HostCall,
 }

@@ -11,7 +11,7 @@ from nox.jit.helpers import CALLABLE, READABLE
 from nox.jit.listing import ExitPoint, Listing
 from nox.jit.verifier import Rejected, verified
 from nox.library.errors import Fault
-from nox.vm.events import Unexecuted
+from nox.vm.events import Suspend, Unexecuted
 from nox.vm.frames import Routine
 
 _OWNER = "<unit>"  # In a unit's globals, under a name that its code cannot spell.
@@ -85,7 +85,7 @@ def exit_from(problem: Exception) -> Exit:
         )
     unit, point, _ = places[-1]
     last = unit.routine.code.instructions[point.pc + point.length - 1] if point.length else (None,)
-    is_own = point.length == 1 and isinstance(problem, Fault | Unexecuted | MemoryError)
+    is_own = point.length == 1 and isinstance(problem, Fault | Unexecuted | Suspend | MemoryError)
     return Exit(frames, problem if is_own else None, last[2] if last[0] is op.CALL else None)
 
 

@@ -82,7 +82,7 @@ class LibraryFunction:
 
     @property
     def needs_host(self) -> bool:
-        """Whether it may give a `HostCall` in place of its result."""
+        """Whether it reaches outside. Any other may still hand long work over as a `HostCall`."""
         return not self.effects <= {Effect.CPU, Effect.ALLOC, Effect.RANDOM}
 
     @property

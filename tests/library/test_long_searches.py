@@ -37,14 +37,15 @@ def workers(monkeypatch):
     return started
 
 
-def test_a_worker_gives_the_same_results(monkeypatch, workers):
+@pytest.mark.parametrize("mode", ["interpreted", "compiled"])
+def test_a_worker_gives_the_same_results(mode, monkeypatch, workers):
     arguments = {"text": "é1 😀2 " * 3000}
     in_process = nox.Runtime().run(EVERY_ACTION, arguments)
     assert in_process.ok
     assert workers == []
 
     monkeypatch.setattr(regex, "MOST_WORK_IN_PROCESS", 0)
-    result = nox.Runtime().run(EVERY_ACTION, arguments)
+    result = nox.Runtime(mode=mode).run(EVERY_ACTION, arguments)
 
     assert len(workers) == 6
     assert result.data == in_process.data

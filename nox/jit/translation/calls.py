@@ -5,7 +5,7 @@ from nox.bytecode.opcodes import Operand
 from nox.jit.flow import always_leaves
 from nox.jit.translation.library import INLINED
 from nox.jit.translation.table import translates
-from nox.jit.writer import INDENT, LEAVE, Writer
+from nox.jit.writer import INDENT, LEAVE, Expr, Writer
 from nox.library.registry import LibraryFunction
 from nox.vm.machine import SMALL_WINDOW
 from nox.vm.steps.library import null_checks
@@ -43,10 +43,20 @@ def call_library(
     elif inline := INLINED.get(function.full_name):
         inline(out, a, *arguments)
     else:
-        values = out.settled(*arguments)
-        nullable = [values[index] for index, _ in null_checks(function)]
-        tests = [
-            f"{each} is None" for each in nullable if each.constant is None or not each.is_constant
-        ]
-        guard = [f"if {' or '.join(tests)}:", INDENT + LEAVE] if tests else []
-        out.statement(*guard, f"{f'{a} = ' if a else ''}{out.library_call(*values)}")
+        _call_library(out, a, function, out.settled(*arguments))
+
+
+def _call_library(
+    out: Writer, a: Operand | None, function: LibraryFunction, values: list[Expr]
+) -> None:
+    refusing = [values[index] for index, _ in null_checks(function)]
+    tests = [
+        f"{each} is None" for each in refusing if not each.is_constant or each.constant is None
+    ]
+    lines = [f"if {' or '.join(tests)}:", INDENT + LEAVE] if tests else []
+    made = out.scratch() if function.effects or not a else a
+    lines.append(f"{made} = {out.library_call(*values)}")
+    if function.effects:
+        lines += [f"if type({made}) is HostCall:", f"{INDENT}suspend_for({made})"]
+        lines += [f"{a} = {made}", f"{made} = None"] if a else []
+    out.statement(*lines)

@@ -1,5 +1,7 @@
 """Calls to the library."""
 
+from typing import NoReturn
+
 from nox.bytecode import opcodes as op
 from nox.library.errors import null_access
 from nox.library.namespaces import arrays, strings
@@ -25,6 +27,10 @@ def call_library(
     if function.effects and not function.needs_host and 1 <= len(arguments) <= 3:
         return _metered(general, following, a, function, arguments)
     return general
+
+
+def suspend_for(call: HostCall) -> NoReturn:
+    raise Suspend(NeedsHost(call))
 
 
 def null_checks(function: LibraryFunction) -> list[tuple[int, str]]:
@@ -57,7 +63,7 @@ def _general(following: int, a: int, function: LibraryFunction, arguments: tuple
         if type(result) is HostCall:
             if function.capabilities or Effect.HOST in function.effects:
                 machine.meter.count("max_host_calls")
-            raise Suspend(NeedsHost(result))
+            suspend_for(result)
         window[a] = result
         return following
 
@@ -76,11 +82,14 @@ def _metered(
         if first is None or second is None or third is None:
             return general(machine)
         if count == 3:
-            window[a] = implementation(machine.meter, first, second, third)
+            result = implementation(machine.meter, first, second, third)
         elif count == 2:
-            window[a] = implementation(machine.meter, first, second)
+            result = implementation(machine.meter, first, second)
         else:
-            window[a] = implementation(machine.meter, first)
+            result = implementation(machine.meter, first)
+        if type(result) is HostCall:
+            suspend_for(result)
+        window[a] = result
         return following
 
     return step
