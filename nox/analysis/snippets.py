@@ -42,6 +42,9 @@ class Names:
                     del table[definition.name]
         return names
 
+    def __contains__(self, definition: Definition) -> bool:
+        return any(table.get(definition.name) is definition for table in self.tables())
+
     def tables(self) -> tuple[dict[str, Any], ...]:
         return self.aliases, self.structs, self.globals, self.functions
 
@@ -197,8 +200,10 @@ def dependencies(definition: Definition) -> set[Definition]:
         innermost = definition.type
         while isinstance(innermost, ArrayType):
             innermost = innermost.element
-        struct = getattr(innermost, "definition", None)
-        return {struct} if isinstance(struct, Struct) else set()
+        used = [getattr(innermost, "definition", None)]
+        if isinstance(node := definition.declaration, tree.Declaration) and node.type.namespace:
+            used.append(definition.module.symbols.get(node.type.namespace))
+        return {each for each in used if isinstance(each, Struct | Alias)}
     if isinstance(definition, Alias):
         return set()
     named = {each for each in definition.module.symbols.values() if isinstance(each, Definition)}

@@ -13,6 +13,7 @@ COMMANDS = {
     "run": "Run a script; `nox FILE` does the same",
     "check": "Report a script's errors and warnings without running it",
     "test": "Run a script's `test…` functions",
+    "repl": "Evaluate Nox as you type it; `nox` alone does the same",
     "replay": "Repeat a recorded run, touching nothing",
     "fmt": "Format scripts",
     "compile": "Write a script's bytecode as annotated text",
@@ -22,11 +23,11 @@ COMMANDS = {
 
 
 def main(words: list[str] | None = None) -> int:
-    words = sys.argv[1:] if words is None else words
+    words = (sys.argv[1:] if words is None else words) or ["repl"]
     console = Console()
     command = ""
     try:
-        if words[:1] in ([], ["--help"], ["-h"], ["help"]) and len(words) < 2:
+        if words in (["--help"], ["-h"], ["help"]):
             console.out(_overview())
             return SUCCESS
         if words[0] in ("--version", "-V"):

@@ -43,7 +43,7 @@ class Item(NamedTuple):
             return [_member(f"[{index}]", element, each) for index, each in page]
         fields = declared.fields if isinstance(declared, StructType) else {}
         entries = islice(value.items(), start, start + count) if type(value) is dict else ()
-        return [_member(_key(key), fields.get(key, JSON), each) for key, each in entries]
+        return [_member(key_text(key), fields.get(key, JSON), each) for key, each in entries]
 
 
 class Register(NamedTuple):
@@ -104,7 +104,7 @@ def _pieces(value: Value, width: int, depth: int) -> Iterator[str]:
     if value and not depth:
         yield "…"
     for position, member in enumerate(value if depth else ()):
-        yield ", " * bool(position) + ("" if is_array else f"{_key(member)}: ")
+        yield ", " * bool(position) + ("" if is_array else f"{key_text(member)}: ")
         yield from _pieces(member if is_array else value[member], width, depth - 1)
     yield "]" if is_array else "}"
 
@@ -119,7 +119,7 @@ def _quoted(text: str) -> str:
     return visible(json.dumps(text, ensure_ascii=False))
 
 
-def _key(key: str) -> str:
+def key_text(key: str) -> str:
     short = shorten(key, _LONGEST_KEY)
     return short if short.isascii() and short.isidentifier() else _quoted(short)
 

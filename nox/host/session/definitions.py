@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from nox.analysis.declarations import check_module
 from nox.analysis.loading import Loader, ParsedModule, follow_imports
 from nox.analysis.model import Definition, Module, Variable
-from nox.analysis.snippets import CheckedSnippet, Names, dependencies
+from nox.analysis.snippets import LAST_VALUE, CheckedSnippet, Names, dependencies
 from nox.library.registry import Registry
 from nox.library.types import Type
 from nox.records import record
@@ -51,6 +51,9 @@ class Definitions:
         stale = self._dependants(replaced)
         # A variable keeps its old meaning until the statement that declares it again.
         gone = [*stale, *(each for each in replaced if not isinstance(each, Variable))]
+        last_value = self.names.globals.get(LAST_VALUE)
+        if last_value and not dependencies(last_value).isdisjoint(gone):
+            gone.append(last_value)  # It has no declaration to check again.
         dropped: dict[Definition, str] = {}
 
         def check() -> CheckedSnippet:
@@ -73,8 +76,7 @@ class Definitions:
             for used in dependencies(old):
                 self._users.get(used, {}).pop(old, None)
         for new in (*checked.defined, *checked.renewed.values()):
-            is_current = any(table.get(new.name) is new for table in self.names.tables())
-            for used in dependencies(new) if is_current else ():
+            for used in dependencies(new) if new in self.names else ():
                 self._users[used][new] = None
 
     def _dependants(self, replaced: list[Definition]) -> list[Definition]:

@@ -1,13 +1,18 @@
 """A session's bytecode and globals, which grow by one input at a time."""
 
 from nox.analysis.model import Function, Module, Variable
-from nox.bytecode.code import ProgramCode
+from nox.bytecode.code import FunctionCode, ProgramCode, SourceMap
 from nox.bytecode.expressions import Numbering
 from nox.bytecode.generator import generate_function, generate_initialiser, global_name
 from nox.bytecode.verifier import verify_function
 from nox.library.types import Value, initial_value
+from nox.syntax.source import Source
 from nox.vm.frames import Routine
 from nox.vm.linking import Counting, link_routine
+
+_VACANT = FunctionCode(
+    "", [], 0, 0, 0, [], [], [], SourceMap(Source("", ""), [], [], [], {}, [], {})
+)
 
 
 class Image:
@@ -53,7 +58,8 @@ class Image:
             self.routines[number : number + 1] = [Routine(code)]
         initialisers = numbers[len(functions) :]
         if any(each.reporter.errors for each in (*modules, *(each.module for each in functions))):
-            self._free_functions += initialisers
+            for number in initialisers:
+                self._free_function(number)
             return None
         for number in numbers:
             verify_function(self.code, self.code.functions[number])
@@ -62,7 +68,12 @@ class Image:
 
     def remove(self, definition: object) -> None:
         if isinstance(definition, Function) and definition in self.numbering.functions:
-            self._free_functions.append(self.numbering.functions.pop(definition))
+            self._free_function(self.numbering.functions.pop(definition))
         elif isinstance(definition, Variable) and definition in self.numbering.globals:
             self.set_value(definition, None)
             self._free_globals.append(self.numbering.globals.pop(definition))
+
+    def _free_function(self, number: int) -> None:
+        """Its calls may soon mean other functions, so it must never be linked again."""
+        self.code.functions[number], self.routines[number] = _VACANT, Routine(_VACANT)
+        self._free_functions.append(number)

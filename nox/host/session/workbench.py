@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from nox.analysis.loading import Loader, SourceFile
@@ -34,6 +35,8 @@ from nox.vm.snapshots import copy_values
 
 if TYPE_CHECKING:
     from nox.host.plugins.module import Module
+
+_NOT_REACHED: Value = object()  # A `return` or a guard's handler can end an input early.
 
 
 class Evaluation:
@@ -103,35 +106,47 @@ class Workbench:
     ) -> Task[Evaluation]:
         """Run what `check` has just given. Its `main` is run only if there are `arguments`."""
         self._inputs += 1
-        checked, image = change.checked, self.image
+        checked, numbers = change.checked, self.image.numbering.functions
         main = checked.main if arguments is not None else None
-        transient = [checked.body, *filter(None, [main])]
-        added: list[Definition] = [*checked.defined, *checked.renewed.values(), *transient]
-        added += [checked.echo] if checked.echo else []
-        for module in change.new_modules:
-            added += [*module.globals.values(), *module.functions.values()]
-        unwanted = added
-        try:
-            initialisers = self._install(change, added)
+        with self.installed(change) as initialisers:
             if initialisers is None:
-                diagnostics = change.diagnostics + self._forbidden(change)
+                diagnostics = self.objections(change)
                 return Evaluation(Result(error=compilation_error(diagnostics)), diagnostics)
             try:
                 bound = bind_arguments(main, arguments or {}) if main else {}
             except BadArgument as fault:
                 return Evaluation(Result(error=ScriptError(fault)), change.diagnostics)
-            calls: list[tuple[int, dict[int, Value]]] = [(number, {}) for number in initialisers]
-            calls += [
-                (image.numbering.functions[each], bound if each is main else {})
-                for each in transient
+            calls: list[tuple[int, dict[int, Value]]] = [
+                (number, {}) for number in (*initialisers, numbers[checked.body])
             ]
+            calls += [(numbers[main], bound)] if main else []
             evaluation = Evaluation((yield from self._execute(calls)), change.diagnostics)
             if evaluation.result.ok:
-                unwanted = [*transient, *self._commit(change, evaluation)]
+                self._commit(change, evaluation)
             return evaluation
+
+    def objections(self, change: Change) -> list[Diagnostic]:
+        """Why an input could not be installed."""
+        return change.diagnostics + self._forbidden(change)
+
+    @contextmanager
+    def installed(self, change: Change) -> Iterator[list[int] | None]:
+        """While in here the image has the input's code. Only what is committed stays in it."""
+        checked = change.checked
+        added: list[Definition] = [*checked.defined, *checked.renewed.values(), checked.body]
+        added += filter(None, [checked.main, checked.echo])
+        imported: list[Definition] = []
+        for module in change.new_modules:
+            imported += [*module.globals.values(), *module.functions.values()]
+        earlier = [*change.replaced, *change.dropped, *checked.renewed]
+        last_value = self.names.globals.get(LAST_VALUE)
+        try:
+            yield self._install(change, added + imported)
         finally:
-            for definition in unwanted:
-                image.remove(definition)
+            is_committed = self.names is checked.names
+            for each in (*added, *earlier, last_value, *(() if is_committed else imported)):
+                if each and each not in self.names:
+                    self.image.remove(each)
 
     def _install(self, change: Change, added: list[Definition]) -> list[int] | None:
         """Gives the initialisers to run, or None if the input has errors."""
@@ -141,16 +156,23 @@ class Workbench:
         for variable in added:
             if isinstance(variable, Variable):
                 image.add_variable(variable)
-                earlier = self.names.globals.get(variable.name)
-                # Until its new declaration has run, a function finds the old value there.
-                is_renewed = earlier is not None and change.checked.renewed.get(earlier) is variable
-                if earlier in change.replaced or is_renewed:
-                    assert earlier is not None
-                    if is_renewed or earlier.type is variable.type:
-                        image.set_value(variable, image.value(earlier))
+        for earlier, variable in self._successions(change):
+            image.set_value(variable, image.value(earlier))
+        if change.checked.echo:
+            image.set_value(change.checked.echo, _NOT_REACHED)
         functions = [each for each in added if isinstance(each, Function)]
         modules = [module for module in change.new_modules if module.globals]
         return image.add_functions(functions, modules, Counting.under(self.sandbox.settings.limits))
+
+    def _successions(self, change: Change) -> Iterator[tuple[Variable, Variable]]:
+        for earlier, renewed in change.checked.renewed.items():
+            if isinstance(earlier, Variable) and isinstance(renewed, Variable):
+                yield earlier, renewed
+        # Until its new declaration has run, a function finds the old value there.
+        for variable in change.checked.defined:
+            old = self.names.globals.get(variable.name)
+            if isinstance(variable, Variable) and old and old.type is variable.type:
+                yield old, variable
 
     def _forbidden(self, change: Change) -> list[Diagnostic]:
         forbidden = self.sandbox.settings.forbidden_effects
@@ -164,26 +186,25 @@ class Workbench:
 
     def _execute(self, calls: list[tuple[int, dict[int, Value]]]) -> Task[Result]:
         sandbox = self.sandbox
-        sandbox.yields = []
+        sandbox.yields, had_tripped = [], sandbox.machine.tripped
         sandbox.timekeeper.start()
         try:
             for call in calls:
                 sandbox.machine.queue_call(*call)
-            return sandbox.result((yield from sandbox.to_the_end()))
+            result = sandbox.result((yield from sandbox.to_the_end()))
+            result.tripped = None if had_tripped else result.tripped
+            return result
         finally:
             sandbox.timekeeper.stop()
             sandbox.machine.clear_stack()
 
-    def _commit(self, change: Change, evaluation: Evaluation) -> list[Definition]:
-        """Gives what is no longer needed."""
-        checked, last_value = change.checked, self.names.globals.get(LAST_VALUE)
+    def _commit(self, change: Change, evaluation: Evaluation) -> None:
         self.definitions.commit(change)
-        evaluation.change = change
-        if checked.echo:
-            evaluation.echo = checked.echo.type, self.image.value(checked.echo)
-        variables = [each for each in (last_value, *checked.defined) if isinstance(each, Variable)]
-        shadowed = [each for each in variables if self.names.globals.get(each.name) is not each]
-        return [*change.replaced, *change.dropped, *checked.renewed, *shadowed]
+        evaluation.change, echo = change, change.checked.echo
+        if echo and self.image.value(echo) is _NOT_REACHED:
+            del self.names.globals[LAST_VALUE]
+        elif echo:
+            evaluation.echo = echo.type, self.image.value(echo)
 
     def _fits(self, variable: Variable, type_: Type) -> bool:
         try:

@@ -17,9 +17,22 @@ class Snippet:
     file: tree.File  # Its imports, types and functions.
     statements: list[tree.Statement]  # Its variables are among these.
     reporter: Reporter
+    ends_too_soon: bool = False  # Its first mistake is that the text has run out.
 
 
 class _Cursor(Cursor):
+    has_run_out = False
+    _errors_before = 0  # The current token.
+
+    def advance(self) -> tokens.Token:
+        token = super().advance()
+        self._errors_before = len(self.reporter.errors)
+        return token
+
+    def lose_track(self) -> None:
+        self.has_run_out |= self.kind == tokens.END and not self._errors_before
+        super().lose_track()
+
     def end_statement(self) -> None:
         """The last semicolon is optional."""
         if self.kind != tokens.END:
@@ -45,6 +58,7 @@ def _parse(snippet: Snippet, max_depth: int) -> Snippet:
     except TooDeep:
         snippet.reporter.report(problems.NESTED_TOO_DEEPLY, cursor.previous, limit=max_depth)
     snippet.file.has_syntax_error = bool(snippet.reporter.errors)
+    snippet.ends_too_soon = cursor.has_run_out
     return snippet
 
 
@@ -59,7 +73,7 @@ def _at_declaration(cursor: Cursor) -> bool:
         return False
     while cursor.peek(ahead).kind not in ("{", ":", ";", tokens.END):
         ahead += 1
-    return cursor.peek(ahead).kind == "{" and cursor.peek(ahead - 1).kind == ")"
+    return cursor.peek(ahead).kind in ("{", tokens.END) and cursor.peek(ahead - 1).kind == ")"
 
 
 def _statement(cursor: Cursor) -> tree.Statement:

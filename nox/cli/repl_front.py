@@ -1,0 +1,95 @@
+"""The command line's prompts, errors and Ctrl-C, lent to the REPL."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import asdict
+
+from nox.cli import flags, render
+from nox.cli.console import Console, style_for
+from nox.cli.host import Interrupt, TerminalHost
+from nox.cli.options import CommandLine
+from nox.cli.scripts import loader_from, plugins_from, show_diagnostics
+from nox.cli.settings import add_flag_advice, settings_from
+from nox.host.blocking import drive
+from nox.host.context import Handlers
+from nox.host.needs import Task
+from nox.host.permissions.answers import Decided, Denied
+from nox.host.permissions.requests import PermissionRequest
+from nox.host.results import ScriptError
+from nox.host.session.workbench import Evaluation, Workbench
+from nox.syntax.diagnostics import Diagnostic
+from nox.syntax.visible import visible
+
+_ANSWERS_SHOWN = 10
+
+
+class ReplFront:
+    def __init__(self, line: CommandLine, console: Console) -> None:
+        self.has_colour = style_for(sys.stdout is not None and sys.stdout.isatty()).has_colour
+        self.out, self.complain = console.out, console.complain
+        self._line = line
+        self._console = console
+        self._settings = settings_from(line)
+        self._host = TerminalHost(console, line)
+        self._answers: deque[str] = deque(maxlen=_ANSWERS_SHOWN)
+
+    def new_workbench(self) -> Workbench:
+        line, here = self._line, os.path.realpath(os.curdir)
+        return Workbench(copy(self._settings), plugins_from(line), loader_from(line), here)
+
+    def perform(self, workbench: Workbench, task: Task[Evaluation]) -> Evaluation:
+        host = self._host
+        workbench.sandbox.timekeeper.cancel = host.interrupt = Interrupt()
+        with host.interrupt.listening():
+            return drive(task, Handlers(host.on_yield, self._ask, host.request_resource))
+
+    def note(self, text: str) -> None:
+        self._console.err(f"{self._console.style.help('note')}: {visible(text)}\n")
+
+    def show_diagnostics(self, diagnostics: Iterable[Diagnostic]) -> None:
+        show_diagnostics(diagnostics, self._console)
+
+    def show_error(self, error: ScriptError) -> None:
+        limit = error.details.get("limit")
+        if limit == "max_memory":
+            error.suggestion = "Variables count too: set a large one to null, or `:reset`."
+        elif limit:
+            error.suggestion = f"{error.suggestion} If it needs more, use `:limits {limit}=…`."
+        else:
+            add_flag_advice(error)
+        # The terminal has echoed `^C`, and stands after it.
+        new_line = "\n" if error.is_cancelled and sys.stderr.isatty() else ""
+        self._console.err(new_line + render.script_error(error, self._console.style))
+
+    def permissions(self) -> list[str]:
+        policy = self._settings.policy
+        restrictions = [
+            f"{each.family} {name} = {value}"
+            for each in (policy.restrictions if policy else ())
+            for name, value in asdict(each).items()  # type: ignore[call-overload]
+            if value not in (None, False)
+        ]
+        sections = {
+            "Rules:": [str(rule) for rule in policy.rules] if policy else [],
+            "Restrictions:": restrictions,
+            "Latest answers:": list(self._answers),
+        }
+        lines = []
+        for title, entries in sections.items():
+            lines += [title, *(f"  {visible(each)}" for each in entries)] if entries else []
+        may_ask = not self._line.has(flags.NO_PROMPT.name) and self._host.terminal
+        subject = "Anything else" if sections["Rules:"] else "There are no rules, so every request"
+        return [*lines, f"{subject} is {'put to you' if may_ask else 'denied'}."]
+
+    def forget_answers(self) -> None:
+        self._host = TerminalHost(self._console, self._line)
+        self._answers.clear()
+
+    def _ask(self, request: PermissionRequest) -> object:
+        decided = Decided.of(self._host.request_permission(request))
+        verdict = "denied " if isinstance(decided.answer, Denied) else "allowed"
+        self._answers.append(f"{verdict} {request.capability} {request.resource} ({decided.by})")
+        return decided

@@ -1,0 +1,223 @@
+"""The commands that start with a colon. Each is declared once, for `:help` and completion too."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from nox.analysis.loading import Unloadable
+from nox.analysis.model import Function
+from nox.analysis.signatures import signature
+from nox.analysis.snippets import LAST_VALUE
+from nox.bytecode.disassembler import instruction_texts
+from nox.debug.inspection import preview
+from nox.host.loaders import cause_of, read_script
+from nox.host.paths import replace_file
+from nox.host.results import Usage
+from nox.host.session.definitions import Change
+from nox.repl import manual, saving
+from nox.repl.front import Misuse
+from nox.syntax.decoding import EncodingError, decode
+from nox.syntax.diagnostics import closest, counted, shorten
+from nox.vm.limits import LIMITS, Limits
+
+if TYPE_CHECKING:
+    from nox.repl.shell import Shell
+
+_Action = Callable[["Shell", str], None]
+
+KEYS = """\
+Enter evaluates complete input and otherwise starts a new line; Alt-Enter evaluates at once.
+Tab completes, ↑ and Ctrl-R search the history, Ctrl-C abandons, Ctrl-D leaves.
+`_` is the last value."""
+
+
+class Command(NamedTuple):
+    operand: str  # In brackets if it is optional.
+    summary: str
+    action: _Action
+
+
+COMMANDS: dict[str, Command] = {}
+_ALIASES = {"": "help", "?": "help", "h": "help", "exit": "quit", "q": "quit", "t": "type"}
+
+
+def obey(shell: Shell, name: str, operand: str) -> None:
+    name = _ALIASES.get(name, name)
+    if name not in COMMANDS:
+        nearest = closest(name, COMMANDS)
+        hint = f"Did you mean `:{nearest}`?" if nearest else "`:help` lists them."
+        raise Misuse(f"There is no command `:{shorten(name)}`.", hint)
+    wanted = COMMANDS[name].operand
+    if bool(operand) != bool(wanted) and not wanted.startswith("["):
+        raise Misuse(f"Write `{f':{name} {wanted}'.strip()}`.")
+    COMMANDS[name].action(shell, operand)
+
+
+def usage_text(usage: Usage) -> str:
+    noun = "instruction" if usage.instructions == 1 else "instructions"
+    time = f"{usage.time_ms / 1000:.2f} s" if usage.time_ms >= 1000 else f"{usage.time_ms:.2f} ms"
+    return f"{usage.instructions:,} {noun}, {time}"
+
+
+def _command(name: str, operand: str, summary: str) -> Callable[[_Action], _Action]:
+    def declare(action: _Action) -> _Action:
+        COMMANDS[name] = Command(operand, summary, action)
+        return action
+
+    return declare
+
+
+@_command("help", "", "Show the commands and keys")
+def _help(shell: Shell, _: str) -> None:
+    for name, command in COMMANDS.items():
+        shell.say(f"  {f':{name} {command.operand}':<24}{command.summary}")
+    shell.say(f"\n{KEYS}")
+
+
+@_command("type", "EXPRESSION", "Show its type, without running it")
+def _type(shell: Shell, code: str) -> None:
+    names = shell.workbench.names
+    if code in names.functions and code not in names.globals:
+        shell.say_code(signature(names.functions[code]))
+    elif change := _checked(shell, code):
+        shell.say_code(str(change.checked.echo.type) if change.checked.echo else "void")
+
+
+@_command("doc", "[NAME]", "Describe a function, method, type or namespace")
+def _doc(shell: Shell, name: str) -> None:
+    for entry in manual.look_up(shell.workbench, name):
+        shell.say_code(entry.heading)
+        if entry.text:
+            shell.say(manual.wrapped(entry.text, shutil.get_terminal_size().columns))
+
+
+@_command("vars", "", "List the variables, functions, types and imports")
+def _variables(shell: Shell, _: str) -> None:
+    workbench, width = shell.workbench, shutil.get_terminal_size().columns
+    if not any(workbench.names.tables()):
+        shell.say("Nothing is defined yet.")
+    for table in workbench.names.tables():
+        for each in table.values():
+            line = manual.heading(each)
+            if table is workbench.names.globals:
+                line += f" = {preview(workbench.image.value(each), max(width - len(line) - 4, 20))}"
+            shell.say_code(line)
+
+
+@_command("load", "FILE", "Evaluate a file, leaving out its `main`")
+def _load(shell: Shell, operand: str) -> None:
+    path, most = _path(operand), shell.workbench.sandbox.settings.limits.max_source_size
+    try:
+        file = read_script(path, most or None)
+        assert isinstance(file.content, bytes)
+        if 0 < most < file.size:
+            raise Unloadable("it is larger than `max_source_size`")
+        change = shell.workbench.check(decode(file.content), file)
+    except Unloadable as problem:
+        raise Misuse(f"Cannot read `{path}`: {problem.cause}.") from None
+    except EncodingError as problem:
+        raise Misuse(f"`{path}` {problem}.", "Save it as UTF-8.") from None
+    if shell.evaluate(change, may_run_main=False).change:
+        shell.front.note(f"Loaded {counted(len(change.checked.defined), 'definition')}.")
+
+
+@_command("save", "FILE", "Write the definitions and current values as a script")
+def _save(shell: Shell, operand: str) -> None:
+    path = _path(operand)
+    try:
+        resolved = os.path.realpath(path)
+        if not saving.may_replace(resolved):
+            raise Misuse(f"`{path}` exists, and `:save` did not write it.", "Choose another name.")
+        text, losses = saving.as_script(shell.workbench, os.path.dirname(resolved))
+        replace_file(resolved, iter([text.encode(errors="backslashreplace")]))
+    except (OSError, ValueError) as problem:
+        raise Misuse(f"Cannot write `{path}`: {cause_of(problem)}.") from None
+    names = shell.workbench.names
+    count = sum(map(len, names.tables())) - (LAST_VALUE in names.globals)
+    for remark in (*losses, f"Saved {counted(count, 'definition')} to `{path}`."):
+        shell.front.note(remark)
+
+
+@_command("reset", "", "Forget every definition and every answer")
+def _reset(shell: Shell, _: str) -> None:
+    shell.workbench, shell.usage = shell.front.new_workbench(), None
+    shell.front.forget_answers()
+    shell.front.note("The session is empty again.")
+
+
+@_command("limits", "[NAME=VALUE…]", "Show what each evaluation may use, or change it")
+def _limits(shell: Shell, operand: str) -> None:
+    words = operand.replace("=", " ").split()
+    names = [word.lstrip("-").replace("-", "_") for word in words[::2]]
+    if len(words) % 2:
+        raise Misuse("Give each limit a value.", "For example: `:limits max_time=5s`.")
+    try:
+        chosen = Limits(**dict(zip(names, words[1::2], strict=True)))
+    except (TypeError, ValueError) as problem:
+        raise Misuse(str(problem)) from None
+    limits = shell.workbench.sandbox.settings.limits | chosen
+    shell.workbench.reset_limits(limits)
+    for name in names or LIMITS:
+        amount, limit = getattr(limits, name), LIMITS[name]
+        line = f"{name:<21}{limit.unit.show(amount) if amount else 'off':>9}  {limit.counts}"
+        shell.say(shorten(line, shutil.get_terminal_size().columns))
+
+
+@_command("permissions", "[forget]", "Show what is allowed, or forget your answers")
+def _permissions(shell: Shell, operand: str) -> None:
+    if operand not in ("", "forget"):
+        raise Misuse("Write `:permissions` or `:permissions forget`.")
+    if operand:
+        shell.front.forget_answers()
+    shell.say("\n".join(shell.front.permissions()))
+
+
+@_command("dis", "FUNCTION|CODE", "Show its bytecode, without running it")
+def _disassemble(shell: Shell, code: str) -> None:
+    if function := manual.own_function(shell.workbench, code):
+        _list_code(shell, function)
+    elif change := _checked(shell, code):
+        checked = change.checked
+        own = [each for each in (*checked.defined, checked.main) if isinstance(each, Function)]
+        with shell.workbench.installed(change) as initialisers:
+            if initialisers is None:
+                shell.front.show_diagnostics(shell.workbench.objections(change))
+                return
+            for each in own + [checked.body] * bool(checked.body.declaration.body.statements):
+                _list_code(shell, each)
+
+
+@_command("time", "CODE", "Evaluate it, and show the instructions and time it took")
+def _time(shell: Shell, code: str) -> None:
+    usage = shell.evaluate(shell.workbench.check(code)).result.usage
+    if usage.instructions:
+        shell.say(usage_text(usage))
+
+
+@_command("quit", "", "Leave")
+def _quit(shell: Shell, _: str) -> None:
+    shell.is_over = True
+
+
+def _checked(shell: Shell, code: str) -> Change | None:
+    change = shell.workbench.check(code)
+    shell.front.show_diagnostics(change.diagnostics)
+    return None if any(each.severity == "error" for each in change.diagnostics) else change
+
+
+def _list_code(shell: Shell, function: Function) -> None:
+    image, shown = shell.workbench.image, 0
+    code = image.code.functions[image.numbering.functions[function]]
+    for pc, text in enumerate(instruction_texts(image.code, code)):
+        if (line := code.map.location(pc).line) != shown:
+            shell.say_code(f"// {shorten(code.map.source.line(line).strip(), 100)}")
+        shell.say(f"{pc:04}  {text}")
+        shown = line
+
+
+def _path(operand: str) -> str:
+    return os.path.expanduser(re.sub(r"""^(["'])(.+)\1$""", r"\2", operand))

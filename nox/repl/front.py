@@ -1,0 +1,43 @@
+"""What the REPL needs from the command that starts it."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from nox.host.needs import Task
+from nox.host.results import ScriptError
+from nox.host.session.workbench import Evaluation, Workbench
+from nox.syntax.diagnostics import Diagnostic
+
+
+class Front(Protocol):
+    has_colour: bool  # On standard output.
+
+    def new_workbench(self) -> Workbench: ...
+
+    def perform(self, workbench: Workbench, task: Task[Evaluation]) -> Evaluation:
+        """Run an input, printing its yields, asking its questions and letting Ctrl-C cancel it."""
+
+    def out(self, text: str) -> None:
+        """To standard output, as it is."""
+
+    def note(self, text: str) -> None:
+        """A remark that is no result."""
+
+    def complain(self, message: str, hint: str | None = None) -> None: ...
+
+    def show_diagnostics(self, diagnostics: Iterable[Diagnostic]) -> None: ...
+
+    def show_error(self, error: ScriptError) -> None: ...
+
+    def permissions(self) -> list[str]:
+        """Lines that say what is allowed, and why."""
+
+    def forget_answers(self) -> None: ...
+
+
+class Misuse(Exception):
+    """A command cannot do as it was asked."""
+
+    def __init__(self, message: str, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint

@@ -1,0 +1,79 @@
+"""The keys that differ from prompt_toolkit's: Enter, Tab, Backspace and closing brackets."""
+
+from prompt_toolkit.application import get_app
+from prompt_toolkit.enums import DEFAULT_BUFFER
+from prompt_toolkit.filters import Condition, has_focus, has_selection
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+
+from nox.repl import drafts
+
+_INDENT = 4
+
+KEYS = KeyBindings()
+_EDITING = has_focus(DEFAULT_BUFFER) & ~has_selection
+
+
+@Condition
+def _in_margin() -> bool:
+    before = get_app().current_buffer.document.current_line_before_cursor
+    return not before.strip(" ")
+
+
+@KEYS.add("enter", filter=_EDITING)
+def _enter(event: KeyPressEvent) -> None:
+    buffer, document = event.current_buffer, event.current_buffer.document
+    if buffer.complete_state and buffer.complete_state.current_completion:
+        buffer.complete_state = None
+        return
+    is_at_end = not document.text_after_cursor.strip()
+    # An empty line ends input that stops short, so that its error can be seen.
+    gives_up = not document.current_line.strip() and not drafts.nesting(document.text).is_open
+    if (is_at_end or document.line_count == 1) and (gives_up or drafts.is_complete(document.text)):
+        buffer.validate_and_handle()
+        return
+    nesting = drafts.nesting(document.text_before_cursor)
+    depth = len(nesting.brackets) - document.text_after_cursor.startswith(("}", "]", ")"))
+    # Keys that are already waiting were pasted, and bring their own indentation.
+    is_verbatim = nesting.is_in_text or _is_pasting(event)
+    buffer.insert_text("\n" + " " * (0 if is_verbatim else _INDENT * depth))
+
+
+@KEYS.add("escape", "enter", filter=_EDITING)
+def _evaluate_now(event: KeyPressEvent) -> None:
+    event.current_buffer.validate_and_handle()
+
+
+@KEYS.add("tab", filter=_EDITING)
+def _tab(event: KeyPressEvent) -> None:
+    buffer, document = event.current_buffer, event.current_buffer.document
+    is_in_margin = not document.current_line_before_cursor.strip()
+    if buffer.complete_state:
+        buffer.complete_next()
+    elif drafts.nesting(document.text_before_cursor).is_in_text and _is_pasting(event):
+        buffer.insert_text("\t")
+    elif is_in_margin and (document.cursor_position_row or _is_pasting(event)):
+        buffer.insert_text(" " * _INDENT)
+    else:
+        buffer.start_completion(insert_common_part=True)
+
+
+@KEYS.add("backspace", filter=_EDITING & _in_margin)
+def _dedent(event: KeyPressEvent) -> None:
+    column = event.current_buffer.document.cursor_position_col
+    event.current_buffer.delete_before_cursor((column - 1) % _INDENT + 1 if column else 1)
+
+
+@KEYS.add("}", filter=_EDITING & _in_margin)
+@KEYS.add("]", filter=_EDITING & _in_margin)
+@KEYS.add(")", filter=_EDITING & _in_margin)
+def _close(event: KeyPressEvent) -> None:
+    buffer, document = event.current_buffer, event.current_buffer.document
+    nesting = drafts.nesting(document.text_before_cursor)
+    depth = len(nesting.brackets)
+    if depth and not nesting.is_in_text and document.cursor_position_col == _INDENT * depth:
+        buffer.delete_before_cursor(_INDENT)
+    buffer.insert_text(event.data)
+
+
+def _is_pasting(event: KeyPressEvent) -> bool:
+    return bool(event.key_processor.input_queue)

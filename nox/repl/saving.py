@@ -1,0 +1,146 @@
+"""A session as a script. Variables are written with their values, so loading it repeats nothing."""
+
+import json
+import math
+import os
+from collections.abc import Iterator
+
+from nox.analysis.model import Alias, Definition, Variable
+from nox.analysis.snippets import LAST_VALUE
+from nox.host.arguments import unmetered
+from nox.host.session.workbench import Workbench
+from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value
+from nox.library.values.casting import fits, mismatch
+from nox.library.values.numbers import double_text
+from nox.syntax import tree
+
+_MARK = "// Saved by `nox repl`."
+_LONGEST_VALUE = 1 << 20
+_DEEPEST_VALUE = 50
+
+
+class _Unwritable(Exception):
+    """The message completes "it …"."""
+
+
+class _Inexact(Exception):
+    """A value has more than a literal of its type could hold, as after a cast."""
+
+
+def may_replace(path: str) -> bool:
+    """Only an earlier save is overwritten, since a file that was loaded has lost its `main`."""
+    if not os.path.isfile(path):
+        return True
+    with open(path, "rb") as file:
+        return file.read(len(_MARK)) in (b"", _MARK.encode())
+
+
+def as_script(workbench: Workbench, folder: str) -> tuple[str, list[str]]:
+    """The text of a file in `folder`, and remarks on what it could not hold."""
+    names, losses, variables = workbench.names, [], []
+    for variable in names.globals.values():
+        if variable.name == LAST_VALUE:
+            continue
+        try:
+            value = _expression(workbench.image.value(variable), variable)
+        except _Unwritable as problem:
+            losses.append(f"`{variable.name}` is saved as null, because it {problem}.")
+            value = "null"
+        variables.append(
+            f"{_comment(variable)}{_written_type(variable)} {variable.name} = {value};"
+        )
+    sections = [
+        _MARK,
+        "\n".join(_import(alias, folder) for alias in names.aliases.values()),
+        *map(_as_written, names.structs.values()),
+        "\n".join(variables),
+        *map(_as_written, names.functions.values()),
+    ]
+    return "\n\n".join(filter(None, sections)) + "\n", losses
+
+
+def _import(alias: Alias, folder: str) -> str:
+    assert alias.target is not None
+    path = os.path.relpath(alias.target.key, folder).replace(os.sep, "/")
+    return f"import {_string(path)} as {alias.name};"
+
+
+def _as_written(definition: Definition) -> str:
+    node = definition.declaration
+    return _comment(definition) + definition.module.file.source.text[node.start : node.end]
+
+
+def _comment(definition: Definition) -> str:
+    return "".join(f"// {line}".rstrip() + "\n" for line in definition.documentation.splitlines())
+
+
+def _written_type(variable: Variable) -> str:
+    node = variable.declaration
+    assert isinstance(node, tree.Declaration)
+    return variable.module.file.source.text[node.type.start : node.type.end]
+
+
+def _expression(value: Value, variable: Variable) -> str:
+    try:
+        return _joined(_literal(value, variable.type, 0))
+    except _Inexact:
+        # An object literal holds any json, and a member of it is json whatever its kind.
+        held = f"({{ value: {_joined(_literal(value, None, 1))} }}).value"
+    if variable.type is JSON:
+        return held
+    if mismatch(unmetered(), value, variable.type):
+        raise _Unwritable("has been changed, through json, to something of another type")
+    return f"{held} as {_written_type(variable)}"
+
+
+def _joined(pieces: Iterator[str]) -> str:
+    kept, size = [], 0
+    for piece in pieces:
+        kept.append(piece)
+        if (size := size + len(piece)) > _LONGEST_VALUE:
+            raise _Unwritable("is too large")
+    return "".join(kept)
+
+
+def _literal(value: Value, type_: Type | None, depth: int) -> Iterator[str]:
+    """A type of None stands inside a json literal, where anything may."""
+    if depth > _DEEPEST_VALUE:
+        raise _Unwritable("is cyclic, or nested too deeply")
+    is_container = type(value) in (list, dict)
+    if type_ is JSON and not is_container and value is not None:
+        raise _Inexact
+    if type_ is not None and not fits(value, type_):
+        raise _Inexact
+    if not is_container:
+        yield _scalar(float(value) if type_ is DOUBLE else value)
+    elif type(value) is list:
+        element = type_.element if isinstance(type_, ArrayType) else None
+        yield "["
+        for position, member in enumerate(value):
+            yield ", " * bool(position)
+            yield from _literal(member, element, depth + 1)
+        yield "]"
+    else:
+        fields = type_.fields if isinstance(type_, StructType) else {}
+        if fields and fields.keys() != value.keys():
+            raise _Inexact
+        yield "{"
+        for position, (key, member) in enumerate(value.items()):
+            is_name = key.isascii() and key.isidentifier()
+            yield f"{',' * bool(position)} {key if is_name else _string(key)}: "
+            yield from _literal(member, fields.get(key), depth + 1)
+        yield " }" if value else "}"
+
+
+def _scalar(value: Value) -> str:
+    if type(value) is str:
+        return _string(value[: _LONGEST_VALUE + 1])
+    if type(value) is not float:
+        return json.dumps(value)
+    if math.isfinite(value):
+        return double_text(value)
+    return f"{0.0 if math.isnan(value) else math.copysign(1, value)} / 0.0"
+
+
+def _string(text: str) -> str:
+    return json.dumps(text, ensure_ascii=not text.isprintable())

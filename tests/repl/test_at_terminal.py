@@ -1,0 +1,110 @@
+import os
+import stat
+import time
+from contextlib import contextmanager
+
+import pytest
+
+from tests.support.screens import BACKSPACE, CTRL_C, CTRL_D, CTRL_R, ESCAPE, UP, on_screen
+
+
+@pytest.fixture
+def start(folder):
+    @contextmanager
+    def at_prompt(*flags, history=folder / "state/history"):
+        with on_screen("repl", *flags, size=(50, 80), NOX_HISTORY=str(history)) as screen:
+            yield screen.wait(_is_ready)
+
+    return at_prompt
+
+
+def _is_ready(screen):
+    return screen.cursor_line == "nox> " and "Tab completes" in screen.text
+
+
+def _enter(screen, keys, expected):
+    screen.type(keys + "\r", until=expected).wait(_is_ready)
+
+
+def _continue(screen, keys, margin):
+    """As a person does: the next line is begun only once it is there."""
+    row = screen.cursor.y
+    screen.type(keys + "\r").wait(lambda _: screen.cursor.y > row and screen.cursor_line == margin)
+
+
+def test_editing(start):
+    with start() as screen:
+        _continue(screen, "int twice(int n) {", "...      ")
+        _continue(screen, "if (n > 0) {", "...          ")
+        screen.type(BACKSPACE, until=lambda _: screen.cursor_line == "...      ")
+        _continue(screen, "\treturn 2 * n;", "...          ")
+        _continue(screen, "}", "...      ")
+        _continue(screen, "return 0;", "...      ")
+        _enter(screen, "}", "...          return 2 * n;\n...      }\n...      return 0;\n...  }")
+        row = screen.cursor.y
+        _enter(screen, "twice(21)", "42 : int")
+        assert "instructions, " in screen.text
+        assert [screen.buffer[row][column].fg for column in (5, 10, 11)] == [
+            "brightblue",
+            "default",
+            "brown",
+        ]
+        _continue(screen, "1 +", "...  ")
+        _enter(screen, "", "error[")
+        _enter(screen, "void f() {" + ESCAPE, "`}`")
+        assert screen.type(CTRL_D).exit_code() == 0
+
+
+@pytest.mark.parametrize("wrapped", ["\x1b[200~{}\x1b[201~", "{}"])
+def test_a_paste_is_unchanged(start, wrapped):
+    with start() as screen:
+        pasted = wrapped.format("if (true) {\r  yield `a\r\t b }`.split(`\\t`);\r}")
+        _enter(screen, pasted, '...  }\n["a\\n"," b }"]')
+        assert "\n...    yield `a" in screen.text
+
+
+def test_ctrl_c_abandons_an_input_or_an_evaluation_and_keeps_the_variables(start):
+    with start("--max-instructions=0") as screen:
+        screen.type("int n = 0; n\r", until="0 : int").wait(_is_ready)
+        screen.type("nonsense(", until="nonsense(").type(CTRL_C).wait(_is_ready)
+        for wait in ("while (true) {}", "Date.sleep(50000);"):
+            screen.type(f'n++; yield "going " + `${{n}}`; {wait}\r')
+            screen.wait(f"going {screen.text.count('Cancelled') + 1}")
+            screen.type(CTRL_C).wait(_is_ready)
+        _enter(screen, "n", "2 : int")
+        assert screen.text.count("CancelledError") == 2
+
+
+def test_questions_are_those_of_run_and_idle_time_is_free(start, write):
+    write("a.txt", "A")
+    with start("--max-instructions=100", "--max-time=1s") as screen:
+        screen.type('File.read("a.txt")\r', until="[Permission] Allow file.read")
+        time.sleep(1.1)
+        _enter(screen, "a", '"A" : string')
+        _enter(screen, 'File.read("a.txt") + "B"', '"AB" : string')
+        screen.type('Env.get("A")\r', until="Allow env.read")
+        _enter(screen, "x", "SecurityError")
+        screen.type("for (int i = 0; i < 60; i++) {} 7\r", until="[Limit] max_instructions (100)")
+        _enter(screen, "y", "7 : int")
+        _enter(screen, ":permissions forget", "every request is put to you")
+        screen.type('File.exists("a.txt")\r', until="Allow file.metadata")
+        screen.type(CTRL_C, until="CancelledError").wait(_is_ready)
+
+
+def test_history_is_kept_privately_and_can_be_searched(start, folder):
+    with start() as screen:
+        _enter(screen, '"needle".length()', "6 : int")
+        _enter(screen, "1 + 1", "2 : int")
+        screen.type(":quit\r").exit_code()
+    assert stat.S_IMODE(os.stat(folder / "state/history").st_mode) == 0o600
+    with start() as screen:
+        screen.type(UP, until="nox> :quit").type(CTRL_C).wait(_is_ready)
+        screen.type(CTRL_R + "need", until='"needle".length()')
+        _enter(screen, "\r", "6 : int")
+
+
+def test_history_that_cannot_be_written_is_done_without(start, write):
+    with start(history=write("file", "") + "/history") as screen:
+        _enter(screen, "1 + 1", "2 : int")
+        _enter(screen, UP + " + 1", "3 : int")
+        assert screen.type(CTRL_D).exit_code() == 0
