@@ -5,8 +5,9 @@ end of a slice) it *leaves*: its frames become the machine's, and the interprete
 first instruction that has had no effect. So guards, errors and suspension exist in one place only.
 
     tier, machine       when to compile, enter and give up; all that a short run imports
+    runner, stack       entering, with a run's fuel and depth
     exits               leaving, in terms that any back end can use
-    flow, structure     blocks and liveness; loops and branches
+    flow, structure     blocks; loops and branches
     ranges, facts       what is known of each register
     aliasing            which typed reads can find a value of another type
     fuel                where instructions are paid for

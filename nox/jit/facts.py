@@ -145,7 +145,8 @@ class Facts:
         self, function: LibraryFunction, arguments: tuple[Operand, ...], known: Known
     ) -> Fact:
         if function.full_name in _NO_WIDER_THAN_RECEIVER and Effect.HOST not in function.effects:
-            return of_joined([self.of(arguments[0], known)])
+            same = of_joined([self.of(arguments[0], known)])
+            return Ascii(1) if function.name == "charAt" and same is not str else same
         if function.takes_type and arguments[-1].bank == CONSTANTS:
             return of_type(self._code.constants[arguments[-1].number])
         is_plugin = Effect.HOST in function.effects

@@ -58,7 +58,7 @@ CALLABLE: dict[str, object] = {
     **{name: getattr(str, name) for name in ("isascii", "upper", "lower", "split")},
     **{name: getattr(str, name) for name in ("find", "startswith", "endswith")},
     **{name: getattr(math, name) for name in ("sqrt", "sin", "cos", "log", "exp")},
-    **{name: getattr(math, name) for name in ("floor", "ceil", "trunc")},
+    **{name: getattr(math, name) for name in ("pow", "floor", "ceil", "trunc")},
     "get": dict.get,
     "references": sys.getrefcount,
     "wrap": numbers.wrap,
@@ -85,7 +85,7 @@ CALLABLE: dict[str, object] = {
 READABLE: dict[str, object] = {
     **{kind.__name__: kind for kind in (int, float, bool, str, list, dict)},
     "absent": NOT_GIVEN,
-    "last_shared": strings.LAST_SHARED,
+    "last_shared": sizes.LAST_SHARED,
     "Leave": Leave,
     "HostCall": HostCall,
 }

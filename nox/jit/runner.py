@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import sys
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from types import CellType, FrameType, FunctionType
-from typing import TYPE_CHECKING, Any
+from types import CellType, FunctionType
+from typing import TYPE_CHECKING
 
 from nox.bytecode.literals import BATCH
 from nox.jit.exits import Exit, restore
+from nox.jit.stack import Stacks
 from nox.jit.tier import NEVER
 from nox.jit.units import Unit, exit_from
 from nox.library.types import Value
@@ -23,14 +23,8 @@ from nox.vm.steps.calls import return_to_caller
 if TYPE_CHECKING:
     from nox.jit.machine import TieredMachine
 
-_DEEPEST = 400  # Compiled frames at once.
-_SPARE_FRAMES = 100  # Of Python's stack, for the library.
 # What returning and leaving cost, in instructions that could have been interpreted meanwhile.
 _RETURN_COST, _EXIT_COST, _FRAME_COST = 40, 60, 20
-
-_STACKS: list[tuple[Any, ...]] = [()]  # Each can be gone down as often as its position says.
-while len(_STACKS) <= _DEEPEST:
-    _STACKS.append((_STACKS[-1],))
 
 
 class Runner:
@@ -41,7 +35,7 @@ class Runner:
         self._withheld = 0
         self._bound: dict[int, tuple[Unit, Callable[..., Value]]] = {}
         self._is_tight = False
-        self._python_room = _python_room()
+        self._stacks = Stacks(machine, machine.tier.widest)
         self._cells["meter"].cell_contents = machine.meter
         if machine.shares_thread:
             machine.meter.on_slice_end = self._withhold
@@ -131,14 +125,7 @@ class Runner:
 
     def _call(self, unit: Unit, function: Callable[..., Value]) -> Exit:
         """A result is left in the window's slot for those that nobody wants."""
-        machine, routine = self._machine, unit.routine
-        window = machine.window
-        registers = machine.meter.most_registers - max(machine.primitives, machine.references)
-        # The interpreter makes each call that goes deeper than any before, and so checks it.
-        unchecked = min(
-            machine.most_callers - len(machine.callers), registers // machine.tier.widest
-        )
-        stack = _STACKS[max(min(unchecked, self._python_room), 0)]
+        routine, window, stack = unit.routine, self._machine.window, self._stacks.current()
         try:
             if unit.is_loop:
                 window[routine.discard] = function(window, stack)
@@ -153,11 +140,3 @@ class Runner:
         """Have compiled code leave at its next payment."""
         self._withheld += self._fuel.cell_contents
         self._fuel.cell_contents = 0
-
-
-def _python_room() -> int:
-    frame: FrameType | None = sys._getframe()
-    room = sys.getrecursionlimit() - _SPARE_FRAMES
-    while frame:
-        frame, room = frame.f_back, room - 1
-    return min(room, _DEEPEST)

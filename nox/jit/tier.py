@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from nox.jit.compiler import Compiler
     from nox.jit.units import Unit
 
-_WARM_PROGRAM = 100_000  # Instructions.
+_WARM_PROGRAM = 120_000  # Instructions.
 _HOT_ENTRY = 200  # Times reached.
 _LONGEST_WAIT = 1024
-_TRUST = 3_000  # At first, every call to a new depth leaves.
+_TRUST = 3_000  # At first, every call to a function that is not yet compiled leaves.
 _MOST_SAVED = 20_000
 NEVER = 1 << 60
 

@@ -23,7 +23,7 @@ def test_auto_compiles_only_what_runs_long():
 def test_auto_learns_from_earlier_runs_of_a_program():
     runtime = nox.Runtime(mode="auto")
     program = runtime.compile(COUNT)
-    shares = [share(runtime.run(program, {"n": 5_000})) for _ in range(10)]
+    shares = [share(runtime.run(program, {"n": 5_000})) for _ in range(12)]
     assert shares[0] == 0 < 0.9 < shares[-1]
 
 

@@ -13,7 +13,6 @@ from nox.vm.steps.library import null_checks
 
 @translates(op.CALL)
 def call(out: Writer, a: Operand | None, function: int, arguments: tuple[Operand, ...]) -> None:
-    """`stack` is a chain of nested tuples, one for each further frame that needs no check."""
     callee = out.program.functions[function]
     out.is_costly = True
     if callee.primitives + callee.references > SMALL_WINDOW:  # Its frame must be charged for.

@@ -44,6 +44,7 @@ for _name, _template in {
     "string.length": "len({})",
     "int.toDouble": "{} + 0.0",
     "Math.abs": "abs({})",
+    "Math.pow": "pow({}, {})",
     **{f"Math.{name}": name + "({})" for name in ("sqrt", "sin", "cos", "log", "exp")},
 }.items():
     INLINED[_name] = partial(_formula, _template)
@@ -76,7 +77,9 @@ def _extreme(out: Writer, a: Operand | None, *arguments: Operand) -> None:
 @_inlines("string.charAt")
 def _character_at(out: Writer, a: Operand | None, *arguments: Operand) -> None:
     text, index = out.settled(*arguments)
-    new_text(out, a, [], f"{text}[{natural(out, index)}]", out.library_call(text, index))
+    found, slow = out.scratch(), out.library_call(text, index)
+    character = f"{found} if ({found} := {text}[{natural(out, index)}]) <= last_shared else {slow}"
+    out.statement(f"{a or found} = {character}")
 
 
 @_inlines("string.substring")

@@ -1,5 +1,6 @@
 """A stable sort that can be stopped: short runs are sorted, and then merged in pairs."""
 
+import math
 from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import chain
@@ -50,6 +51,9 @@ def _survey(
     context: Context, array: list[Value], key: _Key | None, field: str | None
 ) -> tuple[list[Value], list[Value], int]:
     """The elements that have an order, those that have none, and the length of all their text."""
+    kinds = set() if key else set(map(type, paced(context, array, len(array))))
+    if kinds in ({int}, {str}) or (kinds == {float} and not any(map(math.isnan, array))):
+        return array, [], sum(map(len, array)) if str in kinds else 0
     ordered: list[Value] = []
     unordered: list[Value] = []
     characters, family, has_field = 0, None, False

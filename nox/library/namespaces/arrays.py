@@ -10,7 +10,7 @@ from nox.library.values.building import TextBuilder
 from nox.library.values.casting import checked
 from nox.library.values.equality import equal
 from nox.library.values.printing import as_text
-from nox.library.values.walking import batches, paced
+from nox.library.values.walking import batches
 
 ARRAYS = Group(
     "array",
@@ -20,6 +20,7 @@ ARRAYS = Group(
 
 _VALUE = Parameter("value", ELEMENT, accepts_null=True)
 _SHORT_STRING = 256
+_JOINED_AT_ONCE = 1 << 18
 _EXACT_AS_DOUBLE = 1 << 53
 
 
@@ -150,10 +151,15 @@ def join(context: Context, array: list[Value], separator: str) -> str:
     """The elements as text, as `yield` gives them, with the separator between them."""
     context.check_object(len(separator) * (len(array) - 1))
     text, between = TextBuilder(context), ""
-    for element in paced(context, array, len(array)):
-        text.add(between)
-        text.add(as_text(context, element))
-        between = separator
+    for batch in batches(context, array):
+        kinds = set(map(type, batch))
+        length = sum(map(len, batch)) if kinds == {str} else 0
+        if kinds in ({str}, {int}) and length + len(separator) * len(batch) <= _JOINED_AT_ONCE:
+            batch = [separator.join(batch if str in kinds else map(str, batch))]
+        for element in batch:
+            text.add(between)
+            text.add(as_text(context, element))
+            between = separator
     return text.finish()
 
 

@@ -100,7 +100,7 @@ def character_at(context: Context, text: str, index: int) -> str:
     """The character at a position, as a string."""
     if not 0 <= index < len(text):
         raise out_of_bounds(index, len(text), "a string")
-    return sizes.admit_text(context, text[index])
+    return sizes.admit_character(context, text[index])
 
 
 @STRINGS.declare(INT, "indexOf", _PART, effects=READS, is_added=True)

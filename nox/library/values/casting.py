@@ -1,12 +1,13 @@
 """Checking that a value has a type: deeply for `as`, and at the surface for every typed read."""
 
 from collections.abc import Iterator
-from itertools import count, repeat
+from itertools import chain, count, repeat
+from operator import itemgetter
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value, with_article
-from nox.library.values.walking import Trail, paced
+from nox.library.values.walking import STEP_WORK, Trail, paced
 from nox.syntax.diagnostics import shorten
 
 _KINDS = {
@@ -19,6 +20,9 @@ _KINDS = {
     type(None): "null",
 }
 _MISSING = object()
+_FEW = 8
+_MOST_IN_COLUMNS = 1_000_000
+_DEEPEST_COLUMN = 20
 
 _Member = tuple[str | int, Value, Type]
 
@@ -65,6 +69,8 @@ def cast(context: Context, value: Value, wanted: Type) -> Value:
 
 def mismatch(context: Context, root: Value, root_type: Type) -> str | None:
     """What keeps a value from having a type, or None if nothing does."""
+    if type(root) is list and len(root) > _FEW and _plainly_fits(context, root, root_type):
+        return None
     trail = Trail("cast")
     path: list[str | int] = []
     pending: list[Iterator[_Member]] = [iter([("", root, root_type)])]
@@ -84,6 +90,32 @@ def mismatch(context: Context, root: Value, root_type: Type) -> str | None:
             pending.pop()
             del path[-1:]
     return None
+
+
+def _plainly_fits(context: Context, root: Value, root_type: Type) -> bool:
+    """Checks all the values of one field at once. False means only that a walk must tell."""
+    columns, room = [([root], root_type, 0)], _MOST_IN_COLUMNS
+    while columns:
+        column, wanted, depth = columns.pop()
+        context.spend(STEP_WORK + 4 * len(column))
+        samples = dict(zip(map(type, column), column, strict=True))
+        if depth > _DEEPEST_COLUMN or not all(fits(each, wanted) for each in samples.values()):
+            return False
+        present = list(filter(None, column)) if list in samples else column
+        if isinstance(wanted, ArrayType) and list in samples:
+            room -= sum(map(len, present))
+            columns.append(([*chain(*present)] if room >= 0 else [], wanted.element, depth + 1))
+        elif isinstance(wanted, StructType) and dict in samples:
+            present = [each for each in column if each is not None]
+            room -= (len(present) + _FEW) * len(wanted.fields)
+            try:
+                for name, type_ in wanted.fields.items() if room >= 0 else ():
+                    columns.append((list(map(itemgetter(name), present)), type_, depth + 1))
+            except KeyError:
+                return False
+        if room < 0:
+            return False
+    return True
 
 
 def _members(context: Context, value: Value, wanted: Type) -> Iterator[_Member]:

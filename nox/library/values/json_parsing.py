@@ -8,7 +8,7 @@ import json
 import re
 from array import array
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, compress, repeat
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
@@ -22,11 +22,15 @@ from nox.syntax.tokens import INT_MAX, INT_MIN
 _LEVEL_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 _LONG_NUMBER = re.compile(r"[0-9]{19}")
+_SHORT, _FEW_CONTAINERS = 2048, 40
+_STRICT = json.JSONDecoder(parse_constant=int)  # `int` refuses NaN and the infinities.
 _STRING_OR_LANDMARK = r'(?s)"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|NaN|-?Infinity'
 
 
 def parse_json(context: Context, text: str) -> Value:
     """Strict RFC 8259. A number is an int if it is written as one and fits."""
+    if len(text) <= _SHORT and (value := _parse_short(context, text)) is not None:
+        return value
     survey = _Survey(context, text)
     context.charge(survey.size)
 
@@ -53,6 +57,22 @@ def parse_json(context: Context, text: str) -> Value:
     return value
 
 
+def _parse_short(context: Context, text: str) -> Value:
+    """It can do no harm, so it is charged for afterwards. None if anything is out of the usual."""
+    containers = text.count("[") + text.count("{")
+    if containers > _FEW_CONTAINERS or not context.allows_collection(len(text), sizes.BARE_ENTRY):
+        return None
+    try:
+        value = None if _LONG_NUMBER.search(text) else _STRICT.decode(text)
+    except ValueError:
+        return None
+    if value is not None:
+        size = containers * sizes.OBJECT + text.count('"') // 2 * sizes.STRING
+        size += (text.count(",") + containers) * sizes.ENTRY
+        context.charge(size + len(text) * (1 if text.isascii() and "\\u" not in text else 4))
+    return value
+
+
 class _Survey:
     def __init__(self, context: Context, text: str) -> None:
         self.size = self.commas = 0
@@ -61,7 +81,7 @@ class _Survey:
         depth = 0
         tail = ""
         for strings, between in _split_at_quotes(text):
-            context.spend(8 * sum(map(len, strings + between)) + STEP_WORK)
+            context.spend(8 * min(len(text), CHUNK) + STEP_WORK)
             outside = "".join(between)
             changes = outside.encode("ascii", "ignore").translate(_LEVEL_CHANGES, _NOT_BRACKETS)
             depths = list(accumulate(array("b", changes), initial=depth))
@@ -78,12 +98,12 @@ class _Survey:
         self.size += arrays * sizes.ARRAY + outside.count("{") * (sizes.OBJECT + sizes.ELEMENT)
         self.size += (commas + arrays) * sizes.ELEMENT + entries * (sizes.ENTRY - sizes.ELEMENT)
         # The parser keeps one copy of each key, in a table of its own.
-        is_key = [after.startswith(":") for after in between[1:]] + [False]
-        keys = {string for string, wanted in zip(strings, is_key, strict=False) if wanted}
-        values = [string for string, wanted in zip(strings, is_key, strict=False) if not wanted]
-        self.size += len(keys) * (sizes.STRING + sizes.ENTRY) + len(values) * sizes.STRING
-        characters = "".join(keys) + "".join(values)
-        self.size += len(characters) * (4 if "\\u" in characters else width)
+        all_keys = list(compress(strings, map(str.startswith, between[1:], repeat(":"))))
+        keys, characters = set(all_keys), "".join(strings)
+        self.size += len(keys) * (sizes.STRING + sizes.ENTRY)
+        self.size += (len(strings) - len(all_keys)) * sizes.STRING
+        kept = len(characters) - len("".join(all_keys)) + len("".join(keys))
+        self.size += kept * (4 if "\\u" in characters else width)
 
 
 def _split_at_quotes(text: str) -> Iterator[tuple[list[str], list[str]]]:

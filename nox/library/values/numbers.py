@@ -72,6 +72,8 @@ def double_text(number: float) -> str:
 
 def parse_int(text: str) -> int | None:
     """An optional sign and ASCII digits, if they fit."""
+    if len(text) < 19 and text.isdigit() and text.isascii():
+        return int(text)
     found = re.fullmatch(_INT, text)
     number = found and int(f"{found[1]}0{found[2]}")
     return number if number is not None and INT_MIN <= number <= INT_MAX else None

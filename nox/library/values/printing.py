@@ -1,7 +1,8 @@
 """Values as text."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import repeat
 
 from nox.library.context import Context
@@ -39,12 +40,10 @@ def as_template_text(context: Context, value: Value) -> str:
 
 
 def as_json(context: Context, root: Value, *, pretty: bool = False) -> str:
+    if not pretty and (whole := _quick_json()(context, root)):
+        return whole
     from json.encoder import encode_basestring as quote
 
-    from nox.library.values.quick_json import quick_json
-
-    if not pretty and (whole := quick_json(context, root)):
-        return admit_text(context, whole)
     text = TextBuilder(context)
     add = text.add
     colon = ": " if pretty else ":"
@@ -100,6 +99,14 @@ def as_json(context: Context, root: Value, *, pretty: bool = False) -> str:
             line_start = line_start[:-2]
             add(line_start + closer)
             separator = "," + line_start
+
+
+@cache
+def _quick_json() -> Callable[[Context, Value], str | None]:
+    """Importing `json` is slow at start-up, and an import statement is slow at every call."""
+    from nox.library.values.quick_json import quick_json
+
+    return quick_json
 
 
 def _check_least_length(context: Context, root: Value) -> None:

@@ -8,9 +8,13 @@ from itertools import chain
 
 from nox.library.context import Context
 from nox.library.types import Value
+from nox.library.values.building import TextBuilder
+from nox.library.values.sizes import admit_text
 
 _MOST_MEMBERS = 20_000
 _MOST_CHARACTERS = 1 << 18
+_ELEMENTS_AT_ONCE = 500
+_LONGEST = 4 << 20  # Beyond this, a value may be one whose shared parts are best refused early.
 _DEEPEST = 20
 _WORK_PER_MEMBER = 16
 _ENCODE = json.JSONEncoder(
@@ -19,7 +23,21 @@ _ENCODE = json.JSONEncoder(
 
 
 def quick_json(context: Context, root: Value) -> str | None:
-    """None if it is not small, or holds a double that JSON lacks."""
+    """None unless it is small, or an array of small parts, and has only doubles that JSON has."""
+    if type(root) is not list or len(root) <= _ELEMENTS_AT_ONCE:
+        whole = _encoded(context, root)
+        return whole and admit_text(context, whole)
+    text = TextBuilder(context)
+    for start in range(0, len(root), _ELEMENTS_AT_ONCE):
+        part = _encoded(context, root[start : start + _ELEMENTS_AT_ONCE])
+        if part is None or text.length > _LONGEST:
+            return None
+        text.add(("," if start else "[") + part[1:-1])
+    text.add("]")
+    return text.finish()
+
+
+def _encoded(context: Context, root: Value) -> str | None:
     level, members, characters = [root], 0, 0
     for _ in range(_DEEPEST):
         arrays = [each for each in level if type(each) is list]

@@ -17,6 +17,8 @@ ENTRY = 56
 BARE_ELEMENT = 8
 BARE_ENTRY = 32
 
+LAST_SHARED = "\xff"  # Python shares the characters up to this, so they take no memory.
+
 _WIDE_HEADER = (chr(0xE9) * 2).__sizeof__() - 3
 
 
@@ -51,6 +53,10 @@ def admit_text(context: Context, text: str) -> str:
     size = len(text) if text.isascii() else len(text) * width(text)
     context.check_object(size)
     return context.admit(text, STRING + size)
+
+
+def admit_character(context: Context, character: str) -> str:
+    return character if character <= LAST_SHARED else admit_text(context, character)
 
 
 def reserve_strings(context: Context, count: int, total_size: int) -> None:

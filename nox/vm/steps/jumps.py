@@ -7,7 +7,6 @@ from nox.library.values import sizes
 from nox.library.values.casting import checked, described
 from nox.vm.frames import NOT_GIVEN, Site, Step
 from nox.vm.machine import Machine
-from nox.vm.steps.strings import LAST_SHARED
 from nox.vm.steps.table import builds
 
 
@@ -91,9 +90,7 @@ def next_character(_: Site, following: int, a: int, b: int, c: int, target: int)
             raise _not_iterable(text)
         if index >= len(text):
             return following
-        character = text[index]
-        is_shared = character <= LAST_SHARED
-        window[a] = character if is_shared else sizes.admit_text(machine.meter, character)
+        window[a] = sizes.admit_character(machine.meter, text[index])
         window[c] = index + 1
         return target
 

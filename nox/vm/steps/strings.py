@@ -17,7 +17,6 @@ from nox.vm.meter import Meter
 from nox.vm.steps.table import BUILDERS, builds
 
 LONG = 256  # Below this many characters, copying or comparing a string costs next to nothing.
-LAST_SHARED = "\xff"  # Python shares the characters up to this, so they take no memory.
 
 
 @builds(op.SCONCAT)
