@@ -116,7 +116,7 @@ class Calls:
         methods = self.scope.library.methods(receiver)
         method = methods.get(node.name.text)
         own = self.module.functions.get(node.name.text)
-        if own and (method is None or method.is_added) and _takes_as_receiver(own, receiver):
+        if own and (method is None or method.is_added) and takes_as_receiver(own, receiver):
             return self._own(node, own, receiver)
         if method:
             return self._library(node, method, receiver, hint)
@@ -141,7 +141,7 @@ class Calls:
             return
         functions = self.module.functions.items()
         known = chain(
-            methods, (key for key, each in functions if _takes_as_receiver(each, receiver))
+            methods, (key for key, each in functions if takes_as_receiver(each, receiver))
         )
         meant = habits.method_meant(name.text, methods)
         self.scope.unknown(problems.UNKNOWN_METHOD, name, known, meant, type=receiver)
@@ -275,7 +275,7 @@ def _functions_of(namespace: Alias | Group) -> dict[str, Function] | dict[str, L
     return namespace.target.functions if namespace.target else {}
 
 
-def _takes_as_receiver(function: Function, receiver: Type) -> bool:
+def takes_as_receiver(function: Function, receiver: Type) -> bool:
     if not function.parameters:
         return False
     first = function.parameters[0].type

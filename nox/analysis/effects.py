@@ -95,7 +95,7 @@ def check_permission_headers(program: CheckedProgram, library: Registry) -> None
         return
     entry = program.entry
     reporters = {module.file.source: module.reporter for module in program.modules}
-    known = set(_capabilities(library))
+    known = set(capabilities_of(library))
     first_uses: dict[str, Use] = {}
     for use in library_uses(program):
         for capability in use.capabilities:
@@ -120,7 +120,7 @@ def check_permission_headers(program: CheckedProgram, library: Registry) -> None
             declared.update(use.capabilities)
 
 
-def _capabilities(library: Registry) -> Iterator[str]:
+def capabilities_of(library: Registry) -> Iterator[str]:
     for group in library.namespaces.values():
         for function in group.functions.values():
             yield from function.capabilities

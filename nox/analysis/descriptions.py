@@ -1,0 +1,55 @@
+"""What an editor or a REPL says about a name."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+from nox.analysis.model import Alias, Field, Function, Struct, Symbol, Variable
+from nox.analysis.signatures import signature
+from nox.library.registry import Group, LibraryFunction
+from nox.syntax.diagnostics import shorten
+
+Kind: TypeAlias = Literal[
+    "variable", "parameter", "field", "function", "method", "type", "namespace", "keyword", "value"
+]
+_MOST_FIELDS = 30
+
+
+class Description(NamedTuple):
+    name: str
+    kind: Kind
+    declaration: str = ""  # As it would be written in Nox.
+    documentation: str = ""
+
+
+def kind_of(symbol: Symbol) -> Kind:
+    match symbol:
+        case Variable():
+            return "parameter" if symbol.kind == "parameter" else "variable"
+        case LibraryFunction():
+            return "method" if symbol.owner.receiver else "function"
+        case Function():
+            return "function"
+        case Field():
+            return "field"
+    return "type" if isinstance(symbol, Struct) else "namespace"
+
+
+def describe(symbol: Symbol) -> Description:
+    return Description(symbol.name, kind_of(symbol), _declaration(symbol), symbol.documentation)
+
+
+def _declaration(symbol: Symbol) -> str:
+    match symbol:
+        case Variable() | Field():
+            return f"{symbol.type} {symbol.name}"
+        case Function() | LibraryFunction():
+            return signature(symbol)
+        case Struct():
+            fields = [f"    {each.type} {name};\n" for name, each in symbol.fields.items()]
+            fields[_MOST_FIELDS:] = ["    // …\n"] if fields[_MOST_FIELDS:] else []
+            return f"type {symbol.name} {{\n{''.join(fields)}}}"
+        case Alias():
+            return shorten(
+                symbol.module.file.source.text[symbol.declaration.start : symbol.declaration.end]
+            )
+    assert isinstance(symbol, Group)
+    return symbol.name
