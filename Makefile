@@ -23,6 +23,11 @@ lint: $(VENV)/.installed-dev
 snapshots: $(VENV)/.installed-dev
 	NOX_UPDATE_SNAPSHOTS=1 $(BIN)/python -m pytest -q -k snapshot
 
+# Redraws the README's picture of the debugger.
+.PHONY: screenshot
+screenshot: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.tui.screenshot
+
 # `make bench ONLY=startup` runs one of tests/benchmarks.
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m tests.benchmarks $(ONLY)

@@ -14,6 +14,7 @@ COMMANDS = {
     "check": "Report a script's errors and warnings without running it",
     "test": "Run a script's `test…` functions",
     "repl": "Evaluate Nox as you type it; `nox` alone does the same",
+    "debug": "Step through a script, forwards and backwards",
     "replay": "Repeat a recorded run, touching nothing",
     "fmt": "Format scripts",
     "compile": "Write a script's bytecode as annotated text",

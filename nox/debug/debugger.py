@@ -149,11 +149,20 @@ class Debugger:
         """
         self._is_pause_wanted = True
 
+    def forget_pause(self) -> None:
+        """Between commands: a pause that came just too late for one is not meant for the next."""
+        self._is_pause_wanted = False
+
     def cancel(self) -> None:
         """End the run for good, even in a blocked call. Only `restart` is of use after this."""
         self.pause()
         reason = Interrupted(ErrorType.CANCELLED, "The run was cancelled.")
         self._timeline.sandbox.timekeeper.interrupt(reason)
+
+    @property
+    def refusal(self) -> Result | None:
+        """Why the run cannot start, if so."""
+        return self._timeline.refusal
 
     @property
     def instructions(self) -> int:

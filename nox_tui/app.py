@@ -1,0 +1,63 @@
+"""The application: one screen, and the dialogs that a run's questions open over it."""
+
+import sys
+from functools import partial
+
+from textual import events
+from textual.app import App
+
+from nox.debug import Debugger
+from nox.host.permissions.consent import Question
+from nox.syntax.source import Location
+from nox_tui import bars, palette
+from nox_tui.dialogs import QuestionDialog
+from nox_tui.panes.pane import TALL, WIDE
+from nox_tui.questions import Questions, Reply
+from nox_tui.screen import DebugScreen
+
+_TURN = 0.0005  # Seconds that a running script may keep the screen from Python's one lock.
+
+
+class DebugApp(App[None]):
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]  # noqa: RUF012
+
+    def __init__(self, debugger: Debugger, questions: Questions, *, is_replay: bool = False):
+        """`questions` must be what the debugger's context asks."""
+        super().__init__()
+        self.main = DebugScreen(debugger, questions, is_replay=is_replay)
+        self._questions = questions
+        self._last_key: events.Key | None = None
+        self._usual_turn = sys.getswitchinterval()
+        self.register_theme(palette.THEME)
+        self.theme = palette.THEME.name
+        questions.show = partial(self.call_later, self._ask)
+
+    def get_default_screen(self) -> DebugScreen:
+        return self.main
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not isinstance(self.screen, QuestionDialog):
+            self._last_key = event
+        await super().on_event(event)
+
+    def on_mount(self) -> None:
+        sys.setswitchinterval(_TURN)
+
+    def on_unmount(self) -> None:
+        sys.setswitchinterval(self._usual_turn)
+        self.main.debugger.cancel()
+        self._questions.close()
+        self.main.runner.wait(seconds=2)
+
+    def _ask(self, question: Question, location: Location | None, reply: Reply) -> None:
+        def answer(key: str | None) -> None:
+            self.main.activity = bars.RUNNING
+            reply(key)
+
+        self.main.runner.drop_waiting()
+        self.main.activity = bars.ASKING
+        self.push_screen(QuestionDialog(question, location, self._last_key), answer)

@@ -1,0 +1,29 @@
+"""Draws the README's picture of the debugger: `make screenshot`."""
+
+import asyncio
+import re
+from pathlib import Path
+
+from tests.support.piloting import debugging
+
+IMAGE = Path("docs/images/debugger.svg")
+ORDERS = {"path": "samples/data/orders.json"}
+
+
+async def draw():
+    script = Path("samples/order_total.nox")
+    async with debugging(script, args=ORDERS, max_instructions=200, max_host_calls=4) as person:
+        await person.press(*"nny")
+        await person.press("down", "b", "c", "c", "c", "n")
+        await person.enter("w", "order.cost()")
+        await person.press("2", "end", "enter", "1")
+        # Without its web fonts the picture loads nothing from elsewhere.
+        image = re.sub(
+            r"(?s)@font-face \{.*?\}\s*", "", person.app.export_screenshot(title="nox debug")
+        )
+    IMAGE.parent.mkdir(exist_ok=True)
+    IMAGE.write_text(image.replace("Fira Code,", "Menlo, Consolas, DejaVu Sans Mono,"), "utf-8")
+
+
+if __name__ == "__main__":
+    asyncio.run(draw())
