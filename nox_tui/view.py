@@ -72,7 +72,9 @@ class Inspector:
 
     def watch(self, expression: str) -> View:
         self._watches.append(expression)
-        return self._view()
+        view = self._view()
+        view.changed.discard((WATCHES, expression))
+        return view
 
     def unwatch(self, expression: str) -> View:
         self._watches = [each for each in self._watches if each != expression]

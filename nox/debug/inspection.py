@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from nox.bytecode.opcodes import PRIMITIVES, REFERENCES, Operand
-from nox.library.types import JSON, VOID, ArrayType, StructType, Type, Value
+from nox.library.types import DOUBLE, JSON, VOID, ArrayType, StructType, Type, Value
 from nox.library.values.casting import fits
 from nox.library.values.numbers import double_text
 from nox.syntax.diagnostics import shorten
@@ -126,4 +126,6 @@ def key_text(key: str) -> str:
 
 def _member(name: str, declared: Type, value: Value) -> Item:
     """A json alias may have put anything there."""
-    return Item(name, declared if fits(value, declared) else JSON, value)
+    if not fits(value, declared):
+        return Item(name, JSON, value)
+    return Item(name, declared, float(value) if declared is DOUBLE else value)

@@ -1,6 +1,8 @@
 """The keys that differ from prompt_toolkit's: Enter, Tab, Backspace and closing brackets."""
 
 from prompt_toolkit.application import get_app
+from prompt_toolkit.buffer import Buffer
+from prompt_toolkit.completion import CompleteEvent, get_common_complete_suffix
 from prompt_toolkit.enums import DEFAULT_BUFFER
 from prompt_toolkit.filters import Condition, has_focus, has_selection
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
@@ -47,14 +49,29 @@ def _evaluate_now(event: KeyPressEvent) -> None:
 def _tab(event: KeyPressEvent) -> None:
     buffer, document = event.current_buffer, event.current_buffer.document
     is_in_margin = not document.current_line_before_cursor.strip()
-    if buffer.complete_state:
+    if buffer.complete_state and buffer.complete_state.current_completion:
         buffer.complete_next()
     elif drafts.nesting(document.text_before_cursor).is_in_text and _is_pasting(event):
         buffer.insert_text("\t")
     elif is_in_margin and (document.cursor_position_row or _is_pasting(event)):
         buffer.insert_text(" " * _INDENT)
     else:
-        buffer.start_completion(insert_common_part=True)
+        _complete(buffer)
+
+
+def _complete(buffer: Buffer) -> None:
+    """At once and not in the background, since the next key may already be on its way."""
+    asked = CompleteEvent(completion_requested=True)
+    found = list(buffer.completer.get_completions(buffer.document, asked))
+    if len(found) == 1:
+        buffer.apply_completion(found[0])
+    elif common := get_common_complete_suffix(buffer.document, found):
+        buffer.insert_text(common, fire_event=False)
+        buffer.start_completion()
+    elif buffer.complete_state:
+        buffer.complete_next()
+    else:
+        buffer.start_completion()
 
 
 @KEYS.add("backspace", filter=_EDITING & _in_margin)

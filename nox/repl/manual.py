@@ -4,16 +4,15 @@ from collections.abc import Iterable, Mapping
 from textwrap import fill
 from typing import NamedTuple
 
-from nox.analysis.model import Alias, Definition, Function, Struct, Variable
+from nox.analysis.completion import contents, members_of
+from nox.analysis.model import Alias, Field, Function, Struct, Symbol, Variable
 from nox.analysis.signatures import signature
 from nox.host.session.workbench import Workbench
-from nox.library.registry import Group, LibraryFunction
-from nox.library.types import UNKNOWN
+from nox.library.registry import LibraryFunction
 from nox.repl.front import Misuse
 from nox.syntax import tree
 from nox.syntax.diagnostics import closest, shorten
 
-_Subject = Definition | LibraryFunction | Group
 _WIDEST = 100
 
 
@@ -49,14 +48,14 @@ def own_function(workbench: Workbench, name: str) -> Function | None:
     return alias.target.functions.get(member) if alias and alias.target else None
 
 
-def heading(subject: _Subject) -> str:
+def heading(subject: Symbol) -> str:
     match subject:
         case Function():
             return signature(subject)
         case LibraryFunction():
             qualified = f" {subject.full_name}("
             return signature(subject).replace(f" {subject.name}(", qualified, 1)
-        case Variable():
+        case Variable() | Field():
             return f"{subject.type} {subject.name}"
         case Struct():
             fields = "".join(f"{each.type} {each.name}; " for each in subject.fields.values())
@@ -71,33 +70,25 @@ def wrapped(text: str, columns: int) -> str:
     return fill(text, width, initial_indent="    ", subsequent_indent="    ")
 
 
-def _entries(subjects: Iterable[_Subject]) -> list[Entry]:
+def _entries(subjects: Iterable[Symbol]) -> list[Entry]:
     entries = []
     for subject in subjects:
         entries.append(Entry(heading(subject), subject.documentation))
-        entries += [Entry(f"  {heading(each)}") for each in _inside(subject).values()]
+        entries += [Entry(f"  {heading(each)}") for each in contents(subject).values()]
     return entries
 
 
-def _names(workbench: Workbench) -> Mapping[str, _Subject]:
+def _names(workbench: Workbench) -> Mapping[str, Symbol]:
     library = workbench.definitions.library
-    found: dict[str, _Subject] = {**library.receivers, **library.namespaces}
+    found: dict[str, Symbol] = {**library.receivers, **library.namespaces}
     for table in workbench.names.tables():
         found |= table
     return found
 
 
-def _inside(subject: _Subject | None) -> Mapping[str, _Subject]:
-    if isinstance(subject, Alias) and subject.target:
-        return {**subject.target.structs, **subject.target.functions}
-    return subject.functions if isinstance(subject, Group) else {}
-
-
-def _members(workbench: Workbench, owner: str) -> Mapping[str, _Subject]:
+def _members(workbench: Workbench, owner: str) -> Mapping[str, Symbol]:
     """Of a namespace, a module or a type, or else of the value of an expression."""
-    if inside := _inside(_names(workbench).get(owner)):
+    if inside := contents(_names(workbench).get(owner)):
         return inside
     echo = workbench.check(owner).checked.echo
-    if echo is None or echo.type is UNKNOWN:
-        return {}
-    return {**workbench.names.functions, **workbench.definitions.library.methods(echo.type)}
+    return members_of(echo.type, workbench.names, workbench.definitions.library) if echo else {}

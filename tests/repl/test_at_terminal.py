@@ -63,6 +63,13 @@ def test_a_paste_is_unchanged(start, wrapped):
         assert "\n...    yield `a" in screen.text
 
 
+def test_completion_and_signatures(start):
+    with start() as screen:
+        screen.type("Mat\t", until="nox> Math").type(".", until="double Math.sqrt(double x)")
+        screen.type("po\t", until="nox> Math.pow").type("(", until="(double base, double exponent)")
+        _enter(screen, "2, 3)", "8.0 : double")
+
+
 def test_ctrl_c_abandons_an_input_or_an_evaluation_and_keeps_the_variables(start):
     with start("--max-instructions=0") as screen:
         screen.type("int n = 0; n\r", until="0 : int").wait(_is_ready)

@@ -21,6 +21,7 @@ async def draw():
         image = re.sub(
             r"(?s)@font-face \{.*?\}\s*", "", person.app.export_screenshot(title="nox debug")
         )
+    image = image.replace("<svg ", '<svg xml:space="preserve" ', 1)
     IMAGE.parent.mkdir(exist_ok=True)
     IMAGE.write_text(image.replace("Fira Code,", "Menlo, Consolas, DejaVu Sans Mono,"), "utf-8")
 
