@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+from nox.analysis.descriptions import describe
 from nox.analysis.loading import Unloadable
 from nox.analysis.model import Function
 from nox.analysis.signatures import signature
@@ -89,10 +90,10 @@ def _type(shell: Shell, code: str) -> None:
 
 @_command("doc", "[NAME]", "Describe a function, method, type or namespace")
 def _doc(shell: Shell, name: str) -> None:
-    for entry in manual.look_up(shell.workbench, name):
-        shell.say_code(entry.heading)
-        if entry.text:
-            shell.say(manual.wrapped(entry.text, shutil.get_terminal_size().columns))
+    for heading, text in manual.look_up(shell.workbench, name):
+        shell.say_code(heading)
+        if text:
+            shell.say(manual.wrapped(text, shutil.get_terminal_size().columns))
 
 
 @_command("vars", "", "List the variables, functions, types and imports")
@@ -102,7 +103,7 @@ def _variables(shell: Shell, _: str) -> None:
         shell.say("Nothing is defined yet.")
     for table in workbench.names.tables():
         for each in table.values():
-            line = manual.heading(each)
+            line = " ".join(describe(each).declaration.split()).removesuffix(";")
             if table is workbench.names.globals:
                 line += f" = {preview(workbench.image.value(each), max(width - len(line) - 4, 20))}"
             shell.say_code(line)

@@ -1,42 +1,55 @@
 """What `:doc` has to say about a name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from textwrap import fill
-from typing import NamedTuple
 
-from nox.analysis.completion import contents, members_of
-from nox.analysis.model import Alias, Field, Function, Struct, Symbol, Variable
-from nox.analysis.signatures import signature
+from nox.analysis.completion import complete
+from nox.analysis.descriptions import Description, describe
+from nox.analysis.model import Function, Symbol
 from nox.host.session.workbench import Workbench
-from nox.library.registry import LibraryFunction
+from nox.library.registry import Group
 from nox.repl.front import Misuse
-from nox.syntax import tree
 from nox.syntax.diagnostics import closest, shorten
 
 _WIDEST = 100
 
 
-class Entry(NamedTuple):
-    heading: str  # In Nox.
-    text: str = ""
-
-
-def look_up(workbench: Workbench, name: str) -> list[Entry]:
+def look_up(workbench: Workbench, name: str) -> list[tuple[str, str]]:
+    """Each entry is a heading in Nox, and its text."""
     library = workbench.definitions.library
     if not name:
         return [
-            Entry(", ".join(library.namespaces), "Namespaces: try `:doc Math` or `:doc Math.pow`."),
-            Entry(", ".join(library.receivers), "Types with methods: try `:doc string.split`."),
+            (", ".join(library.namespaces), "Namespaces: try `:doc Math` or `:doc Math.pow`."),
+            (", ".join(library.receivers), "Types with methods: try `:doc string.split`."),
         ]
-    owner, _, member = name.removesuffix("()").rpartition(".")
-    known = _members(workbench, owner) if owner else _names(workbench)
-    groups = () if owner else (*library.namespaces.values(), *library.receivers.values())
-    alike = [group.functions[member] for group in groups if member in group.functions]
-    if member in known or alike:
-        return _entries([known[member]] if member in known else alike)
-    nearest = closest(member, known)
+    owner, _, word = name.removesuffix("()").rpartition(".")
+    known = topics(workbench, owner)
+    if found := known.get(word):
+        is_group = not owner and (word in workbench.names.aliases or word in _groups(workbench))
+        inside = topics(workbench, word).values() if is_group else ()
+        listing = [(f"  {each.declaration}", "") for each in inside]
+        return [(found.declaration, found.documentation), *listing]
+    groups = () if owner else _groups(workbench).values()
+    if alike := [group.functions[word] for group in groups if word in group.functions]:
+        return [
+            (f"{describe(each).declaration}  // of {each.owner.name}", each.documentation)
+            for each in alike
+        ]
+    nearest = closest(word, known)
     hint = f"Did you mean `{f'{owner}.' * bool(owner)}{nearest}`?" if nearest else None
     raise Misuse(f"There is nothing named `{shorten(name)}`.", hint or "`:doc` lists the library.")
+
+
+def topics(workbench: Workbench, owner: str) -> dict[str, Description]:
+    """Those of a namespace, a module, a type or an expression; with no owner, all of those."""
+    receivers = workbench.definitions.library.receivers
+    if not owner:
+        own = (each for table in workbench.names.tables() for each in table.values())
+        return _by_name([*_groups(workbench).values(), *own])
+    if owner in receivers and owner not in workbench.names.globals:
+        return _by_name(receivers[owner].functions.values())
+    found = complete(f"{owner}.", len(owner) + 1, workbench.scene, is_snippet=True)
+    return {each.name: each for each in found.suggestions}
 
 
 def own_function(workbench: Workbench, name: str) -> Function | None:
@@ -48,47 +61,15 @@ def own_function(workbench: Workbench, name: str) -> Function | None:
     return alias.target.functions.get(member) if alias and alias.target else None
 
 
-def heading(subject: Symbol) -> str:
-    match subject:
-        case Function():
-            return signature(subject)
-        case LibraryFunction():
-            qualified = f" {subject.full_name}("
-            return signature(subject).replace(f" {subject.name}(", qualified, 1)
-        case Variable() | Field():
-            return f"{subject.type} {subject.name}"
-        case Struct():
-            fields = "".join(f"{each.type} {each.name}; " for each in subject.fields.values())
-            return f"type {subject.name} {{ {fields}}}"
-        case Alias(declaration=tree.Import(path=path)):
-            return f'import "{path.text}" as {subject.name}'
-    return subject.name
-
-
 def wrapped(text: str, columns: int) -> str:
     width = max(min(columns - 1, _WIDEST), 20)
     return fill(text, width, initial_indent="    ", subsequent_indent="    ")
 
 
-def _entries(subjects: Iterable[Symbol]) -> list[Entry]:
-    entries = []
-    for subject in subjects:
-        entries.append(Entry(heading(subject), subject.documentation))
-        entries += [Entry(f"  {heading(each)}") for each in contents(subject).values()]
-    return entries
-
-
-def _names(workbench: Workbench) -> Mapping[str, Symbol]:
+def _groups(workbench: Workbench) -> dict[str, Group]:
     library = workbench.definitions.library
-    found: dict[str, Symbol] = {**library.receivers, **library.namespaces}
-    for table in workbench.names.tables():
-        found |= table
-    return found
+    return library.receivers | library.namespaces
 
 
-def _members(workbench: Workbench, owner: str) -> Mapping[str, Symbol]:
-    """Of a namespace, a module or a type, or else of the value of an expression."""
-    if inside := contents(_names(workbench).get(owner)):
-        return inside
-    echo = workbench.check(owner).checked.echo
-    return members_of(echo.type, workbench.names, workbench.definitions.library) if echo else {}
+def _by_name(symbols: Iterable[Symbol]) -> dict[str, Description]:
+    return {symbol.name: describe(symbol) for symbol in symbols}

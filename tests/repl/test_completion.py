@@ -57,7 +57,7 @@ def offers(shell, text, *, is_asked=True):
         ("`a ${orders.len", "length"),
         ("if (orders.len", "length"),
         ("int n = orders.len", "length"),
-        ("void f(Order one) {\n  foreach (Order other in orders) {\n o", "one other orders"),
+        ("void f(Order one) {\n  foreach (Order other in orders) {\n o", "other one orders"),
         ("int cost(string one) {\n  if (true) { int only = 1; }\n return on", "one"),
         ("void f(Order one) {\n  while (true) { yield one.sk", "sku"),
         ("for (int index = 0; ind", "index"),
@@ -79,19 +79,19 @@ def test_what_is_offered(shell, text, expected):
 
 def test_members_come_unasked_with_their_types_and_signatures(shell):
     found = offers(shell, "orders[0].", is_asked=False)
-    assert (found["sku"], found["has"]) == ("string", "boolean has(string key)")
+    assert (found["sku"], found["has"]) == ("string sku", "boolean has(string key)")
     assert offers(shell, "ord", is_asked=False) == {}
 
 
 @pytest.mark.parametrize(
     ("text", "marked"),
     [
-        ("Math.pow(", "base"),
-        ('Math.pow([1, 2].length(), "a,', "exponent"),
-        ("Math.pow(cost(", "order"),
-        ("orders[0].cost(", "each"),
-        ("cost(null, 1, 2, 3, ", "extras"),
-        (":time shapes.area({ side: 1, ", "s"),
+        ("Math.pow(", "double base"),
+        ('Math.pow([1, 2].length(), "a,', "double exponent"),
+        ("Math.pow(cost(", "Order order"),
+        ("orders[0].cost(", "int each = 2"),
+        ("cost(null, 1, 2, 3, ", "int ...extras[]"),
+        (":time shapes.area({ side: 1, ", "Square s"),
         ("Math.pow(1, 2)", None),
         ("if (", None),
     ],

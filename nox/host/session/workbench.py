@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from nox.analysis.completion import Scene
 from nox.analysis.loading import Loader, SourceFile
 from nox.analysis.model import Definition, Function, Variable
-from nox.analysis.snippets import LAST_VALUE, Names
+from nox.analysis.snippets import LAST_VALUE, CheckedSnippet, Names
 from nox.bytecode.expressions import Numbering
 from nox.host.arguments import BadArgument, bind_arguments, unmetered
 from nox.host.needs import Task
@@ -28,6 +29,7 @@ from nox.library.values.sizes import utf8_length
 from nox.syntax.diagnostics import Diagnostic
 from nox.syntax.parser.snippets import parse_snippet
 from nox.syntax.problems import SOURCE_TOO_LARGE
+from nox.syntax.recursion import with_room
 from nox.syntax.source import Location, Source, Span
 from nox.vm.limits import Limits
 from nox.vm.linking import Counting
@@ -91,6 +93,16 @@ class Workbench:
         if is_too_large:
             snippet.reporter.report(SOURCE_TOO_LARGE, Span(0, 0), limit=limits.max_source_size)
         return self.definitions.consider(snippet, key, limits, self._fits)
+
+    def scene(self, text: str) -> Scene:
+        """For completion: unlike `check`, it reads no import and checks no dependant again."""
+        snippet, library = parse_snippet(Source("", text)), self.definitions.library
+        hidden = [each for each in self.names.redefined_by(snippet) if type(each) is not Variable]
+        checked = with_room(lambda: CheckedSnippet(snippet, self.names.without(hidden), library))
+        if checked.echo:  # This text's own value does not exist yet.
+            del checked.names.globals[LAST_VALUE]
+            checked.names.globals = self.names.globals | checked.names.globals
+        return Scene(checked.modules, checked.names, library)
 
     def run(self, text: str, arguments: Mapping[str, object]) -> Task[Result]:
         """For a host: `main` is run, and a final expression is given as the result."""
