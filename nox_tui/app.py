@@ -23,7 +23,7 @@ class DebugApp(App[None]):
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-tiny"), (18, "-short"), (TALL, "-tall")]  # noqa: RUF012
 
     def __init__(self, debugger: Debugger, questions: Questions, *, is_replay: bool = False):
         """`questions` must be what the debugger's context asks."""

@@ -48,6 +48,7 @@ ROLES = {
     Role.COMMENT: FAINT + Style(italic=True),
 }
 LONGEST_ROW = 1_000
+_LONGEST_BLOCK = 20
 
 
 def badge(colour: Style) -> Style:
@@ -58,6 +59,11 @@ def harmless(text: str, style: Style = PLAIN) -> Segment:
     """A script's text as part of one row."""
     cut = text if len(text) <= LONGEST_ROW else f"{text[:LONGEST_ROW]}… ({len(text):,} characters)"
     return Segment(visible(cut.replace("\t", "    ")), style)
+
+
+def changed(value: str) -> Segment:
+    """A long value in a block of colour would drown the rest."""
+    return Segment(value, CHANGED if len(value) <= _LONGEST_BLOCK else YELLOW + STRONG)
 
 
 def coloured(code: str) -> list[Segment]:

@@ -20,6 +20,10 @@ class Runner:
     def is_busy(self) -> bool:
         return self._thread is not None
 
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._waiting)
+
     def submit(self, job: Callable[[], _Outcome], then: Callable[[_Outcome], None]) -> None:
         if len(self._waiting) < _MOST_WAITING:
             self._waiting.append((job, then))

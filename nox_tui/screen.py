@@ -171,7 +171,7 @@ class DebugScreen(Screen[None]):
         self.debugger.forget_pause()
         self.activity = bars.RUNNING
         error = view.stop.result and view.stop.result.error
-        if not (error and error.is_cancelled and not self._is_replay):  # A restart is next.
+        if not (error and error.is_cancelled and self.runner.has_waiting):  # A restart is next.
             self._show(view)
 
     def _show(self, view: View) -> None:

@@ -82,7 +82,8 @@ class ReplFront:
             lines += [title, *(f"  {visible(each)}" for each in entries)] if entries else []
         may_ask = not self._line.has(flags.NO_PROMPT.name) and self._host.terminal
         subject = "Anything else" if sections["Rules:"] else "There are no rules, so every request"
-        return [*lines, f"{subject} is {'put to you' if may_ask else 'denied'}."]
+        fate = "put to you, unless an earlier answer covers it" if may_ask else "denied"
+        return [*lines, f"{subject} is {fate}."]
 
     def forget_answers(self) -> None:
         self._host = TerminalHost(self._console, self._line)

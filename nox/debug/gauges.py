@@ -12,6 +12,7 @@ from nox.vm.limits import LIMITS
 
 _BYTES_PER_VISIT = 512  # Allocation that makes up for the time of visiting one value.
 _QUICK_VISITS = 20_000  # A person will not notice a walk this long.
+_BEARABLE_VISITS = 300_000
 
 
 class Gauge(NamedTuple):
@@ -65,7 +66,8 @@ class Gauges:
 
     def settle(self) -> None:
         """At a stop."""
-        if self._visits < _QUICK_VISITS:
+        has_grown = self._allocated not in (None, self._sandbox.meter.allocated)
+        if self._visits < (_BEARABLE_VISITS if has_grown else _QUICK_VISITS):
             self._measure()
         elif self._allocated is None:
             self._allocated = 0

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _Action = Callable[["Shell", str], None]
 
 KEYS = """\
-Enter evaluates complete input and otherwise starts a new line; Alt-Enter evaluates at once.
+Enter evaluates complete input, or starts a new line; Alt-Enter does not wait.
 Tab completes, ↑ and Ctrl-R search the history, Ctrl-C abandons, Ctrl-D leaves.
 `_` is the last value."""
 
@@ -192,7 +192,7 @@ def _disassemble(shell: Shell, code: str) -> None:
                 _list_code(shell, each)
 
 
-@_command("time", "CODE", "Evaluate it, and show the instructions and time it took")
+@_command("time", "CODE", "Evaluate it, and show its instructions and time")
 def _time(shell: Shell, code: str) -> None:
     usage = shell.evaluate(shell.workbench.check(code)).result.usage
     if usage.instructions:

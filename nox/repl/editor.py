@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable
+from functools import partial
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.document import Document
@@ -11,13 +12,15 @@ from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.layout import ConditionalContainer, FormattedTextControl, HSplit, Window
 from prompt_toolkit.layout.processors import HighlightMatchingBracketProcessor, TabsProcessor
 from prompt_toolkit.lexers import Lexer
+from prompt_toolkit.renderer import CPR_Support
 from prompt_toolkit.styles import Style
+from prompt_toolkit.utils import is_dumb_terminal
 
 from nox.repl import colours, drafts
 from nox.repl.commands import usage_text
 from nox.repl.completion import SessionCompleter, signature_hint
 from nox.repl.history import History
-from nox.repl.keys import KEYS
+from nox.repl.keys import keys_from_now
 from nox.repl.shell import Shell
 from nox.syntax.highlighting import Role, highlight
 from nox.version import __version__
@@ -45,14 +48,30 @@ _STYLE = Style.from_dict(
 
 def converse(shell: Shell) -> None:
     shell.say(f"Nox {__version__}. `:help` lists the commands, and Ctrl-D leaves.")
-    session = _session(shell)
+    read = _read_plainly if is_dumb_terminal() else partial(_read, _session(shell))
     while not shell.is_over:
         try:
-            shell.take(session.prompt())
+            shell.take(read())
         except KeyboardInterrupt:
             continue
         except EOFError:
             return
+
+
+def _read_plainly() -> str:
+    text = input(_PROMPT)
+    while not drafts.is_complete(text):
+        text += "\n" + input(_CONTINUATION)
+    return text
+
+
+def _read(session: PromptSession[str]) -> str:
+    try:
+        return session.prompt(key_bindings=keys_from_now())
+    finally:
+        # Or every prompt would wait a second for a report that this terminal never gives.
+        if session.app.renderer.cpr_support is CPR_Support.UNKNOWN:
+            session.app.renderer.cpr_support = CPR_Support.NOT_SUPPORTED
 
 
 def _session(shell: Shell) -> PromptSession[str]:
@@ -66,7 +85,6 @@ def _session(shell: Shell) -> PromptSession[str]:
         history=History(),
         completer=SessionCompleter(shell),
         reserve_space_for_menu=6,
-        key_bindings=KEYS,
         enable_suspend=True,
         input_processors=[HighlightMatchingBracketProcessor(), TabsProcessor(char1=" ", char2=" ")],
     )

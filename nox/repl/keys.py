@@ -1,18 +1,39 @@
 """The keys that differ from prompt_toolkit's: Enter, Tab, Backspace and closing brackets."""
 
+import time
+
 from prompt_toolkit.application import get_app
 from prompt_toolkit.buffer import Buffer
 from prompt_toolkit.completion import CompleteEvent, get_common_complete_suffix
 from prompt_toolkit.enums import DEFAULT_BUFFER
 from prompt_toolkit.filters import Condition, has_focus, has_selection
-from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.key_binding import (
+    KeyBindings,
+    KeyBindingsBase,
+    KeyPressEvent,
+    merge_key_bindings,
+)
 
 from nox.repl import drafts
 
 _INDENT = 4
+_EARLY = 0.25  # Seconds.
 
-KEYS = KeyBindings()
+_KEYS = KeyBindings()
 _EDITING = has_focus(DEFAULT_BUFFER) & ~has_selection
+
+
+def keys_from_now() -> KeyBindingsBase:
+    """For a prompt that is just starting."""
+    early, deadline = KeyBindings(), time.monotonic() + _EARLY
+
+    # A Ctrl-D typed during an evaluation reaches the next prompt as NUL, which is also Ctrl-Space.
+    @early.add("c-@", filter=Condition(lambda: time.monotonic() < deadline))
+    def _leave(event: KeyPressEvent) -> None:
+        if not event.current_buffer.text:
+            event.app.exit(exception=EOFError)
+
+    return merge_key_bindings([_KEYS, early])
 
 
 @Condition
@@ -21,7 +42,7 @@ def _in_margin() -> bool:
     return not before.strip(" ")
 
 
-@KEYS.add("enter", filter=_EDITING)
+@_KEYS.add("enter", filter=_EDITING)
 def _enter(event: KeyPressEvent) -> None:
     buffer, document = event.current_buffer, event.current_buffer.document
     if buffer.complete_state and buffer.complete_state.current_completion:
@@ -40,12 +61,12 @@ def _enter(event: KeyPressEvent) -> None:
     buffer.insert_text("\n" + " " * (0 if is_verbatim else _INDENT * depth))
 
 
-@KEYS.add("escape", "enter", filter=_EDITING)
+@_KEYS.add("escape", "enter", filter=_EDITING)
 def _evaluate_now(event: KeyPressEvent) -> None:
     event.current_buffer.validate_and_handle()
 
 
-@KEYS.add("tab", filter=_EDITING)
+@_KEYS.add("tab", filter=_EDITING)
 def _tab(event: KeyPressEvent) -> None:
     buffer, document = event.current_buffer, event.current_buffer.document
     is_in_margin = not document.current_line_before_cursor.strip()
@@ -74,15 +95,15 @@ def _complete(buffer: Buffer) -> None:
         buffer.start_completion()
 
 
-@KEYS.add("backspace", filter=_EDITING & _in_margin)
+@_KEYS.add("backspace", filter=_EDITING & _in_margin)
 def _dedent(event: KeyPressEvent) -> None:
     column = event.current_buffer.document.cursor_position_col
     event.current_buffer.delete_before_cursor((column - 1) % _INDENT + 1 if column else 1)
 
 
-@KEYS.add("}", filter=_EDITING & _in_margin)
-@KEYS.add("]", filter=_EDITING & _in_margin)
-@KEYS.add(")", filter=_EDITING & _in_margin)
+@_KEYS.add("}", filter=_EDITING & _in_margin)
+@_KEYS.add("]", filter=_EDITING & _in_margin)
+@_KEYS.add(")", filter=_EDITING & _in_margin)
 def _close(event: KeyPressEvent) -> None:
     buffer, document = event.current_buffer, event.current_buffer.document
     nesting = drafts.nesting(document.text_before_cursor)

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from nox.repl import drafts
 from nox.syntax.decoding import marked_encoding
 
-# Not a character, so it can only stand for bytes that were not text.
+# These are no characters, so they can only stand for bytes that were not text.
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_MANY_LINES = 20
+_JOINERS = ("+", "-", "*", "&&", "||", "|", ".", "?", ":")
 
 
 class Unreadable(Exception):
@@ -40,7 +42,11 @@ def inputs(stream: io.BufferedReader, longest: int) -> Iterator[str]:
         unsettled = ""
         # A comment is kept for the declaration that it documents.
         is_comment = settled.last is None and line.strip() and not drafts.is_command(draft[0])
-        if settled.is_open or is_comment or not drafts.is_complete(text := "".join(draft)):
+        # Parsing a long input again at each of its lines would take quadratic time.
+        is_going_on = len(draft) > _MANY_LINES and (settled.brackets or settled.last in _JOINERS)
+        if settled.is_open or is_comment or is_going_on:
+            continue
+        if not drafts.is_complete(text := "".join(draft)):
             continue
         if not (sequel := drafts.possible_sequel(text)):
             yield text

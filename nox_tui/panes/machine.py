@@ -63,7 +63,9 @@ class RegistersPane(Pane):
                     palette.harmless(f"{shorten(each.variable or '', _LONGEST_NAME):<{width}} "),
                 ]
                 style = palette.PLAIN if each.variable else palette.MUTED
-                value = Segment(each.text or "·", palette.CHANGED if is_changed else style)
+                value = (
+                    palette.changed(each.text) if is_changed else Segment(each.text or "·", style)
+                )
                 rows.append(Row(margin, [value]))
         self.show_rows(rows)
 

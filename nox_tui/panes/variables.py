@@ -81,9 +81,7 @@ class VariablesPane(Pane):
         size = f"({item.size:,})" if type(item.value) is list else ""
         body = [Segment(indent + arrow, palette.MUTED), _name(item.name)]
         if not count:
-            value = (
-                [Segment(item.text, palette.CHANGED)] if is_changed else palette.coloured(item.text)
-            )
+            value = [palette.changed(item.text)] if is_changed else palette.coloured(item.text)
             body += [Segment(" = ", palette.FAINT), *value]
         body.append(palette.harmless(f"  {item.type} {size}".rstrip(), palette.FAINT))
         yield _Node(Row([], body), path, _PAGE if item.size and not count else 0)

@@ -115,3 +115,9 @@ def test_history_that_cannot_be_written_is_done_without(start, write):
         _enter(screen, "1 + 1", "2 : int")
         _enter(screen, UP + " + 1", "3 : int")
         assert screen.type(CTRL_D).exit_code() == 0
+
+
+def test_a_terminal_that_cannot_move_its_cursor_gets_plain_prompts(folder):
+    with on_screen("repl", TERM="dumb") as screen:
+        screen.wait("nox>").type("1 +\r", until="...").type("2\r", until="3 : int\nnox>")
+        assert screen.type(CTRL_D).exit_code() == 0
