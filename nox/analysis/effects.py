@@ -1,6 +1,6 @@
 """What a program can ask for, read from its call graph without running it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from nox.analysis import problems
 from nox.analysis.model import CheckedProgram, Function, Module, ResolvedCall, Variable
@@ -35,9 +35,15 @@ def library_uses(program: CheckedProgram) -> list[Use]:
     """In a file without `main`, every function counts as reachable."""
     entry = program.entry
     roots = [entry.main] if entry.main else list(entry.functions.values())
+    order = {module.file.source: index for index, module in enumerate(program.modules)}
+    uses = uses_from(roots, program.modules)
+    return sorted(uses, key=lambda use: (order[use.location.source], use.location.span))
+
+
+def uses_from(roots: list[Function], initialised: Iterable[Module] = ()) -> list[Use]:
     reached = set(roots)
-    pending = [(module, module.initialiser_calls) for module in program.modules]
-    pending += [(entry, function.calls) for function in roots]
+    pending = [(module, module.initialiser_calls) for module in initialised]
+    pending += [(function.module, function.calls) for function in roots]
     uses = []
     for module, calls in pending:
         for call in calls:
@@ -47,15 +53,23 @@ def library_uses(program: CheckedProgram) -> list[Use]:
             elif call.target not in reached:
                 reached.add(call.target)
                 pending.append((call.target.module, call.target.calls))
-    order = {module.file.source: index for index, module in enumerate(program.modules)}
-    return sorted(uses, key=lambda use: (order[use.location.source], use.location.span))
+    return uses
 
 
 def _use(module: Module, call: ResolvedCall, function: LibraryFunction) -> Use:
     location = Location(module.file.source, call.node)
     capabilities, resource = function.capabilities, KnownText("", is_whole=False)
     if capabilities and call.arguments:
-        resource = _known_text(module, call.arguments[0])
+        texts = [_known_text(module, argument) for argument in call.arguments[:2]]
+        resource = texts[0]
+        if (
+            function.full_name == "Http.request"
+        ):  # Its method comes first, and picks the capability.
+            chosen = f"http.{texts[0].prefix.lower()}"
+            capabilities = (
+                (chosen,) if texts[0].is_whole and chosen in capabilities else capabilities
+            )
+            resource = texts[-1]
     return Use(function, location, capabilities, resource)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Literal, TypeAlias, TypeVar
 
 from nox.library.errors import ErrorType
@@ -13,7 +14,7 @@ from nox.syntax.comments import documentation
 from nox.syntax.diagnostics import Diagnostic, Reporter
 from nox.syntax.source import Location, Span
 
-_Found = TypeVar("_Found")
+_Node = TypeVar("_Node", bound=tree.Node)
 
 
 @record
@@ -117,22 +118,25 @@ class Module:
         assert isinstance(symbol, Variable)
         return symbol
 
+    def name_at(self, offset: int) -> tree.Identifier | tree.Name | None:
+        return _innermost(self.symbols, offset)
+
     def symbol_at(self, offset: int) -> Symbol | None:
-        return _innermost(list(self.symbols.items()), offset)
+        name = self.name_at(offset)
+        return self.symbols[name] if name else None
+
+    def expression_at(self, offset: int) -> tree.Expression | None:
+        """The smallest one around an offset."""
+        return _innermost(self.types, offset)
 
     def type_at(self, offset: int) -> Type | None:
-        """The type of the smallest expression around an offset."""
-        return _innermost(list(self.types.items()), offset)
-
-    def variables_at(self, offset: int) -> dict[str, Variable]:
-        """The variables in scope at an offset, by name."""
-        visible = (each for each in self.locals if each.scope.start <= offset <= each.scope.end)
-        return self.globals | {variable.name: variable for variable in visible}
+        expression = self.expression_at(offset)
+        return self.types[expression] if expression else None
 
 
-def _innermost(found: list[tuple[tree.Node, _Found]], offset: int) -> _Found | None:
-    around = [pair for pair in found if pair[0].start <= offset <= pair[0].end]
-    return min(around, key=lambda pair: pair[0].end - pair[0].start)[1] if around else None
+def _innermost(nodes: Iterable[_Node], offset: int) -> _Node | None:
+    around = (node for node in nodes if node.start <= offset <= node.end > node.start)
+    return min(around, key=lambda node: node.end - node.start, default=None)
 
 
 class CheckedProgram:
@@ -147,12 +151,3 @@ class CheckedProgram:
     @property
     def has_errors(self) -> bool:
         return any(module.reporter.errors for module in self.modules)
-
-    def references(self, symbol: Symbol) -> list[Location]:
-        """Every place that names a symbol, its declaration included."""
-        return [
-            Location(module.file.source, name)
-            for module in self.modules
-            for name, meant in module.symbols.items()
-            if meant is symbol
-        ]

@@ -44,6 +44,14 @@ class Source:
         end = starts[number] if number < len(starts) else len(self.text)
         return self.text[starts[number - 1] : end].rstrip("\r\n")
 
+    @property
+    def line_count(self) -> int:
+        return len(self._starts())
+
+    def line_start(self, number: int) -> int:
+        """The end of the text, for a line past the last."""
+        return self._starts()[number - 1] if number <= self.line_count else len(self.text)
+
     def has_line_end(self, start: int, end: int) -> bool:
         return LINE_END.search(self.text, start, end) is not None
 

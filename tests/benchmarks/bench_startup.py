@@ -36,7 +36,7 @@ def figures():
     yield Figure("`nox run` of one line, over `python -c pass`", run / bare, at_most=6)
 
     runtime = nox.Runtime()
-    small, large = (_source(lines) for lines in (1_000, 10_000))
+    small, large = (source_of(lines) for lines in (1_000, 10_000))
     short, long = fastest(lambda: runtime.compile(small), lambda: runtime.compile(large))
     yield Figure("Compile time a line, at 10,000 lines over 1,000", long / short / 10, at_most=1.5)
 
@@ -45,5 +45,5 @@ def _spawn(*words):
     subprocess.run(words, check=True, stdout=subprocess.DEVNULL)
 
 
-def _source(lines):
+def source_of(lines):
     return "".join(FUNCTION.format(n=n) for n in range(lines // FUNCTION.count("\n")))

@@ -114,9 +114,8 @@ def _operations(
     for cut, stop in zip(cuts, [*cuts[1:], len(pieces)], strict=True):
         # Each arm of `a ? b : c ? d : e` has a line of its own.
         is_inner_test = pieces[cut].kind == "?" and len(cuts) > 2
-        if any(
-            each.ends_line for each in pieces[cut].after
-        ):  # The operator moves to the next line.
+        # A comment after an operator stays on its line, though the operator moves to the next.
+        if not pieces[cut].before and any(each.ends_line for each in pieces[cut].after):
             rest, pieces[cut].after = rest + _trailing(pieces[cut].after), []
         rest += [" " if is_inner_test else Mark.LINE, *_token(pieces[cut]), " "]
         rest += _expression(pieces[cut + 1 : stop])

@@ -1,0 +1,114 @@
+"""`nox dap`."""
+
+import json
+import os
+from functools import partial
+
+from nox.cli import flags, script_arguments
+from nox.cli.console import SUCCESS, Console
+from nox.cli.host import TerminalHost
+from nox.cli.launch import Launch
+from nox.cli.options import HELP, Command, CommandLine, UsageError
+from nox.cli.outcome import report
+from nox.cli.render import Style
+from nox.cli.scripts import show_diagnostics
+from nox.cli.settings import SECTIONS, add_flag_advice
+from nox.cli.stdio import claim_stdio
+from nox.dap.adapter import Adapter, Launched, Refusal
+from nox.dap.connection import Connection, Message
+from nox.dap.questions import Questions
+from nox.debug import Debugger
+from nox.host.arguments import BadArgument
+from nox.host.context import Handlers
+from nox.host.loaders import cause_of
+from nox.host.program import CompileError
+from nox.host.results import Result
+from nox.syntax.visible import visible
+
+COMMAND = Command(
+    "nox dap",
+    "The debug adapter, for an editor to start. It speaks the Debug Adapter Protocol on standard"
+    " input and output.",
+    {"Options": [HELP]},
+)
+_LAUNCH = Command("", "", {"": [script_arguments.PAIR, script_arguments.OBJECT], **SECTIONS})
+_ARGUMENT_ADVICE = "Give it under `args` in the launch configuration."
+
+
+def main(words: list[str], console: Console) -> int:
+    line = CommandLine(COMMAND, words)
+    if list(line.operands()):
+        raise UsageError("The debug adapter takes no file: the editor names one.")
+    if line.has(HELP.name):
+        console.out(COMMAND.help())
+        return SUCCESS
+    connection = Connection(*claim_stdio())
+    Adapter(connection, partial(_launch, _EditorConsole(connection))).serve()
+    return SUCCESS
+
+
+class _EditorConsole(Console):
+    """An editor's debug console obeys escape codes, just as a terminal does."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.style = Style(False)
+        self._connection = connection
+
+    def script_output(self, text: str) -> None:
+        shown = visible(text.replace("\r\n", "\n"), keep_layout=True)
+        self._connection.event("output", category="stdout", output=shown + "\n")
+
+    def err(self, text: str) -> None:
+        self._connection.event("output", category="stderr", output=text)
+
+
+def _launch(console: Console, given: Message, questions: Questions) -> Launched:
+    path = given.get("program")
+    if not isinstance(path, str) or path in ("", "-"):
+        raise Refusal("`program` must be the path of a script.")
+    try:
+        os.chdir(given.get("cwd") or os.curdir)
+        line = CommandLine(_LAUNCH, _words(given))
+        launch, host = Launch(line, path), TerminalHost(console, line)
+        host.terminal = None  # The editor's own terminal is not the person's.
+        program = launch.compile()
+        arguments = launch.arguments(program, host)
+    except OSError as problem:
+        raise Refusal(f"`cwd` cannot be used: {cause_of(problem)}.") from None
+    except UsageError as problem:
+        raise Refusal(f"{problem} {problem.hint or ''}".strip()) from None
+    except BadArgument as fault:
+        raise Refusal(f"{fault.message} {_ARGUMENT_ADVICE}") from None
+    except CompileError as problem:
+        show_diagnostics(problem.diagnostics, console)
+        raise Refusal(str(problem).partition("\n")[0]) from None
+    may_ask = not line.has(flags.NO_PROMPT.name)
+    may_ask_for_more = may_ask and not line.has(flags.AUTO_EXTEND.name)
+    context = Handlers(
+        console.script_output,
+        questions.decide if may_ask else host.request_permission,
+        questions.decide if may_ask_for_more else host.request_resource,
+    )
+    debugger = Debugger(program, launch.settings, arguments, context)
+    if debugger.refusal and debugger.refusal.error:
+        raise Refusal(f"{debugger.refusal.error.message} {_ARGUMENT_ADVICE}")
+    return Launched(debugger, partial(_conclude, console))
+
+
+def _words(given: Message) -> list[str]:
+    """`args` are `main`'s, by name or as words. `flags` are words of `nox run`."""
+    arguments, words = given.get("args") or [], given.get("flags") or []
+    if isinstance(arguments, dict):
+        arguments = [script_arguments.OBJECT.name, json.dumps(arguments)]
+    for name, each in (("flags", words), ("args", arguments)):
+        if not isinstance(each, list) or not all(isinstance(word, str) for word in each):
+            raise Refusal(
+                f"`{name}` must be a list of strings{', or an object' * (name == 'args')}."
+            )
+    return [*words, *arguments]
+
+
+def _conclude(console: Console, result: Result) -> int:
+    if result.error:
+        add_flag_advice(result.error)
+    return report(result, console)

@@ -1,0 +1,73 @@
+"""One launched script: moves it on a thread of its own, and tells the client what happens."""
+
+from collections.abc import Callable
+from threading import Thread
+
+from nox.dap.connection import Connection, Message
+from nox.dap.views import Views
+from nox.debug import Debugger, Reason, Stop
+from nox.host.results import Result, ScriptError
+
+THREAD = 1
+
+
+class Session:
+    def __init__(
+        self,
+        connection: Connection,
+        debugger: Debugger,
+        client: Message,
+        conclude: Callable[[Result], int],
+    ) -> None:
+        """`conclude` prints how a run has ended, and gives its exit code."""
+        self.debugger = debugger
+        self.views = Views(debugger, client)
+        self.is_running = False
+        self.stops_on_error = True
+        self.error: ScriptError | None = None  # That it is stopped at.
+        self._connection = connection
+        self._conclude = conclude
+        self._worker: Thread | None = None
+        self._is_over = False
+
+    def begin(self, *, stops_on_entry: bool) -> Stop:
+        stop = self.debugger.start()
+        if stop.reason is not Reason.ENTRY or stops_on_entry:
+            return stop
+        if self.debugger.breakpoint_here():
+            return Stop(Reason.BREAKPOINT)
+        return self.debugger.resume()
+
+    def move(self, command: Callable[[], Stop]) -> None:
+        self.views.forget()
+        self.is_running = True
+        self._worker = Thread(target=lambda: self._report(command()), daemon=True)
+        self._worker.start()
+
+    def end(self) -> None:
+        self._is_over = True
+        self.debugger.cancel()
+        if self._worker:
+            self._worker.join(timeout=5)  # So that a write under way is finished or undone.
+
+    def _report(self, stop: Stop) -> None:
+        was_at_error, self.error = self.error, stop.result.error if stop.result else None
+        is_inspectable = self.error and self.stops_on_error and self.debugger.depth
+        if self._is_over:
+            return
+        if stop.result and (was_at_error or not is_inspectable):
+            self._connection.event("exited", exitCode=self._conclude(stop.result))
+            self._connection.event("terminated")
+            return
+        if stop.message:
+            self._connection.event("output", category="important", output=stop.message + "\n")
+        reasons = {Reason.ERROR: "exception", Reason.STUCK: "pause"}
+        details = {"text": self.error.type} if self.error else {}
+        self.is_running = False
+        self._connection.event(
+            "stopped",
+            reason=reasons.get(stop.reason, str(stop.reason)),
+            threadId=THREAD,
+            allThreadsStopped=True,
+            **details,
+        )

@@ -1,0 +1,124 @@
+"""Completion, signature help and hover."""
+
+import os
+from contextlib import suppress
+from functools import partial
+
+from lsprotocol import types
+
+from nox.analysis.completion import Scene, call_at, complete
+from nox.analysis.descriptions import Description, describe
+from nox.analysis.effects import uses_from
+from nox.analysis.model import Function, Symbol
+from nox.library.registry import LibraryFunction
+from nox.library.types import UNKNOWN
+from nox.syntax import tree
+from nox.syntax.source import Source, Span
+from nox_lsp.features.markup import code, markdown, prose
+from nox_lsp.positions import Positions
+from nox_lsp.workspace import Workspace, is_worth_searching
+
+_KINDS = {
+    "variable": types.CompletionItemKind.Variable,
+    "parameter": types.CompletionItemKind.Variable,
+    "field": types.CompletionItemKind.Field,
+    "function": types.CompletionItemKind.Function,
+    "method": types.CompletionItemKind.Method,
+    "type": types.CompletionItemKind.Struct,
+    "namespace": types.CompletionItemKind.Module,
+    "keyword": types.CompletionItemKind.Keyword,
+    "value": types.CompletionItemKind.Value,
+}
+
+
+def completion(workspace: Workspace, params: types.CompletionParams) -> types.CompletionList:
+    key, positions = _unchecked(workspace, params.text_document)
+    offset = positions.offset(params.position)
+    start, suggestions = complete(
+        positions.source.text,
+        offset,
+        partial(_scene, workspace, key),
+        importable=partial(_importable, key),
+    )
+    replaced = positions.range(Span(start, offset))
+    items = [_item(each, rank, replaced) for rank, each in enumerate(suggestions)]
+    return types.CompletionList(is_incomplete=False, items=items)
+
+
+def signature_help(
+    workspace: Workspace, params: types.SignatureHelpParams
+) -> types.SignatureHelp | None:
+    key, positions = _unchecked(workspace, params.text_document)
+    offset = positions.offset(params.position)
+    call = call_at(positions.source.text, offset, partial(_scene, workspace, key))
+    if call is None:
+        return None
+    label = call.function.declaration
+    spans = [(positions.length(label[:a]), positions.length(label[:b])) for a, b in call.parameters]
+    parameters = [types.ParameterInformation(span) for span in spans]
+    documentation = markdown(prose(call.function.documentation))
+    signature = types.SignatureInformation(label, documentation, parameters)
+    return types.SignatureHelp([signature], 0, call.active)
+
+
+def hover(workspace: Workspace, params: types.HoverParams) -> types.Hover | None:
+    document = workspace.document(params.text_document)
+    module, offset = document.module, document.positions.offset(params.position)
+    if name := module.name_at(offset):
+        symbol = module.symbols[name]
+        _, _, declaration, documentation = describe(symbol)
+        contents = markdown(code(declaration), prose(documentation), _permissions(symbol))
+        return types.Hover(contents, document.positions.range(name))
+    node = module.expression_at(offset)
+    if node is None or isinstance(node, tree.Literal) or module.types[node] is UNKNOWN:
+        return None
+    return types.Hover(markdown(code(str(module.types[node]))), document.positions.range(node))
+
+
+def _permissions(symbol: Symbol) -> str:
+    needed: set[str] = set()
+    if isinstance(symbol, LibraryFunction):
+        needed.update(symbol.capabilities)
+    elif isinstance(symbol, Function):
+        needed.update(each for use in uses_from([symbol]) for each in use.capabilities)
+    listed = ", ".join(f"`{each}`" for each in sorted(needed))
+    return listed and f"Needs permission: {listed}"
+
+
+def _unchecked(
+    workspace: Workspace, document: types.TextDocumentIdentifier
+) -> tuple[str, Positions]:
+    key = workspace.key(document.uri)
+    text = workspace.text(key).replace("\ufeff", " ", 1)
+    return key, Positions(Source(key, text), workspace.encoding)
+
+
+def _scene(workspace: Workspace, key: str, text: str) -> Scene:
+    module = workspace.check(key, {key: text}).module
+    return Scene([module], module, workspace.library)
+
+
+def _importable(key: str, folder: str) -> list[str]:
+    with (
+        suppress(OSError, ValueError),
+        os.scandir(os.path.join(os.path.dirname(key), folder)) as found,
+    ):
+        return [
+            entry.name + "/" * entry.is_dir()
+            for entry in found
+            if (is_worth_searching(entry.name) if entry.is_dir() else entry.name.endswith(".nox"))
+            and os.path.realpath(entry.path) != key
+        ]
+    return []
+
+
+def _item(suggestion: Description, rank: int, replaced: types.Range) -> types.CompletionItem:
+    name, kind, declaration, documentation = suggestion
+    return types.CompletionItem(
+        name,
+        kind=_KINDS[kind],
+        detail=" ".join(declaration.split()) or None,
+        documentation=markdown(prose(documentation)) if documentation else None,
+        sort_text=f"{rank:05}",
+        text_edit=types.TextEdit(replaced, name),
+    )

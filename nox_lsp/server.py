@@ -1,0 +1,170 @@
+"""Connects the features to the protocol, and publishes diagnostics once typing has paused."""
+
+import asyncio
+import gc
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from nox.host.paths import is_within
+from nox.host.plugins import library_with
+from nox.host.plugins.loading import load_plugins
+from nox.version import __version__
+from nox_lsp.features import calls, decorations, edits, navigation, outline, rename, typing_aids
+from nox_lsp.features.diagnostics import diagnostics
+from nox_lsp.workspace import Workspace
+
+_PAUSE = 0.04  # Seconds without an edit.
+_REQUEST_FAILED = -32803
+_FILES = types.FileOperationRegistrationOptions(
+    [types.FileOperationFilter(types.FileOperationPattern("**"))]
+)
+_REQUESTS: list[tuple[str, Callable[[Workspace, Any], object], object]] = [
+    (
+        types.TEXT_DOCUMENT_COMPLETION,
+        typing_aids.completion,
+        types.CompletionOptions(trigger_characters=[".", "@", '"', "/"]),
+    ),
+    (
+        types.TEXT_DOCUMENT_SIGNATURE_HELP,
+        typing_aids.signature_help,
+        types.SignatureHelpOptions(trigger_characters=["(", ","]),
+    ),
+    (types.TEXT_DOCUMENT_HOVER, typing_aids.hover, None),
+    (types.TEXT_DOCUMENT_DEFINITION, navigation.definition, None),
+    (types.TEXT_DOCUMENT_TYPE_DEFINITION, navigation.type_definition, None),
+    (types.TEXT_DOCUMENT_REFERENCES, navigation.references, None),
+    (types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT, navigation.highlights, None),
+    (types.TEXT_DOCUMENT_PREPARE_RENAME, rename.prepare_rename, None),
+    (types.TEXT_DOCUMENT_RENAME, rename.rename, None),
+    (types.TEXT_DOCUMENT_DOCUMENT_SYMBOL, outline.document_symbols, None),
+    (types.WORKSPACE_SYMBOL, outline.workspace_symbols, None),
+    (types.TEXT_DOCUMENT_FOLDING_RANGE, outline.folding_ranges, None),
+    (types.TEXT_DOCUMENT_PREPARE_CALL_HIERARCHY, calls.prepare, None),
+    (types.CALL_HIERARCHY_INCOMING_CALLS, calls.incoming, None),
+    (types.CALL_HIERARCHY_OUTGOING_CALLS, calls.outgoing, None),
+    (types.TEXT_DOCUMENT_INLAY_HINT, decorations.inlay_hints, None),
+    (types.TEXT_DOCUMENT_CODE_LENS, decorations.code_lenses, None),
+    (types.TEXT_DOCUMENT_FORMATTING, edits.formatting, None),
+    (
+        types.TEXT_DOCUMENT_CODE_ACTION,
+        edits.code_actions,
+        types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix]),
+    ),
+]
+
+
+class Server:
+    def __init__(self, plugins: Sequence[str] = ()) -> None:
+        """`plugins` are loaded along with those of the client's settings."""
+        self.connection = LanguageServer("nox", __version__, types.TextDocumentSyncKind.Full)
+        self._workspace = Workspace()
+        self._plugins = list(plugins)
+        self._has_grammar = False
+        self._stale: set[str] = set()
+        self._timer: asyncio.TimerHandle | None = None
+        for method, feature, options in _REQUESTS:
+            self._on(method, partial(self._answer, feature), options)
+        self._on(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, self._colours, decorations.LEGEND)
+        self._on(types.INITIALIZE, self._initialize)
+        self._on(types.INITIALIZED, self._initialized)
+        self._on(types.TEXT_DOCUMENT_DID_OPEN, self._edited)
+        self._on(types.TEXT_DOCUMENT_DID_CHANGE, self._edited)
+        self._on(
+            types.TEXT_DOCUMENT_DID_CLOSE, lambda params: self._close(params.text_document.uri)
+        )
+        self._on(types.TEXT_DOCUMENT_DID_SAVE, lambda _: self._schedule(self._workspace.forget()))
+        self._on(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, lambda _: self._read_folders())
+        self._on(types.WORKSPACE_DID_CHANGE_WATCHED_FILES, self._changed_on_disk)
+        self._on(types.WORKSPACE_DID_DELETE_FILES, self._deleted, _FILES)
+
+    def _on(self, method: str, handler: Callable[[Any], object], options: object = None) -> None:
+        # pygls sets attributes on a handler, which a method or a partial would not take.
+        self.connection.feature(method, options)(lambda params: handler(params))
+
+    def _answer(self, feature: Callable[[Workspace, Any], object], params: object) -> object:
+        try:
+            return feature(self._workspace, params)
+        except rename.Refused as refusal:
+            raise JsonRpcException(str(refusal), _REQUEST_FAILED) from None
+
+    def _colours(self, params: types.SemanticTokensParams) -> types.SemanticTokens:
+        return decorations.semantic_tokens(self._workspace, params, has_grammar=self._has_grammar)
+
+    def _initialize(self, params: types.InitializeParams) -> None:
+        options = params.initialization_options
+        options = options if isinstance(options, dict) else {}
+        named = options.get("plugins")
+        self._plugins += map(str, named) if isinstance(named, list) else ()
+        self._has_grammar = options.get("hasGrammar") is True
+
+    def _initialized(self, _: object) -> None:
+        encoding = self.connection.workspace.position_encoding or "utf-16"
+        self._workspace.encoding = getattr(encoding, "value", encoding)
+        try:
+            self._workspace.library = library_with(load_plugins(self._plugins))
+        except ValueError as problem:
+            message = types.ShowMessageParams(types.MessageType.Error, str(problem))
+            self.connection.window_show_message(message)
+        self._read_folders()
+        gc.freeze()  # Or every collection during a check would go through all the protocol's types.
+
+    def _read_folders(self) -> None:
+        known = self.connection.workspace
+        uris = [folder.uri for folder in known.folders.values()] or [known.root_uri or ""]
+        paths = (to_fs_path(uri) for uri in uris if uri.startswith("file:"))
+        self._workspace.folders = list(filter(None, paths))
+        self._schedule(self._workspace.forget())
+
+    def _edited(
+        self, params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams
+    ) -> None:
+        uri = params.text_document.uri
+        text = self.connection.workspace.get_text_document(uri).source
+        self._schedule(self._workspace.update(uri, text))
+
+    def _close(self, uri: str) -> None:
+        self._schedule(self._workspace.update(uri, None))
+        self.connection.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
+
+    def _changed_on_disk(self, params: types.DidChangeWatchedFilesParams) -> None:
+        for change in params.changes:
+            if change.type == types.FileChangeType.Deleted:
+                self._delete(change.uri)
+            self._schedule(self._workspace.forget(self._workspace.key(change.uri)))
+
+    def _deleted(self, params: types.DeleteFilesParams) -> None:
+        for file in params.files:
+            self._delete(file.uri)
+
+    def _delete(self, uri: str) -> None:
+        """It may be a folder."""
+        workspace = self._workspace
+        for key in [key for key in workspace.texts if is_within(key, workspace.key(uri))]:
+            self._close(workspace.uri(key))
+        self._schedule(workspace.forget())
+
+    def _schedule(self, keys: Iterable[str]) -> None:
+        self._stale.update(keys)
+        if self._timer:
+            self._timer.cancel()
+        self._timer = asyncio.get_running_loop().call_later(_PAUSE, self._publish)
+
+    def _publish(self) -> None:
+        """One at a time, so that requests are answered in between."""
+        workspace = self._workspace
+        self._stale &= workspace.texts.keys()
+        if not self._stale:
+            return
+        key = self._stale.pop()
+        self._timer = asyncio.get_running_loop().call_later(0, self._publish)
+        uri, found = workspace.uri(key), diagnostics(workspace, workspace.checked(key))
+        version = self.connection.workspace.get_text_document(uri).version
+        self.connection.text_document_publish_diagnostics(
+            types.PublishDiagnosticsParams(uri, found, version)
+        )

@@ -1,0 +1,175 @@
+"""The real `nox dap` on stdio. The extension's own tests drive it with VS Code's test client."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """\
+type Item { string name; int[] sizes; }
+int half(int n) {
+    return 10 / n;
+}
+main(int n) {
+    Item item = { name: "\\u001b[2J", sizes: [4, 5, 6] };
+    for (int i = 0; i < 3; i++) {
+        yield item.name;
+    }
+    return half(n);
+}
+"""
+
+
+class Client:
+    def __init__(self, process):
+        self.process = process
+        self.events = []
+        self.sent = 0
+
+    def read(self):
+        length = int(self.process.stdout.readline().split(b":")[1])
+        self.process.stdout.readline()
+        return json.loads(self.process.stdout.read(length))
+
+    def write(self, data):
+        self.process.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(data), data))
+        self.process.stdin.flush()
+
+    def attempt(self, command, **arguments):
+        self.sent += 1
+        request = {"type": "request", "seq": self.sent, "command": command, "arguments": arguments}
+        self.write(json.dumps(request).encode())
+        while (message := self.read())["type"] == "event":
+            self.events.append(message)
+        return message
+
+    def ask(self, command, **arguments):
+        response = self.attempt(command, **arguments)
+        assert response["success"], response
+        return response["body"]
+
+    def event(self, name):
+        while not (found := [each for each in self.events if each["event"] == name]):
+            self.events.append(self.read())
+        self.events.remove(found[0])
+        return found[0]["body"]
+
+    def launch(self, *breakpoints, **arguments):
+        self.ask("launch", program="job.nox", **arguments)
+        self.event("initialized")
+        placed = self.ask("setBreakpoints", source={"path": "job.nox"}, breakpoints=breakpoints)
+        self.ask("configurationDone")
+        return placed["breakpoints"]
+
+    def stop(self, command=None, **arguments):
+        if command:
+            self.ask(command, threadId=1, **arguments)
+        reason = self.event("stopped")["reason"]
+        return reason, self.ask("stackTrace", threadId=1)["stackFrames"][0]["line"]
+
+    def variables(self, reference, **page):
+        found = self.ask("variables", variablesReference=reference, **page)["variables"]
+        return {each["name"]: each for each in found}
+
+    def output(self):
+        self.event("terminated")
+        return "".join(each["body"]["output"] for each in self.events if each["event"] == "output")
+
+
+@pytest.fixture
+def client(write):
+    write("job.nox", SCRIPT)
+    words = [sys.executable, "-m", "nox", "dap"]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        client = Client(process)
+        assert client.ask("initialize", adapterID="nox")["supportsStepBack"]
+        yield client
+        client.ask("disconnect")
+        assert process.wait(30) == 0
+
+
+def test_breakpoints_steps_and_variables(client):
+    wanted = [{"line": 8, "condition": "i == 1"}, {"line": 3, "condition": "m"}, {"line": 99}]
+    placed = client.launch(*wanted, args={"n": 5})
+    assert [each["verified"] for each in placed] == [True, False, False]
+    assert client.stop() == ("breakpoint", 8)
+    scopes = {e["name"]: e["variablesReference"] for e in client.ask("scopes", frameId=1)["scopes"]}
+    item = client.variables(client.variables(scopes["Locals"])["item"]["variablesReference"])
+    assert item["name"]["value"] == '"\\u001b[2J"'
+    assert list(client.variables(item["sizes"]["variablesReference"], start=1, count=1)) == ["[1]"]
+    assert client.variables(scopes["Registers"])["p1 (i)"]["value"] == "1"
+    assert client.variables(scopes["Guards"])["max_depth"]["value"] == "1 / 1024"
+    assert client.ask("evaluate", expression="half(n) + i", frameId=1)["result"] == "3"
+    assert client.stop("next") == ("step", 7)
+    assert client.stop("stepBack") == ("breakpoint", 8)
+    assert client.stop("reverseContinue") == ("entry", 6)
+    client.ask("setBreakpoints", source={"path": "job.nox"}, breakpoints=[{"line": 10}])
+    assert client.stop("continue") == ("breakpoint", 10)
+    assert client.stop("stepIn") == ("step", 3)
+    assert client.stop("stepOut") == ("step", 10)
+    client.ask("continue")
+    assert client.output() == "\\x1b[2J\n" * 3 + "2\n"
+    assert client.event("exited") == {"exitCode": 0}
+
+
+def test_it_stops_on_an_error_and_then_ends(client):
+    client.launch(args=["--n", "0"])
+    assert client.stop() == ("exception", 3)
+    assert client.ask("exceptionInfo")["exceptionId"] == "DivisionByZeroError"
+    client.ask("continue")
+    assert "return 10 / n;" in client.output()
+    assert client.event("exited") == {"exitCode": 1}
+
+
+def test_pause_and_leaving_an_endless_loop(client, write):
+    write("job.nox", "main() {\n    while (true) {}\n}")
+    client.launch(flags=["--max-instructions=0"])
+    assert not client.attempt("stackTrace")["success"]
+    assert client.stop("pause")[0] == "pause"
+    client.ask("continue")
+
+
+READER = 'main() {\n    yield File.read("job.nox").length() > 0;\n    File.read("job.nox");\n}'
+
+
+@pytest.mark.parametrize(("key", "output"), [("a", "true\n"), ("n", "said no"), ("?", "said no")])
+def test_a_question_is_put_to_a_client_that_can_ask(client, write, key, output):
+    write("job.nox", READER)
+    client.launch(canAsk=True)
+    question = client.event("nox/ask")
+    assert question["text"].startswith("Allow file.read")
+    assert question["facts"][0] == "job.nox:2"
+    client.ask("nox/answer", id=question["id"], key=key)
+    if key != "a":
+        client.stop()
+        client.ask("continue")
+    assert output in client.output()
+
+
+def test_a_client_that_cannot_ask_is_told_why(client, write):
+    write("job.nox", READER)
+    client.launch(noDebug=True)
+    output = client.output()
+    assert "this editor cannot ask" in output
+    assert "--allow-file-read" in output
+
+
+def test_wrong_requests_are_refused_and_it_goes_on(client, write):
+    write("broken.nox", "main() { yield x; }")
+    client.write(b"not JSON")
+    for command, arguments, cause in [
+        ("launch", {}, "`program`"),
+        ("launch", {"program": "missing.nox"}, "missing.nox"),
+        ("launch", {"program": "broken.nox"}, "no variable `x`"),
+        ("launch", {"program": "job.nox"}, "`n` (int) is missing"),
+        ("launch", {"program": "job.nox", "flags": ["--max-time=soon"]}, "--max-time"),
+        ("launch", {"program": "job.nox", "flags": "--allow-all"}, "`flags`"),
+        ("launch", {"program": "job.nox", "cwd": "nowhere"}, "`cwd`"),
+        ("next", {}, "No script"),
+        ("nonsense", {}, "no request"),
+    ]:
+        assert cause in client.attempt(command, **arguments)["message"]
+    client.launch(args={"n": 1}, stopOnEntry=True)
+    assert client.stop() == ("entry", 6)
+    assert not client.attempt("variables", variablesReference=99)["success"]

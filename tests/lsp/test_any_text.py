@@ -1,0 +1,48 @@
+"""Every feature, on damaged programs. It runs in this process, to get through many of them."""
+
+from contextlib import suppress
+from random import Random
+
+import pytest
+from lsprotocol import converters, types
+
+from nox.syntax.source import Span
+from nox_lsp.features import calls, decorations, edits, navigation, outline, rename, typing_aids
+from nox_lsp.features.diagnostics import diagnostics
+from nox_lsp.workspace import Workspace
+from tests.fuzzing.mutations import mutated, originals
+
+CONVERTER = converters.get_converter()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_feature_fails(seed):
+    random, workspace = Random(seed), Workspace()
+    document = types.TextDocumentIdentifier("untitled:a")
+    answered = 0
+    for text in (mutated(random, random.choice(originals())) for _ in range(40)):
+        workspace.update(document.uri, text)
+        positions = workspace.document(document).positions
+        everything = positions.range(Span(0, len(text)))
+        answers = [
+            diagnostics(workspace, workspace.document(document)),
+            outline.document_symbols(workspace, types.DocumentSymbolParams(document)),
+            outline.folding_ranges(workspace, types.FoldingRangeParams(document)),
+            decorations.semantic_tokens(workspace, types.SemanticTokensParams(document)),
+            decorations.code_lenses(workspace, types.CodeLensParams(document)),
+            decorations.inlay_hints(workspace, types.InlayHintParams(document, everything)),
+            edits.code_actions(workspace, types.CodeActionParams(document, everything, None)),
+            edits.formatting(workspace, types.DocumentFormattingParams(document, None)),
+        ]
+        for _ in range(4):
+            position = positions.position(random.randrange(len(text) + 1))
+            at = types.RenameParams(document, position, "fresh")
+            for feature in (
+                *(typing_aids.completion, typing_aids.signature_help, typing_aids.hover),
+                *(navigation.definition, navigation.type_definition, navigation.highlights),
+                *(calls.prepare, rename.rename),
+            ):
+                with suppress(rename.Refused):
+                    answers.append(feature(workspace, at))
+        answered += sum(bool(CONVERTER.unstructure(each)) for each in answers)
+    assert answered > 200
