@@ -48,9 +48,17 @@ class Calls:
             self.scope.report(
                 problems.NOT_A_VALUE, name, hint=advice, name=name.text, what="a type"
             )
-        else:
+        elif node.arguments and self._is_only_a_method(name.text):
+            advice = f"It is a method, so the value comes first: `value.{name.text}(…)`."
+            self.scope.report(problems.UNKNOWN_FUNCTION, name, hint=advice, name=name.text)
+        elif (variable := self.scope.variable(name.text)) is None or variable.type is not UNKNOWN:
             self.scope.unknown(problems.UNKNOWN_FUNCTION, name, self.scope.function_names())
         return self._abandon(node.arguments)
+
+    def _is_only_a_method(self, name: str) -> bool:
+        is_method = any(name in each.functions for each in self.scope.library.receivers.values())
+        is_excused = name in self.module.file.skipped_names
+        return is_method and not is_excused and not self.scope.imported_function(name)
 
     def in_namespace(self, head: tree.Expression, link: tree.Chained) -> Type | None:
         """`Math.sqrt(…)` or `shapes.area(…)`; None if `head` is a value and not a namespace."""
@@ -132,8 +140,10 @@ class Calls:
             hint = f"It does not fit the first parameter of `{signature(own)}`."
         elif isinstance(receiver, StructType) and name.text in receiver.fields:
             hint = "It is a field, so leave out the parentheses."
+        elif imported := self.scope.imported_function(name.text):
+            hint = f"An imported function is not a method. Write `{imported}(value, …)`."
         elif receiver is JSON and name.text not in habits.METHODS:
-            hint = hint or habits.cast_advice(name.text, self.scope.library)
+            hint = habits.cast_advice(name.text, self.scope.library) or hint
         if hint:
             self.scope.report(
                 problems.UNKNOWN_METHOD, name, hint=hint, type=receiver, name=name.text
@@ -253,7 +263,8 @@ class Calls:
             wanted = f"at least {counted(least, 'argument')}"
         else:
             most -= call.has_receiver
-            wanted = ("" if least == most else f"{least} to ") + counted(most, "argument")
+            lower = "" if least == most else f"{least} {'or' if least + 1 == most else 'to'} "
+            wanted = lower + counted(most, "argument")
         name, given = call.node.name, len(call.node.arguments)
         facts = {"wanted": wanted, "given": given, "signature": signature(call.target)}
         self.scope.report(

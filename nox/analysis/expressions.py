@@ -4,12 +4,15 @@ An expression with a mistake has the type `UNKNOWN`, which fits everywhere and i
 again.
 """
 
+import re
+
 from nox.analysis import habits, literals, operators, problems
 from nox.analysis.calls import Calls
 from nox.analysis.model import Variable
 from nox.analysis.scope import Scope
 from nox.library.types import (
     BOOLEAN,
+    BY_KEYWORD,
     DOUBLE,
     INT,
     JSON,
@@ -62,9 +65,11 @@ class Expressions:
         if found is INT and wanted is DOUBLE:
             self.module.widened.add(node)
         elif not converts(found, wanted) and not (may_box and wanted is JSON and found in SCALARS):
-            hint = None if found is NULL else habits.conversion_advice(found, wanted)
+            from nox.analysis.rewording import for_conversion
+
+            hint, fix = for_conversion(self.module, node, found, wanted)
             facts = {"wanted": with_article(wanted), "found": with_article(found)}
-            self.scope.report(problems.MISMATCH, node, hint=hint, fix=None, **facts)
+            self.scope.report(problems.MISMATCH, node, hint=hint, fix=fix, **facts)
 
     def value(self, node: tree.Expression, hint: Type | None = None) -> Type:
         """The type of an expression that must give a value."""
@@ -124,6 +129,8 @@ class Expressions:
                     variable.is_read = True
                     return variable.type
             case tree.Literal():
+                if isinstance(node.value, str) and "${" in node.value:
+                    self._warn_of_hole(node)
                 return _LITERAL_TYPES[type(node.value)]
             case tree.Call():
                 return self.calls.plain(node)
@@ -147,6 +154,13 @@ class Expressions:
                 return JSON
         return UNKNOWN
 
+    def _warn_of_hole(self, node: tree.Literal) -> None:
+        """`"${name}"` is most likely a slip where `name` is a variable. A template escapes it."""
+        typed = self.module.file.source.text[node.start : node.end]
+        hole = re.search(r"(?<!\\)\$\{(\w+)\}", typed)
+        if hole and self.scope.variable(hole[1]):
+            self.scope.report(problems.HOLE_IN_STRING, node, name=hole[1])
+
     def _variable(self, node: tree.Name) -> Variable | None:
         scope, name = self.scope, node.text
         variable = scope.variable(name)
@@ -154,7 +168,7 @@ class Expressions:
             self.module.symbols[node] = variable
         elif name in self.module.functions:
             scope.report(problems.MISSING_CALL, node, name=name, what="function")
-        elif name in self.module.structs:
+        elif name in self.module.structs or name in BY_KEYWORD:
             scope.report(problems.NOT_A_VALUE, node, name=name, what="a type")
         elif name in scope.library.namespaces or scope.alias(node):
             scope.report(problems.NOT_A_VALUE, node, name=name, what="a namespace")
@@ -185,7 +199,7 @@ class Expressions:
     def _one_of(self, allowed: tuple[Type, ...], found: Type, node: tree.Node, sign: str) -> Type:
         if found in allowed or found is UNKNOWN:
             return found
-        hint = habits.conversion_advice(found, allowed[0])
+        hint = habits.unary_advice(sign, found, allowed[0])
         facts = {"operator": sign, "found": with_article(found)}
         self.scope.report(problems.BAD_OPERAND, node, hint=hint, fix=None, **facts)
         return UNKNOWN
@@ -206,9 +220,11 @@ class Expressions:
         operator = written[:-1] if isinstance(node, tree.Assignment) else written
         result = operators.binary_result(operator, left, right)
         if result is None:
-            hint = habits.operand_advice(written, left, right)
+            from nox.analysis.rewording import for_operands
+
+            hint, fix = for_operands(self.module, node, written, left, right)
             facts = {"operator": written, "left": with_article(left), "right": with_article(right)}
-            self.scope.report(problems.BAD_OPERANDS, node, hint=hint, fix=None, **facts)
+            self.scope.report(problems.BAD_OPERANDS, node, hint=hint, fix=fix, **facts)
         return result or UNKNOWN
 
     def _member(self, name: tree.Identifier, head: Type) -> Type:
@@ -224,7 +240,7 @@ class Expressions:
                 problems.MISSING_CALL, name, fix=f"{meant}()", name=meant, what="method"
             )
         elif head is STRING and name.text == "message":
-            self.scope.foreign(name, "A caught error is its message, a string: write just `e`.")
+            self.scope.foreign(name, habits.CAUGHT_ERROR)
         elif not literals.may_have_lost_fields(self.scope, head):
             self.scope.unknown(problems.UNKNOWN_FIELD, name, fields, type=head)
         return UNKNOWN
@@ -246,7 +262,7 @@ class Expressions:
 
     def _cast(self, node: tree.Cast, head: Type) -> Type:
         target = self.scope.resolve_type(node.type)
-        if head is not JSON and head is not UNKNOWN:
+        if head not in (JSON, JSON.array, UNKNOWN):
             hint = habits.conversion_advice(head, target)
             if converts(head, JSON):
                 hint = "Put it in a `json` variable first, and cast that."

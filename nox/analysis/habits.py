@@ -3,8 +3,19 @@
 from collections.abc import Container
 
 from nox.library.registry import Registry
-from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, STRING, ArrayType, StructType, Type
-from nox.syntax.habits import LAMBDA_ADVICE
+from nox.library.types import (
+    BOOLEAN,
+    DOUBLE,
+    INT,
+    JSON,
+    NULL,
+    NUMBERS,
+    STRING,
+    ArrayType,
+    StructType,
+    Type,
+)
+from nox.syntax.habits import COUNTING_ADVICE, IMPORT_ADVICE, LAMBDA_ADVICE
 
 
 def _each(names: str, advice: str) -> dict[str, str]:
@@ -14,6 +25,7 @@ def _each(names: str, advice: str) -> dict[str, str]:
 _OUTPUT = "Send output with `yield value;`, or `return` it from `main`."
 _TO_NUMBER = "Write `text.toInt(0)` or `text.toDouble(0.0)`; the argument is the fallback."
 _TO_TEXT = "Write `value.toString()`, or a template: `total: ${value}`."
+CAUGHT_ERROR = "A caught error is its message, a string: write just `e`."
 
 # Variables, namespaces and functions.
 NAMES = {
@@ -24,8 +36,16 @@ NAMES = {
     **_each("this self", "A method is a function whose first parameter is the receiver."),
     "len": "Write `value.length()`, or `value.size()` for json.",
     **_each("str String", _TO_TEXT),
-    **_each("parseInt parseFloat Number Integer Double float", _TO_NUMBER),
-    "range": "To count, write `for (int i = 0; i < n; i++) { … }`.",
+    **_each("parseInt parseFloat Number Double float strconv", _TO_NUMBER),
+    **_each("Integer Long", "Write `text.toInt(0)`. The largest int is 9223372036854775807."),
+    "Infinity": "Write `1.0 / 0.0`.",
+    **_each("NaN isNaN", "`0.0 / 0.0` is NaN, the one value for which `x != x`."),
+    **_each("listOf arrayOf mutableListOf list", "Write an array: `[1, 2, 3]`."),
+    **_each("mapOf mutableMapOf dict", "Write a json object: `{ key: 1 }`."),
+    **_each("enumerate zip", COUNTING_ADVICE),
+    **_each("exit quit panic sys", 'End with `return` in `main`, or fail with `throw "text";`.'),
+    "require": IMPORT_ADVICE,
+    "range": COUNTING_ADVICE,
     "input": "A program's inputs are the parameters of `main`.",
     **_each("open fs", "Write `File.read(path)` or `File.write(path, text)`."),
     **_each("fetch requests axios", "Write `Http.get(url)` or `Http.request(method, url)`."),
@@ -49,15 +69,6 @@ NAMES = {
     "round": "Write `Math.round(x)` for an int, or `x.toFixed(2)` for text.",
     **_each("isinstance Array", 'Write `value.kind() == "array"` for json, or `[]` for an array.'),
     **_each("Error Exception", 'Throw the message itself: `throw "text";`.'),
-}
-
-TYPES = {
-    **_each("String str char Character", "string"),
-    **_each("bool Boolean Bool", "boolean"),
-    **_each("float Float Double number Number", "double"),
-    **_each("long Long Int Integer short byte", "int"),
-    **_each("any Any object Object dict Map HashMap JSON Json", "json"),
-    **_each("list List Array ArrayList", "json[]"),
 }
 
 # Each is offered only where the receiver has the method that it maps to.
@@ -86,7 +97,6 @@ METHODS = {
     "PI": ("pi",),
     "loads": ("parse",),
     "dumps": ("stringify",),
-    "get": ("getJSON",),
     "getBoolean": ("getBool",),
 }
 
@@ -102,6 +112,14 @@ METHOD_ADVICE = {
     "zfill": 'Write `text.padStart(length, "0")`.',
     "format": "Use a template: `total: ${value.toFixed(2)}`.",
     "compareTo": "Write `a < b`, which orders strings too.",
+    "get": 'Write `items[i]` or `object["key"]`, or `object.getInt("key", 0)` for a default.',
+    **_each("set put", 'Write `items[i] = value;` or `object["key"] = value;`.'),
+    **_each("items entries values", "Loop over `object.keys()`, and read `object[key]`."),
+    **_each("concat extend addAll", "Loop over the other array, and `push` each element."),
+    "sum": "Add the elements up in a `foreach`.",
+    "clear": "Assign a new, empty one: `items = [];`.",
+    "join": 'The array comes first: `items.join(", ")`.',
+    "getMessage": CAUGHT_ERROR,
 }
 
 
@@ -125,6 +143,8 @@ def indexing_advice(holder: Type) -> str | None:
 
 def conversion_advice(found: Type, wanted: Type) -> str | None:
     """How to get from one type to another, where people expect it to happen by itself."""
+    if found is NULL:
+        return "An int, a double and a boolean are never null."
     if wanted is BOOLEAN and found is not JSON:
         return "Nothing counts as true or false by itself. Compare it: `n != 0`, `text != null`."
     if found is JSON:
@@ -142,16 +162,42 @@ def conversion_advice(found: Type, wanted: Type) -> str | None:
         )
     if isinstance(found, StructType) and found.name == wanted.name:
         return "They have the same name, but are declared in different files."
+    if isinstance(found, ArrayType) and isinstance(wanted, ArrayType):
+        if found.element is JSON:
+            return f"Check it with a cast: `value as {wanted}`."
+        return "An array keeps its type, since it is shared. Copy its elements in a loop."
     return None
+
+
+def unary_advice(operator: str, found: Type, wanted: Type) -> str | None:
+    if found is JSON and operator == "!":
+        return "Compare it, as in `value == null`, or cast it: `!(value as boolean)`."
+    if found is JSON and operator in ("++", "--"):
+        return f"Check it with a cast: `object.count = (object.count as int) {operator[0]} 1`."
+    return conversion_advice(found, wanted)
 
 
 def operand_advice(operator: str, left: Type, right: Type) -> str | None:
     if operator in ("+", "+=") and STRING in (left, right):
         return "`+` joins only two strings. Use a template: `total: ${value}`."
+    if operator == "||" and not left.is_primitive:
+        return "For a fallback, write `a != null ? a : b`."
+    if operator in ("&&", "||"):
+        return conversion_advice(right if left is BOOLEAN else left, BOOLEAN)
+    if NULL in (left, right) and operator in ("==", "!="):
+        return conversion_advice(NULL, INT)
+    if left is STRING and operator in ("*", "%"):
+        return "Write `text.repeat(n)`." if operator == "*" else METHOD_ADVICE["format"]
+    if left is BOOLEAN and right in NUMBERS and operator in ("<", "<=", ">", ">="):
+        return "Compare twice: `0 < x && x < 10`."
+    if left is INT and right is BOOLEAN and operator in ("&", "|", "^"):
+        return f"A comparison binds tighter than `{operator}`. Write `(a {operator} b) == c`."
+    if (left is STRING and right in NUMBERS) or (right is STRING and left in NUMBERS):
+        return _TO_NUMBER
     if JSON in (left, right):
         return "Check the json value with a cast first, as in `(value as int)`."
-    if operator in ("&", "|") and left is right is BOOLEAN:
-        return f"For booleans, write `{operator * 2}`."
+    if operator in ("&", "|", "^") and left is right is BOOLEAN:
+        return f"For booleans, write `{'!=' if operator == '^' else operator * 2}`."
     if operator == "+" and isinstance(left, ArrayType):
         return "Add elements with `push`."
     return None

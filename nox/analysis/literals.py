@@ -81,7 +81,7 @@ def expect_object(expressions: Expressions, node: tree.ObjectLiteral, wanted: Ty
         elif fields is not None:
             if is_certain:
                 unused = (name for name in fields if name not in given)
-                scope.unknown(problems.UNKNOWN_FIELD, key, unused, type=wanted)
+                scope.unknown(problems.EXTRA_FIELD, key, unused, type=wanted)
             # A misspelled field would otherwise be reported as missing too.
             is_certain, value_type = False, UNKNOWN
         expressions.expect(entry.value, value_type, may_box=True)

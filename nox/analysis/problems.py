@@ -24,16 +24,21 @@ UNKNOWN_VARIABLE = Problem(
     "E0501", "There is no variable `{name}` here.", "Declare it first, as in `int {name} = 0;`."
 )
 UNKNOWN_FUNCTION = Problem("E0502", "There is no function `{name}`.")
-UNKNOWN_TYPE = Problem("E0503", "There is no type `{name}`.")
-UNKNOWN_FIELD = Problem("E0504", "`{type}` has no field `{name}`.")
-UNKNOWN_METHOD = Problem("E0505", "`{type}` has no method `{name}`.")
-NOT_IN_NAMESPACE = Problem("E0506", "`{namespace}` has no {what} `{name}`.")
+UNKNOWN_TYPE = Problem(
+    "E0503", "There is no type `{name}`.", "Declare it, as in `type {name} {{ int id; }}`."
+)
+UNKNOWN_FIELD = Problem("E0504", "`{type}` has no field `{name}`.", "It has {known}.")
+UNKNOWN_METHOD = Problem("E0505", "`{type}` has no method `{name}`.", "It has {known}.")
+NOT_IN_NAMESPACE = Problem("E0506", "`{namespace}` has no {what} `{name}`.", "It has {known}.")
 ALREADY_DECLARED = Problem(
     "E0507", "`{name}` is already declared, on line {line}.", "Rename one of them."
 )
 MISSING_CALL = Problem("E0508", "`{name}` is a {what}, so it must be called.", "Write `{name}()`.")
 NOT_A_VALUE = Problem("E0509", "`{name}` is {what}, not a value.")
 UNKNOWN_NAMESPACE = Problem("E0510", "There is no variable or namespace `{name}` here.")
+EXTRA_FIELD = Problem(
+    "E0511", "`{type}` has no field `{name}` to give.", "Remove it, or add it to the type."
+)
 
 # Types.
 MISMATCH = Problem("E0601", "Expected {wanted}, but this is {found}.")
@@ -62,8 +67,15 @@ NEEDS_DEFAULT = Problem(
     "`{name}` has no default, but a parameter before it has one.",
     "Put the parameters with defaults last.",
 )
-VARIADIC_NOT_LAST = Problem("E0617", "Only the last parameter can be variadic.")
+VARIADIC_NOT_LAST = Problem(
+    "E0617", "Only the last parameter can be variadic.", "Move it to the end, or take an array."
+)
 NOT_A_TYPE = Problem("E0618", "Expected the name of a type here.")
+WRONG_LOOP_VARIABLE = Problem(
+    "E0619",
+    "`{name}` is declared as {declared}, but each element is {element}.",
+    "Declare it as `{mended} {name}`.",
+)
 
 # Control flow.
 MISSING_RETURN = Problem(
@@ -72,7 +84,9 @@ MISSING_RETURN = Problem(
     "End every path with `return` or `throw`.",
 )
 OUTSIDE_LOOP = Problem("E0702", "`{keyword}` is only allowed inside a loop.")
-RETURN_NEEDS_VALUE = Problem("E0703", "`{name}` must return {type}.")
+RETURN_NEEDS_VALUE = Problem(
+    "E0703", "`{name}` must return {type}.", "Give `return` a value, or make the function `void`."
+)
 RETURN_HAS_VALUE = Problem(
     "E0704", "`{name}` is `void`, so it cannot return a value.", "Give the function a return type."
 )
@@ -92,7 +106,21 @@ UNUSED_VARIABLE = Problem(
     "W0102", "`{name}` is never used.", "Remove it, or start its name with `_`."
 )
 UNUSED_IMPORT = Problem("W0103", "The import `{name}` is never used.", "Remove it.")
-UNKNOWN_ERROR_TYPE = Problem("W0104", "There is no error type `{name}`, so this catches nothing.")
+UNKNOWN_ERROR_TYPE = Problem(
+    "W0104",
+    "There is no error type `{name}`, so this catches nothing.",
+    "`catch (e)` catches every ordinary error.",
+)
+ERROR_TYPE_AS_NAME = Problem(
+    "W0105",
+    "`{name}` only names the message here, so this catches every ordinary error.",
+    "To catch that type alone, write `catch ({name} e)`.",
+)
+HOLE_IN_STRING = Problem(
+    "W0106",
+    "`${{{name}}}` is not filled in between double quotes.",
+    "Put the text between backticks.",
+)
 UNKNOWN_HEADER = Problem(
     "W0201",
     "There is no header `{name}`.",

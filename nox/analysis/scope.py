@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, TypeVar
 
-from nox.analysis import habits, problems
+from nox.analysis import problems
 from nox.analysis.model import Alias, Definition, Module, ResolvedCall, Struct, Variable
 from nox.library import types
 from nox.library.registry import Group, Registry
 from nox.library.types import UNKNOWN, VOID, StructType, Type
 from nox.syntax import tree
 from nox.syntax.diagnostics import Problem
+from nox.syntax.habits import TYPES as FOREIGN_TYPES
 from nox.syntax.source import Span, Spanned
 
 _Defined = TypeVar("_Defined", bound=Definition)
@@ -89,6 +90,8 @@ class Scope:
         self, namespace: tree.Identifier | tree.Name | None, name: tree.Identifier | tree.Name
     ) -> Type:
         owner = self.module
+        if not name.text:
+            return UNKNOWN
         if namespace:
             alias, plugin = self.alias(namespace), self.library.namespaces.get(namespace.text)
             if alias is None and plugin:
@@ -105,8 +108,8 @@ class Scope:
             return owner.structs[name.text].type
         if namespace:
             self.not_in_module(name, namespace.text, owner, "type", owner.structs)
-        elif name.text in habits.TYPES:
-            meant = habits.TYPES[name.text]
+        elif name.text in FOREIGN_TYPES:
+            meant = FOREIGN_TYPES[name.text]
             self.foreign(name, f"Write `{meant}`.", fix=meant)
         else:
             self.unknown(problems.UNKNOWN_TYPE, name, self._type_names())
@@ -141,6 +144,11 @@ class Scope:
             yield from (f"{prefix}.{name}" for name in imported.functions)
         for group in self.library.namespaces.values():
             yield from (function.full_name for function in group.functions.values())
+
+    def imported_function(self, name: str) -> str | None:
+        """How a function of an imported module is called, if one has this name."""
+        owners = (prefix for prefix, module in self._imported() if name in module.functions)
+        return next((f"{prefix}.{name}" for prefix in owners), None)
 
     def _imported(self) -> Iterator[tuple[str, Module]]:
         return ((name, alias.target) for name, alias in self.module.aliases.items() if alias.target)

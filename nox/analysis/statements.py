@@ -47,7 +47,9 @@ def is_inferred(scope: Scope, written: tree.TypeName) -> bool:
 def check_inferred_declaration(expressions: Expressions, node: tree.Declaration) -> None:
     found = expressions.value(node.value)
     is_known = found not in (UNKNOWN, NULL)
-    advice = f"Start with the type: `{found if is_known else JSON} {node.name.text} = …;`."
+    advice = f"Start with the type: `{found} {node.name.text} = …;`."
+    if not is_known:
+        advice = "Put the variable's type in its place, such as `int`, `string[]` or `json`."
     expressions.scope.foreign(node.type.name, advice, fix=str(found) if is_known else None)
 
 
@@ -145,17 +147,25 @@ class _Body:
         declared = UNKNOWN if has_no_type else self.scope.resolve_type(node.type)
         element = self._element_type(node.iterable, declared)
         if has_no_type:
-            self.scope.foreign(node.type.name, f"Write the type of the elements: `{element}`.")
+            meant = None if element is UNKNOWN else str(element)
+            advice = f"Write the type of the elements, as in `{meant or 'int'} {node.name.text}`."
+            self.scope.foreign(node.type.name, advice, fix=meant)
         elif not converts(element, declared):
-            hint = f"Declare it as `{element} {node.name.text}`."
-            if element is JSON:
-                hint = f"Cast what the loop goes over: `… as {declared}[]`."
-            facts = {"wanted": with_article(element), "found": with_article(declared)}
-            self.scope.report(problems.MISMATCH, node.type, hint=hint, fix=None, **facts)
+            self._report_loop_variable(node, declared, element)
         self.scope.open_block(node)
         self.scope.declare(node.name, node, declared, visible_from=node.body.start)
         self._loop_body(node.body)
         self.scope.close_block()
+
+    def _report_loop_variable(self, node: tree.Foreach, declared: Type, element: Type) -> None:
+        hint = None
+        if element is JSON:
+            keys = " For an object's keys, loop over `value.keys()`." * (declared is STRING)
+            hint = f"Cast what the loop goes over: `value as {declared}[]`.{keys}"
+        facts = {"declared": with_article(declared), "element": with_article(element)}
+        facts |= {"name": node.name.text, "mended": str(element)}
+        fix = None if hint else str(element)
+        self.scope.report(problems.WRONG_LOOP_VARIABLE, node.type, hint=hint, fix=fix, **facts)
 
     def _element_type(self, iterable: tree.Expression, declared: Type) -> Type:
         if isinstance(tree.ungroup(iterable), tree.ArrayLiteral) and declared is not UNKNOWN:
@@ -179,6 +189,9 @@ class _Body:
             caught = CATCHABLE.get(name)
             if caught is None:
                 self.scope.unknown(problems.UNKNOWN_ERROR_TYPE, node.error_type, CATCHABLE)
+        elif node.name.text in CATCHABLE and node.name.text != ErrorType.ERROR:
+            name = node.name.text
+            self.scope.report(problems.ERROR_TYPE_AS_NAME, node.name, fix=f"{name} e", name=name)
         if caught:
             self.scope.module.caught[node] = caught
         self.scope.open_block(node)

@@ -10,6 +10,7 @@ from nox.syntax.source import Location, Source, Span, Spanned
 MOST_DIAGNOSTICS = 100  # Of each severity, in one file. Past this, nobody is reading.
 _LONGEST_FACT = 200
 _MOST_CANDIDATES = 2_000
+_MOST_LISTED = 24
 
 
 @record
@@ -108,9 +109,18 @@ class Reporter:
         """Report a name that does not exist, offering the one `meant`, or else the nearest."""
         if self.is_full or (problem.code[0] == "W" and len(self.warnings) >= MOST_DIAGNOSTICS):
             return
-        nearest = meant or closest(name, known)
+        candidates = list(islice(known, _MOST_CANDIDATES))
+        nearest = meant or closest(name, candidates)
         hint = nearest and f"Did you mean `{nearest}`?"
+        if not hint and "{known}" in (problem.suggestion or ""):
+            hint = str(problem.suggestion).format(known=_listed(candidates))
         self.report(problem, where, hint=hint, fix=nearest, name=name, **facts)
+
+
+def _listed(names: list[str]) -> str:
+    shown = [f"`{shorten(name)}`" for name in names[:_MOST_LISTED]]
+    *others, last = shown + ["more"] * (len(names) > _MOST_LISTED) or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def closest(name: str, known: Iterable[str]) -> str | None:

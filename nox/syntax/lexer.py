@@ -15,7 +15,7 @@ _TOKEN = re.compile(
     | (?P<number>   0[xX]\w*+ | \.?\d[\d_]*+ (?:\.\d[\d_]*+)? (?:[eE][+-]\d)? \w*+ )
     | (?P<operator> [(){}\[\];,:~] | \.\.\. | [=!]== | >>>=? | <<=? | >>=? | && | \|\| | \+\+ | --
                     | \*\* | \?\? | \?\.(?!\d) | => | -> | [-+*/%=!<>&|^]=? | [.?] )
-    | (?P<string>   "(?:[^"\\\r\n]++|\\[^\r\n]?)*+(?P<closed>")? )
+    | (?P<string>   "(?!"")(?:[^"\\\r\n]++|\\[^\r\n]?)*+(?P<closed>")? )
     | (?P<header>   @[\w:.-]*+ )
     | (?P<other>    .? )
     )""",
@@ -33,6 +33,8 @@ _WRONG_QUOTES = {
     "’": "curly",
 }
 _QUOTED = r"""'(?:[^'\\\r\n]|\\.)*+'?|[“”„][^“”"\r\n]*+[“”"]?|[‘’][^‘’'\r\n]*+[‘’']?"""
+_PATTERN_ESCAPES = frozenset("dDsSwW.()[]{}+*?|^$")
+_PATTERN_ADVICE = r"Write a pattern in backticks, which keep their backslashes: `\d+`."
 
 
 def scan(reporter: Reporter) -> Iterator[Token]:
@@ -103,19 +105,23 @@ class _Lexer:
             self.reporter.report(problems.UNCLOSED_STRING, Span(start, self.position))
             return Token(tokens.INVALID, start, self.position, "")
         body = self.text[start + 1 : self.position - 1]
+        unknown: list[re.Match[str]] = []
 
         def unescape(escape: re.Match[str]) -> str:
             if len(escape[1]) > 1:
                 return chr(int(escape[1][1:], 16))
-            if escape[1] not in _STRING_ESCAPES:
-                where = Span(start + 1 + escape.start(), start + 1 + escape.end())
-                self.reporter.report(problems.UNKNOWN_ESCAPE, where, escape=escape[0])
+            if escape[1] not in _STRING_ESCAPES and not unknown:
+                unknown.append(escape)
             return _STRING_ESCAPES.get(escape[1], "")
 
         if "\\" in body:
             body = re.sub(r"\\(u[0-9A-Fa-f]{4}|.)", unescape, body)
             # The round trip joins each surrogate pair into one character.
             body = body.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+        for first in unknown:  # A path or a pattern has one mistake, not one at each backslash.
+            where = Span(start + 1 + first.start(), start + 1 + first.end())
+            hint = _PATTERN_ADVICE if first[1] in _PATTERN_ESCAPES else None
+            self.reporter.report(problems.UNKNOWN_ESCAPE, where, hint=hint, escape=first[0])
         return Token(tokens.STRING, start, self.position, body)
 
     def _template_text(self, opened_at: int) -> Iterator[Token]:
@@ -156,11 +162,18 @@ class _Lexer:
                 problems.FOREIGN_SYNTAX, where, fix="//", construct="`#` comments", advice=advice
             )
             yield comment
+        elif self.text.startswith(('"""', "'''"), start):
+            self._match(f"(?s).{{3}}.*?(?:{character * 3}|\\Z)", start)
+            advice = "Text that spans lines goes between backticks, and a comment after `//`."
+            where = Span(start, start + 3)
+            report(problems.FOREIGN_SYNTAX, where, construct="triple quotes", advice=advice)
+            yield Token(tokens.INVALID, start, self.position, "")
         elif character in _WRONG_QUOTES:
             body = self._match(_QUOTED, start)[1:-1]
             token = Token(tokens.STRING, start, self.position, body)
             fix = None if '"' in body else f'"{body}"'
-            report(problems.WRONG_QUOTES, token, fix=fix, kind=_WRONG_QUOTES[character])
+            hint = None if fix else 'Use backticks, between which `"` needs no escape.'
+            report(problems.WRONG_QUOTES, token, hint=hint, fix=fix, kind=_WRONG_QUOTES[character])
             yield token
         else:
             name = "non-breaking space" if character == "\xa0" else unicodedata.name(character, "")

@@ -33,7 +33,7 @@ WRONG_QUOTES = Problem(
 MARKDOWN_FENCE = Problem(
     "E0104",
     "This is a Markdown code fence, not part of a program.",
-    "Remove the lines of three backticks around the program.",
+    "Remove the lines of three backticks, and any text outside them.",
 )
 UNCLOSED_STRING = Problem(
     "E0105",
@@ -90,6 +90,12 @@ MISSING_TYPE = Problem(
     "E0210", "`{name}` has no type.", "Write the type first, as in `int {name}` or `json {name}`."
 )
 MISSING_CATCH = Problem("E0211", "This `try` has no `catch`.", "Add `catch (e) {{ … }}` after it.")
+STRAY_SEMICOLON = Problem("E0212", "This `;` ends no statement.", "Remove it.")
+MAIN_CALLED = Problem(
+    "E0213",
+    "`main` cannot be called.",
+    "It runs by itself. Put what must be called in a function of its own.",
+)
 
 # The habits of other languages.
 FOREIGN_OPERATOR = Problem("E0301", "Nox has no `{operator}` operator.", "{advice}")

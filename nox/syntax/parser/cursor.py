@@ -6,6 +6,7 @@ of the next statement or declaration. That is what keeps one mistake to one mess
 
 from bisect import bisect_left
 from collections.abc import Callable
+from itertools import pairwise
 from typing import TypeVar
 
 from nox.syntax import problems, tokens, tree
@@ -43,6 +44,8 @@ class Cursor:
         self._levels_left = max_depth
         self._lexer_errors = sorted(error.location.span.start for error in reporter.errors)
         self._declared_types: set[str] | None = None
+        self._misused_words: set[str] = set()
+        self._has_reported_brace_at = -1
 
     def advance(self) -> Token:
         token = self.token
@@ -54,7 +57,10 @@ class Cursor:
         return token
 
     def peek(self, ahead: int = 1) -> Token:
-        return self.tokens[min(self.index + ahead, len(self.tokens) - 1)]
+        try:
+            return self.tokens[self.index + ahead]
+        except IndexError:
+            return self.tokens[-1]
 
     def accept(self, kind: str) -> bool:
         if self.kind != kind:
@@ -74,11 +80,18 @@ class Cursor:
         if self.kind in tokens.KEYWORDS and not may_be_reserved:
             if self.peek().kind not in ("=", ",", ")", "(", ";", "{", "in"):
                 return self._missing_identifier(wanted)
-            self.report(problems.RESERVED_WORD, self.token, word=self.kind)
+            self.reserved_word()
         elif self.kind != tokens.NAME and self.kind not in tokens.KEYWORDS:
             return self._missing_identifier(wanted)
         token = self.advance()
         return tree.Identifier(token.start, token.end, token.text)
+
+    def reserved_word(self) -> None:
+        """The word here is used as a name. Its later uses are part of the same mistake."""
+        self.mistakes += 1
+        if self.kind not in self._misused_words and not self.is_lost:
+            self._misused_words.add(self.kind)
+            self.report(problems.RESERVED_WORD, self.token, word=self.kind)
 
     def _missing_identifier(self, wanted: str) -> tree.Identifier:
         self.expected(wanted)
@@ -92,11 +105,18 @@ class Cursor:
         items = []
         while self.kind != closer and not self.reporter.is_full:
             items.append(item(self))
-            if not self.accept(","):
+            if not self.accept(",") and not (closer == "}" and self._accept_semicolon_as_comma()):
                 break
         self.ascend()
         self.close(opener, closer, f"`,` or `{closer}`")
         return items
+
+    def _accept_semicolon_as_comma(self) -> bool:
+        is_last = self.peek().kind == "}" and self.peek(2).kind == ";"
+        if self.kind != ";" or not (is_last or self.peek(2).kind == ":"):
+            return False
+        self.foreign(self.advance(), "`;` in an object", "Separate its members with `,`.", ",")
+        return True
 
     def close(self, opener: int, closer: str, wanted: str = "") -> None:
         """Expect the partner of the bracket at index `opener`; if lost, skip to it."""
@@ -129,6 +149,31 @@ class Cursor:
     def column(self) -> int:
         return self.file.source.position(self.token.start)[1]
 
+    def indentation(self, token: Token) -> int:
+        """The column at which the line of `token` starts."""
+        source = self.file.source
+        line = source.line(source.position(token.start)[0])
+        return len(line) - len(line.lstrip()) + 1
+
+    def unclosed_brace(self, opener: int) -> None:
+        """The `{` at index `opener` has no partner, perhaps because an inner one has taken it."""
+        source, culprit = self.file.source, self.tokens[opener]
+        self.mistakes += 1
+        if self._has_reported_brace_at == self.index:
+            return  # The blocks around an unclosed one end at the same place.
+        self._has_reported_brace_at = self.index
+        opened = []
+        for before, token in pairwise(self.tokens[opener : self.index]):
+            if token.kind == "{":
+                opened.append(token)
+            elif token.kind == "}" and opened:
+                partner = opened.pop()
+                is_first_on_line = source.has_line_end(before.end, token.start)
+                if is_first_on_line and self.indentation(token) < self.indentation(partner):
+                    culprit = partner
+                    break
+        self.report(problems.UNCLOSED_BRACE, culprit)
+
     def declares_type(self, name: str) -> bool:
         """Whether the file has `type name`, which makes a word like `class` an ordinary name."""
         if self._declared_types is None:
@@ -137,12 +182,19 @@ class Cursor:
         return name in self._declared_types
 
     def report(
-        self, problem: Problem, where: Spanned, /, *, fix: str | None = None, **facts: object
+        self,
+        problem: Problem,
+        where: Spanned,
+        /,
+        *,
+        hint: str | None = None,
+        fix: str | None = None,
+        **facts: object,
     ) -> None:
         """Report a mistake after which the parser still knows where it is."""
         self.mistakes += 1
         if not self.is_lost:
-            self.reporter.report(problem, where, hint=None, fix=fix, **facts)
+            self.reporter.report(problem, where, hint=hint, fix=fix, **facts)
 
     def foreign(self, where: Spanned, construct: str, advice: str, fix: str | None = None) -> None:
         self.report(problems.FOREIGN_SYNTAX, where, fix=fix, construct=construct, advice=advice)
@@ -157,15 +209,23 @@ class Cursor:
 
     def expected(self, wanted: str) -> None:
         if not self.is_lost and not self.lexer_has_explained():
-            token = self.token
-            typed = shorten(self.file.source.text[token.start : token.end], 30)
-            found = "the end of the file" if self.kind == tokens.END else f"`{typed}`"
-            # What is missing at the end of a line belongs to that line, not to the next.
-            is_unfinished = self.starts_line() and self.previous.kind not in (";", "{", "}")
-            is_on_line_before = self.kind == tokens.END or is_unfinished
-            where = self.just_after_previous() if is_on_line_before else token
-            self.report(problems.EXPECTED, where, wanted=wanted, found=found)
+            self._report_unexpected(wanted)
         self.lose_track()
+
+    def _report_unexpected(self, wanted: str) -> None:
+        from nox.syntax.parser.guesses import guess
+
+        token = self.token
+        # What is missing at the end of a line belongs to that line, not to the next.
+        is_unfinished = self.starts_line() and self.previous.kind not in (";", "{", "}")
+        is_next_statement = is_unfinished and self.kind in tokens.STATEMENT_KEYWORDS
+        if not is_next_statement and (habit := guess(self.tokens, self.index, wanted)):
+            self.foreign(self.previous if is_unfinished else token, habit.construct, habit.advice)
+            return
+        typed = shorten(self.file.source.text[token.start : token.end], 30)
+        found = "the end of the file" if self.kind == tokens.END else f"`{typed}`"
+        where = self.just_after_previous() if is_unfinished or self.kind == tokens.END else token
+        self.report(problems.EXPECTED, where, wanted=wanted, found=found)
 
     def lexer_has_explained(self) -> bool:
         """Whether the lexer has reported something so near that it is the likely cause."""
@@ -183,7 +243,12 @@ class Cursor:
         elif self.lexer_has_explained():
             self.lose_track()
         elif self.kind in ("}", tokens.END) or self.starts_line():
-            self.report(problems.MISSING_SEMICOLON, self.just_after_previous(), fix=";")
+            rest = self.file.source.text[self.previous.end : self.token.start].partition("\n")[0]
+            if rest.strip().startswith("// ") and rest.rstrip().endswith(";"):
+                hint = "`//` starts a comment. To divide, write `/`, which truncates ints."
+                self.report(problems.MISSING_SEMICOLON, self.just_after_previous(), hint=hint)
+            else:
+                self.report(problems.MISSING_SEMICOLON, self.just_after_previous(), fix=";")
         else:
             self.expected("`;`")
 
@@ -199,7 +264,10 @@ class Cursor:
         self.is_lost = False
 
     def _skip_one(self) -> None:
-        """Skip a token, or everything between a pair of braces."""
+        """Skip a token, the head of a `for`, or everything between a pair of braces."""
+        if self.kind == "for":
+            while self.peek().kind not in ("{", "}", tokens.END) and not self.starts_line(1):
+                self.advance()
         depth = 0
         while self.kind != tokens.END:
             token = self.advance()

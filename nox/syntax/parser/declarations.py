@@ -3,7 +3,12 @@
 from nox.syntax import habits, problems, tokens, tree
 from nox.syntax.parser.cursor import Cursor
 from nox.syntax.parser.expressions import parse_expression
-from nox.syntax.parser.statements import finish_declaration, parse_body, skip_modifiers
+from nox.syntax.parser.statements import (
+    at_call_of_main,
+    finish_declaration,
+    parse_body,
+    skip_modifiers,
+)
 from nox.syntax.parser.types import parse_type, parse_typed_name, past_type, unknown_type
 
 _HEADER_PREFIX = "@tool:"
@@ -27,7 +32,14 @@ def parse_declarations(cursor: Cursor) -> None:
 
 def _report_stray_text(cursor: Cursor) -> None:
     if cursor.kind == tokens.NAME or cursor.kind in tokens.STATEMENT_KEYWORDS:
-        cursor.report(problems.STATEMENT_OUTSIDE_FUNCTION, cursor.token)
+        is_left_over = bool(cursor.file.functions) and cursor.column() > 1
+        hint = "A `}` above may end the function too early." if is_left_over else None
+        cursor.report(problems.STATEMENT_OUTSIDE_FUNCTION, cursor.token, hint=hint)
+    elif cursor.kind == "}":
+        hint = "It has no `{` to close, so remove it."
+        cursor.report(
+            problems.EXPECTED, cursor.token, hint=hint, wanted="a declaration", found="`}`"
+        )
     elif cursor.kind != tokens.INVALID:
         found = f"`{cursor.file.source.text[cursor.token.start : cursor.token.end]}`"
         cursor.report(problems.EXPECTED, cursor.token, wanted="a declaration", found=found)
@@ -43,15 +55,22 @@ def parse_declaration(cursor: Cursor) -> bool:
         _import(cursor)
     elif cursor.kind == "type":
         _struct(cursor)
+    elif cursor.kind == ";":
+        cursor.report(problems.STRAY_SEMICOLON, cursor.advance(), fix="")
+    elif at_call_of_main(cursor):
+        cursor.report(problems.MAIN_CALLED, cursor.token)
+        cursor.skip_construct()
     elif cursor.kind == "main":
         _function(cursor, start, None, cursor.identifier(may_be_reserved=True))
     elif _at_foreign_word(cursor, habits.TYPE_WORDS):
-        cursor.foreign(cursor.token, f"`{cursor.token.text}`", habits.TYPE_ADVICE)
+        advice = habits.ENUM_ADVICE if cursor.at_word("enum") else habits.TYPE_ADVICE
+        cursor.foreign(cursor.token, f"`{cursor.token.text}`", advice)
         cursor.skip_construct()
     elif _at_foreign_word(cursor, habits.FUNCTION_WORDS):
         _foreign_function(cursor)
     elif _at_foreign_word(cursor, habits.IMPORT_WORDS):
-        cursor.foreign(cursor.token, f"`{cursor.token.text}`", habits.IMPORT_ADVICE)
+        advice = "Leave this line out." if cursor.at_word("package") else habits.IMPORT_ADVICE
+        cursor.foreign(cursor.token, f"`{cursor.token.text}`", advice)
         cursor.skip_construct()
     elif past_type(cursor, is_top_level=True):
         _function_or_global(cursor)
@@ -82,7 +101,7 @@ def _at_function_without_type(cursor: Cursor) -> bool:
 def _header(cursor: Cursor) -> None:
     file, token = cursor.file, cursor.advance()
     key = token.text.removeprefix(_HEADER_PREFIX)
-    if key == token.text or not key:
+    if key == token.text or not key or key.endswith(":"):
         wanted = 'a header such as `@tool:name "my_tool"`'
         cursor.report(problems.EXPECTED, token, wanted=wanted, found=f"`{token.text}`")
         cursor.lose_track()
@@ -104,7 +123,7 @@ def _import(cursor: Cursor) -> None:
         cursor.report(problems.MISPLACED, keyword, what="An import")
     cursor.advance()
     token = cursor.advance()
-    if cursor.expect("as", "`as` and a name for the module"):
+    if cursor.expect("as"):
         name = cursor.identifier()
         cursor.end_statement()
         path = tree.Identifier(token.start, token.end, token.text)
@@ -115,18 +134,22 @@ def _struct(cursor: Cursor) -> None:
     mistakes = cursor.mistakes
     start = cursor.advance().start
     name = cursor.identifier("the type's name")
-    opener = cursor.token
+    opener = cursor.index
     fields = []
     if cursor.expect("{"):
         while cursor.kind not in ("}", tokens.END) and not cursor.reporter.is_full:
             if _at_next_declaration(cursor):
                 break
             started_at = cursor.index
-            fields.append(_field(cursor))
+            if cursor.peek(past_type(cursor) + 1).kind == "(":
+                cursor.foreign(cursor.token, "functions inside a type", habits.METHOD_ADVICE)
+                cursor.skip_construct()
+            else:
+                fields.append(_field(cursor))
             if cursor.is_lost:
                 cursor.recover(started_at)
         if not cursor.accept("}"):
-            cursor.report(problems.UNCLOSED_BRACE, opener)
+            cursor.unclosed_brace(opener)
     is_broken = cursor.mistakes > mistakes
     cursor.file.structs.append(tree.Struct(start, cursor.previous.end, name, fields, is_broken))
 
@@ -138,12 +161,20 @@ def _at_next_declaration(cursor: Cursor) -> bool:
 
 
 def _field(cursor: Cursor) -> tree.Field:
-    if cursor.peek().kind in (":", ";"):
+    if cursor.peek().kind in (":", ";", ","):
         declared, name = parse_typed_name(cursor)
-    else:
-        declared = parse_type(cursor)
-        name = cursor.identifier("the field's name", may_be_reserved=True)
-    if cursor.kind == ",":
+        if cursor.kind in (",", ";"):  # The advice shows the whole field.
+            cursor.advance()
+        return tree.Field(declared.start, cursor.previous.end, declared, name)
+    declared = parse_type(cursor)
+    name = cursor.identifier("the field's name", may_be_reserved=True)
+    if cursor.kind == "=":
+        cursor.foreign(cursor.token, "defaults for fields", "Each literal gives every field.")
+        cursor.lose_track()
+    elif cursor.kind == "," and cursor.peek(2).kind in (",", ";"):
+        cursor.foreign(cursor.token, "lists of fields", "Give each its own type: `int a; int b;`.")
+        cursor.lose_track()
+    elif cursor.kind == ",":
         cursor.foreign(cursor.advance(), "commas between fields", "End each with `;`.", fix=";")
     else:
         cursor.end_statement()

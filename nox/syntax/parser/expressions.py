@@ -23,6 +23,8 @@ PRECEDENCE = {
     operator: level for level, group in enumerate(_LOOSEST_FIRST, 1) for operator in group
 }
 _POSTFIX_STARTS = frozenset({".", "[", "++", "--"})
+_AFTER_NAME = frozenset({".", "[", "(", ")", ";", ",", "==", "!=", "+", tokens.HOLE_CLOSE})
+_SCALAR_TYPES = frozenset({"int", "double", "boolean", "string"})
 _CONSTANTS = {"true": True, "false": False, "null": None}
 
 
@@ -58,24 +60,34 @@ def _binary(cursor: Cursor, loosest: int) -> tree.Expression:
     while True:
         operator = cursor.kind
         if operator not in PRECEDENCE:
-            if operator == tokens.NAME and not cursor.starts_line():
-                operator = cursor.token.text
-            operator = habits.SYNONYMS.get(operator, "")
+            operator = _synonym(cursor) if cursor.token.text in habits.SYNONYMS else ""
         level = PRECEDENCE.get(operator, 0)
         if level < loosest:
             return left
         token = cursor.advance()
         if token.kind != operator:
-            advice = f"Write `{operator}`."
-            cursor.report(
-                problems.FOREIGN_OPERATOR, token, fix=operator, operator=token.text, advice=advice
-            )
+            operator = _report_synonym(cursor, operator)
         if operator == "as":
             target = parse_type(cursor, in_expression=True)
             left = tree.Cast(left.start, target.end, left, token.start, target)
         else:
             right = _binary(cursor, level + 1)
             left = tree.Binary(left.start, right.end, left, token.start, operator, right)
+
+
+def _synonym(cursor: Cursor) -> str:
+    """The operator meant by `===` or `and`. A word that starts a line is an ordinary name."""
+    is_word = cursor.kind == tokens.NAME and not cursor.starts_line()
+    return habits.SYNONYMS.get(cursor.token.text if is_word else cursor.kind, "")
+
+
+def _report_synonym(cursor: Cursor, meant: str) -> str:
+    start, written = cursor.previous.start, cursor.previous.text
+    if written == "is" and cursor.at_word("not"):
+        written, meant = f"is {cursor.advance().text}", "!="
+    where, advice = Span(start, cursor.previous.end), f"Write `{meant}`."
+    cursor.report(problems.FOREIGN_OPERATOR, where, fix=meant, operator=written, advice=advice)
+    return meant
 
 
 def _unary(cursor: Cursor) -> tree.Expression:
@@ -120,7 +132,11 @@ def _postfix(cursor: Cursor, head: tree.Expression) -> tree.Expression:
 
 def _member_name(cursor: Cursor) -> tree.Identifier:
     # After an unfinished `point.`, a keyword on the next line starts the next statement.
-    is_next_statement = cursor.starts_line() and cursor.peek().kind in OPERAND_STARTS - {"(", "["}
+    is_next_statement = (
+        cursor.kind != tokens.NAME
+        and cursor.starts_line()
+        and cursor.peek().kind in OPERAND_STARTS - {"(", "["}
+    )
     return cursor.identifier("a field or a method", may_be_reserved=not is_next_statement)
 
 
@@ -128,6 +144,9 @@ def _argument(cursor: Cursor) -> tree.Expression:
     if cursor.kind == tokens.NAME and cursor.peek().kind in ("=", ":"):
         cursor.foreign(cursor.advance(), "named arguments", "Pass the values in order.")
         cursor.advance()
+    elif cursor.kind in _SCALAR_TYPES and cursor.previous.kind == cursor.peek().kind == ",":
+        token = cursor.advance()  # As in `j.getArray("sizes", int, [])`.
+        return tree.Name(token.start, token.end, token.text)
     return parse_expression(cursor)
 
 
@@ -246,11 +265,22 @@ def _no_operand(cursor: Cursor) -> tree.Expression:
         cursor.foreign(cursor.advance(), f"`{token.kind}(…)` conversion", advice)
         cursor.separated(_argument, ")")
         return tree.Invalid(token.start, cursor.previous.end)
-    if token.kind in ("type", "main", "json") and cursor.peek().kind in (".", "(", ")", ";", "=="):
-        cursor.report(problems.RESERVED_WORD, cursor.advance(), word=token.kind)
+    if token.kind in ("type", "main", "json") and cursor.peek().kind in _AFTER_NAME:
+        _report_word_as_name(cursor)
+        cursor.advance()
         cursor.lose_track()
     cursor.expected("a value")
     return _invalid(cursor)
+
+
+def _report_word_as_name(cursor: Cursor) -> None:
+    if cursor.kind == "main" and cursor.peek().kind == "(":
+        cursor.report(problems.MAIN_CALLED, cursor.token)
+    elif cursor.kind == "json" and cursor.peek(2).text in ("loads", "dumps", "parse", "stringify"):
+        advice = "Write `Json.parse(text)` or `Json.stringify(value)`."
+        cursor.foreign(cursor.token, "namespace `json`", advice)
+    else:
+        cursor.reserved_word()
 
 
 def _invalid(cursor: Cursor) -> tree.Expression:

@@ -18,7 +18,7 @@ _ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%="})
 
 
 def parse_block(cursor: Cursor) -> tree.Block:
-    opener = cursor.advance()
+    opener, start = cursor.index, cursor.advance().start
     cursor.is_lost = False
     cursor.descend()
     statements = []
@@ -35,14 +35,17 @@ def parse_block(cursor: Cursor) -> tree.Block:
     cursor.ascend()
     if not cursor.accept("}"):
         if cursor.previous.kind != tokens.INVALID:
-            cursor.report(problems.UNCLOSED_BRACE, opener)
+            cursor.unclosed_brace(opener)
         cursor.mistakes += 1
-    return tree.Block(opener.start, cursor.previous.end, statements)
+    return tree.Block(start, cursor.previous.end, statements)
 
 
 def parse_body(cursor: Cursor, keyword: Token) -> tree.Block:
     """The block that `keyword` needs, reading on past a body written without braces."""
     if cursor.kind == "{":
+        return parse_block(cursor)
+    if cursor.kind == ";" and cursor.peek().kind == "{":
+        cursor.report(problems.STRAY_SEMICOLON, cursor.advance(), fix="")
         return parse_block(cursor)
     start = cursor.token.start
     statements = []
@@ -55,8 +58,7 @@ def parse_body(cursor: Cursor, keyword: Token) -> tree.Block:
             statements.append(parse_statement(cursor))
             cursor.ascend()
     if cursor.kind == ":":
-        line = cursor.file.source.line(cursor.file.source.position(keyword.start)[0])
-        cursor.skip_indented(len(line) - len(line.lstrip()) + 1)
+        cursor.skip_indented(cursor.indentation(keyword))
     return tree.Block(start, max(start, cursor.previous.end), statements)
 
 
@@ -68,11 +70,15 @@ def at_top_level_only(cursor: Cursor) -> bool:
     if kind == "type":
         return cursor.peek().kind == tokens.NAME
     if kind == "main":
-        return cursor.peek().kind == "(" and cursor.peek(3).kind != ";"
+        return cursor.peek().kind == "(" and not at_call_of_main(cursor)
     ahead = past_type(cursor)
     if not ahead or cursor.peek(ahead + 1).kind != "(" or cursor.starts_line(ahead):
         return False
     return not cursor.at_word("new", *habits.PREFIXES, *habits.STATEMENTS)
+
+
+def at_call_of_main(cursor: Cursor) -> bool:
+    return cursor.kind == "main" and [cursor.peek(n).kind for n in (1, 2, 3)] == ["(", ")", ";"]
 
 
 def _skip_nested_declaration(cursor: Cursor) -> None:
@@ -84,7 +90,7 @@ def _skip_nested_declaration(cursor: Cursor) -> None:
 def parse_statement(cursor: Cursor) -> tree.Statement:
     if cursor.kind in _BY_FIRST_TOKEN:
         return _BY_FIRST_TOKEN[cursor.kind](cursor)
-    if cursor.at_word(*habits.STATEMENTS) and _opens_construct(cursor):
+    if cursor.token.text in habits.STATEMENTS and _opens_construct(cursor):
         token = cursor.token
         cursor.foreign(token, f"`{token.text}`", habits.STATEMENTS[token.text])
         cursor.skip_construct()
@@ -99,7 +105,7 @@ def parse_statement(cursor: Cursor) -> tree.Statement:
 
 def _opens_construct(cursor: Cursor) -> bool:
     """Whether the name here is used as a keyword: `switch (x) {` is, `switch(x);` is not."""
-    if cursor.declares_type(cursor.token.text):
+    if cursor.kind != tokens.NAME or cursor.declares_type(cursor.token.text):
         return False
     if cursor.peek().kind != "(":
         return cursor.peek().kind in ("{", "}", ":", tokens.NAME, tokens.END)
@@ -154,6 +160,8 @@ def finish_declaration(
     value: tree.Expression = tree.Invalid(name.end, name.end)
     if cursor.kind in (";", ","):
         typed = cursor.file.source.text[declared.start : declared.end]
+        if typed in habits.VARIABLE_WORDS:
+            typed, declared.name.text = "int", ""
         cursor.report(problems.MISSING_INITIALISER, name, name=name.text, type=typed)
     elif cursor.expect("="):
         value = parse_expression(cursor)
@@ -232,16 +240,19 @@ def _foreign_loop_variable(cursor: Cursor) -> int:
 
 def _foreign_foreach(cursor: Cursor, ahead: int) -> tree.Statement:
     keyword, joiner = cursor.token, cursor.peek(ahead + 1).text
-    is_counting = cursor.peek(ahead + 2).text == "range"
+    first = cursor.peek(ahead + 2)
+    is_counting = first.text == "range" or first.kind == tokens.NUMBER
     advice = habits.COUNTING_ADVICE if is_counting else habits.FOREACH_ADVICE
     cursor.foreign(keyword, f"`for (… {joiner} …)`", advice)
     for _ in range(ahead):
         cursor.advance()
     name = cursor.identifier()
     cursor.advance()
-    iterable = parse_expression(cursor)
-    cursor.accept(")")
     cursor.lose_track()
+    iterable = parse_expression(cursor)
+    while cursor.kind not in ("{", "}", ":", ";", tokens.END) and not cursor.starts_line():
+        if cursor.advance().kind == ")":
+            break
     body = parse_body(cursor, keyword)
     unknown = tree.Invalid(iterable.start, iterable.end)
     return tree.Foreach(keyword.start, body.end, unknown_type(name.start), name, unknown, body)
@@ -312,9 +323,11 @@ def _break_or_continue(cursor: Cursor) -> tree.Statement:
 def _no_statement(cursor: Cursor) -> tree.Statement:
     token = cursor.token
     if token.kind == ";":
-        cursor.foreign(cursor.advance(), "empty statements", "Remove this `;`.", fix="")
+        cursor.report(problems.STRAY_SEMICOLON, cursor.advance(), fix="")
     else:
-        cursor.report(problems.EXPECTED, token, wanted="a statement", found=f"`{token.text}`")
+        owner = "an `if`" if token.kind == "else" else "a `try`"
+        hint, found = f"It must come right after the `}}` of {owner}.", f"`{token.text}`"
+        cursor.report(problems.EXPECTED, token, hint=hint, wanted="a statement", found=found)
         cursor.skip_construct()
     return tree.Block(token.start, token.end, [])
 

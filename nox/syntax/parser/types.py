@@ -1,6 +1,6 @@
 """Parsing the names of types, and telling a declaration from an expression."""
 
-from nox.syntax import problems, tokens, tree
+from nox.syntax import habits, problems, tokens, tree
 from nox.syntax.parser.cursor import Cursor
 
 OPERAND_STARTS = frozenset(
@@ -52,9 +52,10 @@ def parse_typed_name(cursor: Cursor) -> tuple[tree.TypeName, tree.Identifier]:
     """`int x`, reading on past `x`, `x: int` and `int x[]`."""
     if cursor.kind == tokens.NAME and cursor.peek().kind in (",", ")", ":", "=", ";", "in"):
         name = cursor.identifier()
-        cursor.report(problems.MISSING_TYPE, name, name=name.text)
-        if cursor.accept(":"):
-            parse_type(cursor)
+        if cursor.kind == ":":
+            _skip_type_after_name(cursor, name)
+        else:
+            cursor.report(problems.MISSING_TYPE, name, name=name.text)
         return unknown_type(name.start), name
     declared = parse_type(cursor)
     name = cursor.identifier()
@@ -69,11 +70,23 @@ def skip_misplaced_type(cursor: Cursor, declared: tree.TypeName, name: tree.Iden
         cursor.foreign(cursor.advance(), "brackets after a name", advice)
         cursor.advance()
         declared.dimensions += 1
-    elif cursor.kind == ":" and cursor.peek(2).kind in ("=", "[", ";"):
-        advice = f"Put the type first: `int {name.text}`."
-        cursor.foreign(cursor.advance(), "types after a name", advice)
-        parse_type(cursor)
+    elif cursor.kind == "[" and cursor.peek(2).kind == "]":
+        advice = f"Write `{declared.name.text}[] {name.text} = [];`, and add to it with `push`."
+        cursor.foreign(cursor.token, "arrays of a fixed size", advice)
+        cursor.lose_track()
+        declared.dimensions += 1
+    elif cursor.kind == ":" and cursor.peek(2).kind in ("=", "[", ";", "<"):
+        _skip_type_after_name(cursor, name)
         declared.name.text = ""
+
+
+def _skip_type_after_name(cursor: Cursor, name: tree.Identifier) -> None:
+    colon, word = cursor.advance(), cursor.token.text
+    meant = habits.TYPES.get(word, word) + "[]" * (cursor.peek().kind == "[")
+    cursor.foreign(colon, "types after a name", f"Put the type first: `{meant} {name.text}`.")
+    parse_type(cursor, in_expression=True)
+    if cursor.kind == "<":
+        cursor.lose_track()
 
 
 def past_type(cursor: Cursor, *, is_top_level: bool = False) -> int:
