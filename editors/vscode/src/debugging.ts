@@ -53,19 +53,29 @@ async function resolveDebugConfiguration(
 }
 
 async function ask(session: vscode.DebugSession, question: Question): Promise<void> {
-  // Denying comes first, so that an Enter that was meant for the editor allows nothing.
-  const choices = [...question.choices].sort((a, b) => Number(b.key === "n") - Number(a.key === "n"));
-  const items = choices.map(({ key, label }) => ({
-    key,
-    // A button takes `&&` for a shortcut.
-    title: label.charAt(0).toUpperCase() + label.slice(1).replaceAll("&&", "& &"),
-  }));
-  const options = { modal: true, detail: question.facts.join("\n") };
-  const chosen = await vscode.window.showWarningMessage(withoutLinks(question.text), options, ...items);
-  await session.customRequest("nox/answer", { id: question.id, key: chosen?.key ?? "n" });
+  await session.customRequest("nox/answer", { id: question.id, key: await answerTo(question) });
 }
 
-/** A path is the script's own text, and must not become a link to a command. */
-function withoutLinks(text: string): string {
-  return text.replaceAll("](", "] (");
+async function answerTo(question: Question): Promise<string> {
+  const choices = question.choices.map(({ key, label }) => ({
+    key,
+    title: asText(label.charAt(0).toUpperCase() + label.slice(1)),
+    isCloseAffordance: key === "n",
+  }));
+  // The wider choices are too long for buttons. The first button is the default, so an Enter that
+  // was meant for the editor allows nothing.
+  const more = { key: "?", title: "More…" };
+  const buttons = [more, ...choices.filter(({ key }) => "yn".includes(key))];
+  const options = { modal: true, detail: question.facts.join("\n") };
+  const pressed = await vscode.window.showWarningMessage(asText(question.text), options, ...buttons);
+  if (pressed !== more) return pressed?.key ?? "n";
+  const items = choices.map(({ key, title }) => ({ key, label: title }));
+  items.sort((a, b) => Number(b.key === "n") - Number(a.key === "n"));
+  const listing = { placeHolder: question.text, ignoreFocusOut: true };
+  return (await vscode.window.showQuickPick(items, listing))?.key ?? "n";
+}
+
+/** A path is the script's own text, and must become neither a link to a command nor an icon. */
+function asText(text: string): string {
+  return text.replaceAll("](", "] (").replaceAll("$(", "$ (");
 }

@@ -57,7 +57,8 @@ try {
     await see(".monaco-dialog-box", "Allow file.read");
   });
   await check("breakpoint", async () => {
-    await page.locator(".monaco-dialog-box .monaco-button", { hasText: "Allow once" }).click();
+    await page.locator(".monaco-dialog-box .monaco-button", { hasText: "More" }).click();
+    await page.locator(".quick-input-list .monaco-list-row", { hasText: "this path" }).click();
     await see(".debug-variables .monaco-list-row", "from the file");
   });
   await check("run", async () => {
