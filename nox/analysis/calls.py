@@ -128,7 +128,8 @@ class Calls:
             return self._own(node, own, receiver)
         if method:
             return self._library(node, method, receiver, hint)
-        self._report_unknown_method(node.name, receiver, own)
+        if self.scope.would_report(node.name):
+            self._report_unknown_method(node.name, receiver, own)
         return self._abandon(node.arguments)
 
     def _report_unknown_method(
@@ -167,7 +168,7 @@ class Calls:
         if declared.has_broken_signature:
             self._abandon(node.arguments)
         elif is_too_many or is_too_few:
-            if not self.module.reporter.is_full:
+            if self.scope.would_report(node.name):
                 least = sum(each.default is None for each in declared.parameters[:fixed])
                 self._report_count(call, least, None if is_variadic else fixed)
             self._abandon(node.arguments)

@@ -85,7 +85,7 @@ def expect_object(expressions: Expressions, node: tree.ObjectLiteral, wanted: Ty
             # A misspelled field would otherwise be reported as missing too.
             is_certain, value_type = False, UNKNOWN
         expressions.expect(entry.value, value_type, may_box=True)
-    if fields and is_certain and len(given) < len(fields) and not scope.module.reporter.is_full:
+    if fields and is_certain and len(given) < len(fields) and scope.would_report(node):
         missing = islice((name for name in fields if name not in given), _MOST_FIELDS_NAMED)
         listed = ", ".join(f"`{name}`" for name in missing)
         scope.report(problems.MISSING_FIELDS, node, type=wanted, fields=listed)

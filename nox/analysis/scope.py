@@ -167,7 +167,7 @@ class Scope:
         fix: str | None = None,
         **facts: object,
     ) -> None:
-        if self._can_be_trusted(where):
+        if self.would_report(where):
             self.module.reporter.report(problem, where, hint=hint, fix=fix, **facts)
 
     def foreign(
@@ -187,7 +187,7 @@ class Scope:
         """Report a name that does not exist, once in each function."""
         key = f"{problem.code} {name.text} {facts}"
         is_excused = name.start == name.end or name.text in self.module.file.skipped_names
-        if not is_excused and key not in self._reported_names and self._can_be_trusted(name):
+        if not is_excused and key not in self._reported_names and self.would_report(name):
             self._reported_names.add(key)
             self.module.reporter.report_unknown(problem, name, name.text, known, meant, **facts)
 
@@ -202,8 +202,8 @@ class Scope:
         if owner.file.is_complete and name.text not in owner.file.skipped_names:
             self.unknown(problems.NOT_IN_NAMESPACE, name, known, namespace=alias, what=what)
 
-    def _can_be_trusted(self, where: Spanned) -> bool:
-        """Whether the tree here is what was written, and not the parser's guess."""
+    def would_report(self, where: Spanned) -> bool:
+        """Whether there is room for an error, and the tree here is not the parser's guess."""
         file = self.module.file
         if self.module.reporter.is_full:
             return False

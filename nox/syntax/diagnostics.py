@@ -1,7 +1,7 @@
 """The one record for everything that the compiler has to say, and how it is collected."""
 
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Literal
 
 from nox.records import record
@@ -10,6 +10,8 @@ from nox.syntax.source import Location, Source, Span, Spanned
 MOST_DIAGNOSTICS = 100  # Of each severity, in one file. Past this, nobody is reading.
 _LONGEST_FACT = 200
 _MOST_CANDIDATES = 2_000
+_MOST_COMPARED = 12  # Of the candidates, how many are compared with care, which is slow.
+_LONGEST_COMPARED = 64
 _MOST_LISTED = 24
 
 
@@ -109,7 +111,9 @@ class Reporter:
         """Report a name that does not exist, offering the one `meant`, or else the nearest."""
         if self.is_full or (problem.code[0] == "W" and len(self.warnings) >= MOST_DIAGNOSTICS):
             return
-        candidates = list(islice(known, _MOST_CANDIDATES))
+        # A file full of unknown names shares out the effort, so that it is still checked quickly.
+        earlier = len(self.errors) + len(self.warnings)
+        candidates = list(islice(known, _MOST_CANDIDATES // (1 + earlier // 10)))
         nearest = meant or closest(name, candidates)
         hint = nearest and f"Did you mean `{nearest}`?"
         if not hint and "{known}" in (problem.suggestion or ""):
@@ -127,13 +131,15 @@ def closest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a misspelling of."""
     from difflib import get_close_matches
 
-    if len(name) > _LONGEST_FACT:
+    if len(name) > _LONGEST_COMPARED:
         return None
     candidates = islice((word for word in known if word != name), _MOST_CANDIDATES)
-    by_folded = {word.lower(): word for word in candidates if len(word) <= _LONGEST_FACT}
+    by_folded = {word.lower(): word for word in candidates if len(word) <= _LONGEST_COMPARED}
+    name, pairs = name.lower(), set(pairwise(f" {name.lower()} "))
     # `area` may be short for `shapes.area`.
-    qualified = [folded for folded in by_folded if folded.endswith(f".{name.lower()}")]
-    matches = qualified or get_close_matches(name.lower(), by_folded, n=1, cutoff=0.7)
+    qualified = [folded for folded in by_folded if folded.endswith(f".{name}")]
+    likely = sorted(by_folded, key=lambda word: len(pairs ^ set(pairwise(f" {word} "))))
+    matches = qualified or get_close_matches(name, likely[:_MOST_COMPARED], n=1, cutoff=0.7)
     return by_folded[matches[0]] if matches else None
 
 
