@@ -10,8 +10,9 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, TypeAlias
 
-from nox.bytecode.code import FunctionCode, LocalName
+from nox.bytecode.code import FunctionCode, Handler, LocalName
 from nox.bytecode.opcodes import DIRECT_CONSTANTS, PRIMITIVES, REFERENCES, Operand
+from nox.library.errors import GUARD_ERRORS, ErrorType
 from nox.library.types import Value
 from nox.records import record
 from nox.syntax.source import Location
@@ -39,11 +40,26 @@ class Routine:
         self.code = code
         self.steps: list[Step] = []
         self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
+        self._handlers: dict[ErrorType, list[Handler | None]] = {}
         self.discard = code.primitives + code.references
         self.blank: Window = [0] * code.primitives + [None] * (code.references + 1)
         self.blank += code.constants[:DIRECT_CONSTANTS]
         for parameter in code.parameters[code.required :]:
             self.blank[self.slot(parameter)] = NOT_GIVEN
+
+    def handler_at(self, pc: int, error: ErrorType) -> Handler | None:
+        """Looked up in a table, so that a function of many `try`s cannot make errors slow."""
+        if not self.code.handlers:
+            return None
+        if error not in self._handlers:
+            caught_by = (error,) if error in GUARD_ERRORS else (error, ErrorType.ERROR)
+            outermost_first = reversed(self.code.handlers)
+            firsts = {each.covered: each for each in outermost_first if each.error in caught_by}
+            table: list[Handler | None] = [None] * len(self.code.instructions)
+            for covered, handler in firsts.items():
+                table[covered.start : covered.stop] = [handler] * len(covered)
+            self._handlers[error] = table
+        return self._handlers[error][pc]
 
     def slot(self, operand: Operand | None) -> int:
         if operand is None:

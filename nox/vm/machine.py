@@ -205,21 +205,19 @@ class Machine:
 
     def _find_handler(self, fault: Fault) -> tuple[int, Handler] | None:
         """The handler that catches a fault, and how many callers its frame has."""
-        caught_by = (fault.type,) if fault.type in GUARD_ERRORS else (fault.type, ErrorType.ERROR)
         floor, guard_handler = self._grace or (0, None)
         for depth, frame in zip(
             range(len(self.callers), floor - 1, -1), self.frames(), strict=False
         ):
-            for handler in frame.routine.code.handlers:
-                if frame.pc in handler.covered and handler.error in caught_by:
-                    # Nothing outside a guard's handler may catch what leaves it.
-                    if (
-                        guard_handler
-                        and depth == floor
-                        and handler.body.start not in guard_handler.body
-                    ):
-                        return None
-                    return depth, handler
+            if handler := frame.routine.handler_at(frame.pc, fault.type):
+                # Nothing outside a guard's handler may catch what leaves it.
+                if (
+                    guard_handler
+                    and depth == floor
+                    and handler.body.start not in guard_handler.body
+                ):
+                    return None
+                return depth, handler
         return None
 
     def _unwind(self, fault: Fault, found: tuple[int, Handler] | None) -> None:
