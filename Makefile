@@ -36,7 +36,12 @@ bench: $(VENV)/.installed-bench
 fuzz: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.fuzzing
 
--include editors/vscode/targets.mk
+# The shared library for C hosts, and its header, in build/.
+.PHONY: libnox
+libnox: $(VENV)/.installed-libnox
+	$(BIN)/python -m nox.capi.build build
+
+include editors/vscode/targets.mk
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -20,6 +20,7 @@ COMMANDS = {
     "compile": "Write a script's bytecode as annotated text",
     "lsp": "Serve an editor as its language server",
     "dap": "Serve an editor as its debug adapter",
+    "mcp": "Serve a folder of scripts to a model, as tools",
 }
 
 

@@ -46,9 +46,9 @@ class Script:
             self._whole = source
         return source
 
-    def compile(self, line: CommandLine, limits: Limits) -> Compiled:
+    def compile(self, line: CommandLine, limits: Limits, *import_roots: str) -> Compiled:
         source = self.read(limits)
-        loader = loader_from(line, os.path.dirname(source.key))
+        loader = loader_from(line, os.path.dirname(source.key), *import_roots)
         return compile_program(source, loader, limits, plugins_from(line))
 
     def _read_stdin(self, most: int | None) -> SourceFile:
@@ -86,20 +86,24 @@ def plugins_from(line: CommandLine) -> list[Module]:
 
 
 def scripts_under(paths: Iterable[str]) -> list[str]:
-    """Each path, with a folder replaced by the `.nox` files under it, hidden folders aside."""
+    """Each path, with a folder replaced by its scripts."""
     found = []
     for path in paths:
-        if not os.path.isdir(path):
-            found.append(path)
-            continue
-        before = len(found)
-        for folder, subfolders, names in os.walk(path):
-            subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-            files = (os.path.normpath(os.path.join(folder, name)) for name in sorted(names))
-            found += [file for file in files if file.endswith(".nox") and os.path.isfile(file)]
-        if len(found) == before:
+        scripts = scripts_in(path) if os.path.isdir(path) else [path]
+        if not scripts:
             raise UsageError(f"There are no `.nox` files under `{path}`.")
+        found += scripts
     return list(dict.fromkeys(found))
+
+
+def scripts_in(root: str) -> list[str]:
+    """The `.nox` files under a folder, hidden folders aside."""
+    found = []
+    for folder, subfolders, names in os.walk(root):
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        files = (os.path.normpath(os.path.join(folder, name)) for name in sorted(names))
+        found += [file for file in files if file.endswith(".nox") and os.path.isfile(file)]
+    return found
 
 
 def is_unreadable(diagnostics: Iterable[Diagnostic]) -> bool:

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -12,6 +13,8 @@ from nox.host.context import RuntimeContext
 from nox.host.needs import Emit, Need, Nest, Start, Task, Wait
 from nox.host.results import Result
 from nox.host.timekeeper import Timekeeper
+
+_MOMENT = 1e-5  # Seconds.
 
 
 async def drive_async(task: Task[Result], context: RuntimeContext, clock: Timekeeper) -> Result:
@@ -69,12 +72,21 @@ async def _meet(need: Need, context: RuntimeContext) -> object:
         return asyncio.ensure_future(need.begin()).cancel
     if isinstance(need, Nest):
         return lambda task: drive(task, context, may_await=False)
+    if need is None:
+        _make_way_for_threads()
     answer = meet(need, context)
     if isawaitable(answer):
         answer = await _awaited(answer, is_decision=not isinstance(need, Emit))
     # A handler that never really waits must not let its sandbox keep the loop.
     await asyncio.sleep(0)
     return answer
+
+
+def _make_way_for_threads() -> None:
+    """A busy loop lets go of the GIL too briefly for another thread to get it, and too often for
+    one to demand it. The files and requests of other sandboxes would wait for seconds."""
+    if threading.active_count() > 1:
+        time.sleep(_MOMENT)
 
 
 async def _awaited(answer: Awaitable[object], *, is_decision: bool) -> object:

@@ -1,5 +1,6 @@
 """A host's own mistakes are raised at once, naming the parameter."""
 
+import os
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -19,6 +20,12 @@ def text(name: str, value: object) -> str:
     if not isinstance(value, str):
         raise TypeError(f"`{name}` must be text, not {type(value).__name__}.")
     return value
+
+
+def path(name: str, value: object) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"`{name}` must be a path, not {type(value).__name__}.")
+    return os.fsdecode(value)
 
 
 def function(name: str, value: _Checked) -> _Checked:

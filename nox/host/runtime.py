@@ -67,11 +67,13 @@ class Runtime:
             forbidden |= {Effect.CONCURRENCY}
         settings = Settings(
             checks.optional("limits", limits, Limits) or Limits(),
-            audit_log=None if audit_log is None else AuditLog(os.fspath(audit_log)),
+            audit_log=None if audit_log is None else AuditLog(checks.path("audit_log", audit_log)),
             forbidden_effects=forbidden,
             seed=checks.optional("seed", seed, int),
             mode=mode,
-            code_cache=None if cache_dir is None else FolderStore(cache_dir),
+            code_cache=None
+            if cache_dir is None
+            else FolderStore(checks.path("cache_dir", cache_dir)),
         )
         caps = (
             checks.amount("max_sandboxes", max_sandboxes, COUNT),
@@ -98,7 +100,11 @@ class Runtime:
 
     def load(self, path: Path, *, import_roots: Iterable[Path] = ()) -> Program:
         """Compile a file, or raise `CompileError`. It can import from its folder and the roots."""
-        return Program(self._load(path, _folders(import_roots), Run(self._defaults, {}).settings))
+        return Program(
+            self._load(
+                checks.path("path", path), _folders(import_roots), Run(self._defaults, {}).settings
+            )
+        )
 
     def run(
         self, program: Runnable, args: Arguments | None = None, **options: Unpack[RunOptions]

@@ -12,13 +12,15 @@ from nox.host.plugins.module import Module
 
 
 def load_plugins(names: Iterable[str]) -> list[Module]:
-    """Each name is a Python module or a `.py` file. Raises `ValueError`, naming the cause."""
+    """Each is a Python module or file, or a C library. Raises `ValueError`, naming the cause."""
     plugins = list(dict.fromkeys(each for name in dict.fromkeys(names) for each in _load(name)))
     require_distinct(plugins)
     return plugins
 
 
 def _load(name: str) -> list[Module]:
+    if name.endswith((".so", ".dylib", ".dll")):
+        return [Module.from_library(name)]
     try:
         python = _run_file(name) if name.endswith(".py") else importlib.import_module(name)
     except (Exception, SystemExit) as problem:

@@ -1,6 +1,7 @@
 """`nox.Module`: declares Python functions to Nox, by their annotations."""
 
 import inspect
+import os
 import typing
 from collections.abc import Callable, Iterable
 from typing import Any, TypedDict, TypeVar, Unpack, overload
@@ -41,7 +42,25 @@ class Module:
         self._namespace = Group(name)
         self._methods: dict[Type, Group] = {}
         self._shapes = Shapes(self._namespace)
+        # For pickling: where its C functions come from, and what Python has declared.
+        self._library: str | None = None
         self._declared: list[tuple[Callable[..., Any], Options, bool]] = []
+
+    @classmethod
+    def from_library(cls, path: str | os.PathLike[str]) -> "Module":
+        """Load a plugin written in C. Raises `ValueError`, naming the cause."""
+        from nox.host.plugins.native import read_library
+
+        try:
+            name, functions = read_library(os.path.realpath(path))
+            module = cls(name)
+            for function in functions:
+                module.function(function)
+        except (TypeError, ValueError) as problem:
+            cause = str(problem).rstrip(".")
+            raise ValueError(f"Cannot load the plugin `{os.fspath(path)}`: {cause}.") from None
+        module._library, module._declared = os.path.realpath(path), []
+        return module
 
     @overload
     def function(self, function: _Function, /, **options: Unpack[Options]) -> _Function: ...
@@ -140,7 +159,7 @@ class Module:
         return parameters
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _declared_again, (self.name, self._declared)
+        return _declared_again, (self.name, self._library, self._declared)
 
     def __repr__(self) -> str:
         return f"<Module {self.name}>"
@@ -180,8 +199,10 @@ def _capability(name: str) -> str:
     return f"{category}.{action}"
 
 
-def _declared_again(name: str, declared: list[tuple[Callable[..., Any], Options, bool]]) -> Module:
-    module = Module(name)
+def _declared_again(
+    name: str, library: str | None, declared: list[tuple[Callable[..., Any], Options, bool]]
+) -> Module:
+    module = Module.from_library(library) if library else Module(name)
     for each in declared:
         module._declare(*each)
     return module

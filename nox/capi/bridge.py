@@ -1,0 +1,86 @@
+"""What `nox_run` does, once the library has started Python."""
+
+import json
+from typing import Any
+
+from nox.host.permissions.answers import Denied, Extended, Granted
+from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+from nox.host.results import Result, ScriptError
+from nox.host.runtime import Runtime
+from nox.library.errors import ErrorType, Fault
+from nox.syntax.recursion import with_room
+from nox.vm.limits import Limits
+
+
+def install(ffi: Any, library: Any) -> None:
+    def nox_run(source: Any, arguments: Any, limits: Any, callbacks: Any) -> Any:
+        given = [ffi.string(each) if each else None for each in (source, arguments, limits)]
+        host = _Host(callbacks or ffi.new("NoxCallbacks *"))
+        data = json.dumps(_run(host, *given).to_json()).encode() + b"\0"
+        if result := library.malloc(len(data)):
+            ffi.memmove(result, data, len(data))
+        return result
+
+    def nox_free(result: Any) -> None:
+        library.free(result)
+
+    for function in (nox_run, nox_free):
+        ffi.def_extern()(function)
+
+
+class _Host:
+    def __init__(self, callbacks: Any) -> None:
+        self._callbacks = callbacks
+
+    def on_yield(self, text: str) -> None:
+        if self._callbacks.on_yield:
+            data = text.encode(errors="backslashreplace")
+            self._callbacks.on_yield(self._callbacks.user, data, len(data))
+
+    def on_result(self, result: Result) -> None:
+        pass
+
+    def request_permission(self, request: PermissionRequest) -> object:
+        ask, resource = self._callbacks.on_permission, request.resource
+        # C would see only what comes before a NUL, and so approve something else.
+        if not ask or "\0" in resource:
+            return Denied("nothing allows it")
+        answer = ask(self._callbacks.user, request.capability.encode(), resource.encode())
+        return Granted() if answer == 1 else Denied()
+
+    def request_resource(self, request: ResourceRequest) -> object:
+        ask, user = self._callbacks.on_limit, self._callbacks.user
+        new_limit = ask(user, request.kind.encode(), request.used, request.limit) if ask else 0
+        is_timed = isinstance(request.limit, float)
+        return Extended(new_limit if is_timed else int(new_limit)) if new_limit > 0 else Denied()
+
+
+def _run(host: _Host, *given: bytes | None) -> Result:
+    source, arguments, limits = given
+    try:
+        if source is None:
+            raise ValueError("`source` is NULL.")
+        text = _text("source", source)
+        runtime = Runtime(limits=Limits(**_object("limits", limits)))
+        by_name = _object("arguments", arguments)
+    except (TypeError, ValueError) as problem:
+        return Result(error=ScriptError(Fault(ErrorType.TYPE, str(problem))))
+    return runtime.run(text, by_name, context=host)
+
+
+def _text(name: str, data: bytes) -> str:
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError as problem:
+        raise ValueError(f"`{name}` is not UTF-8, at byte {problem.start}.") from None
+
+
+def _object(name: str, data: bytes | None) -> dict[str, Any]:
+    text = "{}" if data is None else _text(name, data)
+    try:
+        value = with_room(lambda: json.loads(text))
+    except (ValueError, RecursionError) as problem:
+        raise ValueError(f"`{name}` is not JSON: {problem}.") from None
+    if not isinstance(value, dict):
+        raise ValueError(f"`{name}` must be a JSON object.")
+    return value

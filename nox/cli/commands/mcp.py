@@ -1,0 +1,113 @@
+"""`nox mcp`."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import redirect_stdout
+from functools import partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from nox.analysis.loading import SourceFile
+from nox.cli import flags, render
+from nox.cli.console import SUCCESS, Console
+from nox.cli.host import TerminalHost
+from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.scripts import Script, plugins_from, scripts_in, show_diagnostics
+from nox.cli.settings import SECTIONS, add_flag_advice, settings_from
+from nox.host.loaders import HostLoader
+from nox.host.program import Compiled, CompileError, compile_program
+from nox.host.results import ScriptError
+from nox.host.settings import Settings, objections
+from nox.syntax.diagnostics import Diagnostic, counted
+
+if TYPE_CHECKING:
+    from nox.mcp.tools import ScriptTool
+
+ALLOW_EVAL = Option("--allow-eval", "", "Also let the model check and run source of its own")
+
+COMMAND = Command(
+    "nox mcp [OPTIONS] DIR",
+    "Serves each script under DIR as a tool, by the Model Context Protocol on standard input and"
+    " output. What no flag allows is put to the user, if the client can ask, and else denied.",
+    {"Options": [ALLOW_EVAL, HELP], **SECTIONS},
+)
+_PLAIN = render.Style(False)
+
+
+def main(words: list[str], console: Console) -> int:
+    line = CommandLine(COMMAND, words)
+    folders = list(line.operands())
+    if line.has(HELP.name):
+        console.out(COMMAND.help())
+        return SUCCESS
+    if len(folders) != 1 or not os.path.isdir(folders[0]):
+        raise UsageError("Name one folder, whose scripts are to be the tools.")
+    if find_spec("mcp") is None:
+        hint = "In Nox's checkout, run `pip install '.[mcp]'`."
+        raise UsageError("This command needs the `mcp` extra, which is not installed.", hint)
+    from nox.mcp.server import Front, ToolServer
+
+    settings, host = settings_from(line), TerminalHost(console, line)
+    host.terminal = None  # The client's terminal is not for Nox to ask at.
+    with redirect_stdout(sys.stderr):
+        plugins_from(line)
+    tools = _tools(folders[0], line, settings, console)
+    if not tools and not line.has(ALLOW_EVAL.name):
+        raise UsageError(f"There is no script to serve under `{folders[0]}`.")
+    console.err(f"Serving {counted(len(tools), 'script')}.\n")
+    front = Front(
+        settings,
+        host.request_resource,
+        not line.has(flags.NO_PROMPT.name),
+        partial(_compile_text, line, settings) if line.has(ALLOW_EVAL.name) else None,
+        _error_text,
+        _diagnostics_text,
+    )
+    asyncio.run(ToolServer(tools, front).serve())
+    return SUCCESS
+
+
+def _tools(
+    folder: str, line: CommandLine, settings: Settings, console: Console
+) -> list[ScriptTool]:
+    """A script that cannot be served is reported. One without `main` is only for importing."""
+    from nox.mcp.tools import EVALUATORS, tool_for
+
+    tools, owners = [], {each.name: ALLOW_EVAL.name for each in EVALUATORS}
+    for path in scripts_in(folder):
+        try:
+            program = Script(path).compile(line, settings.limits, folder)
+            if program.checked.entry.main is None:
+                continue
+            if errors := objections(program, settings):
+                raise CompileError(errors)
+        except CompileError as problem:
+            show_diagnostics(problem.diagnostics, console)
+            console.complain(f"`{path}` has errors, so it is not served.")
+            continue
+        tool = tool_for(path, program)
+        if (owner := owners.setdefault(tool.listed.name, path)) == path:
+            tools.append(tool)
+        else:
+            console.complain(
+                f"`{path}` is not served: `{owner}` has the name `{tool.listed.name}`."
+            )
+    return tools
+
+
+def _compile_text(line: CommandLine, settings: Settings, source: str) -> Compiled:
+    entry = SourceFile("script.nox", "script.nox", source)
+    return compile_program(entry, HostLoader(None), settings.limits, plugins_from(line))
+
+
+def _error_text(error: ScriptError) -> str:
+    add_flag_advice(error)
+    return render.script_error(error, _PLAIN)
+
+
+def _diagnostics_text(diagnostics: Iterable[Diagnostic]) -> str:
+    return "".join(render.diagnostic(each, _PLAIN) + "\n" for each in diagnostics)

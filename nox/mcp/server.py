@@ -1,0 +1,184 @@
+"""The protocol's side: lists the tools, and carries a call's progress, questions and result."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from mcp import MCPError, types
+from mcp.server.context import ServerRequestContext
+from mcp.server.lowlevel import Server
+from mcp.server.stdio import stdio_server
+
+from nox.host.permissions.requests import ResourceRequest
+from nox.host.program import Compiled, CompileError, Program
+from nox.host.results import Result, ScriptError
+from nox.host.settings import Settings
+from nox.mcp.calls import Asking, Call, Waiting
+from nox.mcp.tools import CHECK, EVALUATORS, LANGUAGE, RUN, ScriptTool
+from nox.syntax.diagnostics import Diagnostic, shorten
+from nox.syntax.visible import visible
+from nox.version import __version__
+
+_Context = ServerRequestContext[Any]
+_Answer = types.CallToolResult | types.InputRequiredResult
+_ASKS_BY_RESULT = "2026-07-28"  # From this version on, a server cannot send a request.
+_QUESTION = "permission"
+_LONGEST_PROGRESS = 2_000
+
+
+class Front(NamedTuple):
+    """What the command line has chosen, and its wording."""
+
+    settings: Settings
+    resources: Callable[[ResourceRequest], object]
+    may_ask: bool
+    compile_text: Callable[[str], Compiled] | None  # If the model may run its own source.
+    error_text: Callable[[ScriptError], str]
+    diagnostics_text: Callable[[Iterable[Diagnostic]], str]
+
+
+class ToolServer:
+    def __init__(self, tools: Iterable[ScriptTool], front: Front) -> None:
+        self._tools = {tool.listed.name: tool for tool in tools}
+        self._front = front
+        self._waiting = Waiting()
+
+    async def serve(self) -> None:
+        server: Server[Any] = Server(
+            "nox",
+            version=__version__,
+            on_list_tools=self._list_tools,
+            on_call_tool=self._call_tool,
+            on_list_resources=self._list_resources,
+            on_read_resource=self._read_resource,
+        )
+        async with stdio_server() as (reader, writer):
+            await server.run(reader, writer, server.create_initialization_options())
+
+    async def _list_tools(self, _: _Context, __: object) -> types.ListToolsResult:
+        listed = [tool.listed for tool in self._tools.values()]
+        return types.ListToolsResult(tools=listed + EVALUATORS * bool(self._front.compile_text))
+
+    async def _list_resources(self, _: _Context, __: object) -> types.ListResourcesResult:
+        return types.ListResourcesResult(resources=[LANGUAGE] * bool(self._front.compile_text))
+
+    async def _read_resource(
+        self, _: _Context, params: types.ReadResourceRequestParams
+    ) -> types.ReadResourceResult:
+        if params.uri != LANGUAGE.uri or not self._front.compile_text:
+            raise MCPError(types.INVALID_PARAMS, f"There is no resource `{shorten(params.uri)}`.")
+        text = files("nox").joinpath("primer.md").read_text(encoding="utf-8")
+        page = types.TextResourceContents(uri=LANGUAGE.uri, mime_type=LANGUAGE.mime_type, text=text)
+        return types.ReadResourceResult(contents=[page])
+
+    async def _call_tool(self, context: _Context, params: types.CallToolRequestParams) -> _Answer:
+        name, given = params.name, params.arguments or {}
+        if params.request_state is not None:
+            if (call := self._waiting.take(params.request_state, name)) is None:
+                return _failure("That question is no longer open. Call the tool again.")
+            call.answer(_chosen((params.input_responses or {}).get(_QUESTION)))
+            return await self._follow(context, name, call)
+        if name in self._tools:
+            return await self._start(context, name, self._tools[name].program, given)
+        if name not in (CHECK, RUN) or not self._front.compile_text:
+            return _failure(f"There is no tool `{shorten(name)}`.")
+        source, arguments = given.get("source"), given.get("args") or {}
+        if not isinstance(source, str) or not isinstance(arguments, dict):
+            return _failure("`source` must be a string, and `args` an object.")
+        try:
+            program = await asyncio.to_thread(self._front.compile_text, source)
+        except CompileError as problem:
+            return _failure(self._front.diagnostics_text(problem.diagnostics))
+        if name == RUN:
+            return await self._start(context, name, program, arguments)
+        asked = ", ".join(sorted(Program(program).capabilities)) or "nothing"
+        warnings = self._front.diagnostics_text(program.checked.diagnostics)
+        return _texts(f"{warnings}No errors. It can ask for {asked}.")
+
+    async def _start(
+        self, context: _Context, name: str, program: Compiled, arguments: dict[str, Any]
+    ) -> _Answer:
+        front, why_not = self._front, None
+        if not (front.may_ask and _can_ask(context)):
+            why_not = "this client cannot ask the user" if front.may_ask else "prompts are off"
+        call = Call(program, arguments, front.settings, front.resources, why_not)
+        return await self._follow(context, name, call)
+
+    async def _follow(self, context: _Context, name: str, call: Call) -> _Answer:
+        try:
+            while not isinstance(event := await call.next_event(), Result):
+                if isinstance(event, str):
+                    message = _encodable(shorten(event, _LONGEST_PROGRESS))
+                    await context.session.report_progress(call.yields, message=message)
+                elif context.protocol_version >= _ASKS_BY_RESULT:
+                    asked: dict[str, Any] = {
+                        _QUESTION: types.ElicitRequest(params=_form(name, event))
+                    }
+                    ticket = self._waiting.add(call, name)
+                    return types.InputRequiredResult(input_requests=asked, request_state=ticket)
+                else:
+                    call.answer(await _ask_now(context, _form(name, event)))
+        except BaseException:
+            call.cancel()
+            raise
+        return self._ending(event)
+
+    def _ending(self, result: Result) -> types.CallToolResult:
+        """A model does not see progress, so the yields follow the result."""
+        texts = [self._front.error_text(result.error) if result.error else result.value]
+        texts += ["\n".join(result.yields)] if result.yields else []
+        texts += [f"The script handled a {result.tripped}, and ended early."] * bool(result.tripped)
+        return _texts(*(text for text in texts if text is not None), is_error=not result.ok)
+
+
+def _can_ask(context: _Context) -> bool:
+    capabilities = context.session.client_capabilities
+    elicitation = capabilities.elicitation if capabilities else None
+    return elicitation is not None and (elicitation.form is not None or elicitation.url is None)
+
+
+def _form(tool: str, asking: Asking) -> types.ElicitRequestFormParams:
+    """Accepting it as it stands allows this one request."""
+    question, where = asking.question, asking.request.location
+    lines = [f"The tool {tool} asks: {question.text}", *question.facts]
+    lines += (
+        [f"Line {where.line}: {shorten(where.source.line(where.line).strip())}"] if where else []
+    )
+    allowing = [choice for choice in question.choices if choice.key not in ("n", "x")]
+    options = [{"const": key, "title": visible(label)} for key, label in allowing]
+    scope = {"type": "string", "title": "During this call", "oneOf": options, "default": "y"}
+    return types.ElicitRequestFormParams(
+        message="\n".join(map(visible, lines)),
+        requested_schema={"type": "object", "properties": {"scope": scope}},
+    )
+
+
+async def _ask_now(context: _Context, form: types.ElicitRequestFormParams) -> str:
+    try:
+        session = context.session
+        return _chosen(
+            await session.elicit_form(form.message, form.requested_schema, context.request_id)
+        )
+    except MCPError:
+        return "n"
+
+
+def _chosen(response: object) -> str:
+    if not isinstance(response, types.ElicitResult) or response.action != "accept":
+        return "n"
+    return str((response.content or {}).get("scope") or "y")
+
+
+def _failure(text: str) -> types.CallToolResult:
+    return _texts(text, is_error=True)
+
+
+def _texts(*texts: str, is_error: bool = False) -> types.CallToolResult:
+    content: list[Any] = [types.TextContent(text=_encodable(text)) for text in texts]
+    return types.CallToolResult(content=content, is_error=is_error)
+
+
+def _encodable(text: str) -> str:
+    """A script can make half of a surrogate pair, which the SDK could not send."""
+    return text.encode(errors="backslashreplace").decode()
