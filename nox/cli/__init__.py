@@ -35,6 +35,7 @@ def main(words: list[str] | None = None) -> int:
         if words[0] in ("--version", "-V"):
             console.out(f"nox {__version__}\n")
             return SUCCESS
+        _require_current_folder()
         command, rest = _choose([*words[1:], "--help"] if words[0] == "help" else words)
         exit_code: int = import_module(f"nox.cli.commands.{command}").main(rest, console)
         return exit_code
@@ -63,6 +64,13 @@ def main_fmt() -> int:
 
 def main_lsp() -> int:
     return main(["lsp", *sys.argv[1:]])
+
+
+def _require_current_folder() -> None:
+    try:
+        os.getcwd()
+    except OSError:
+        raise UsageError("The current folder no longer exists.", "Change to another.") from None
 
 
 def _choose(words: list[str]) -> tuple[str, list[str]]:

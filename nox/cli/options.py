@@ -98,7 +98,8 @@ class CommandLine:
         return UsageError(f"There is no option `{shorten(name)}`.", self.nearest_option(name))
 
     def nearest_option(self, name: str) -> str | None:
-        nearest = closest(name, self._options)
+        longer = [each for each in self._options if each.startswith(name) and name.strip("-")]
+        nearest = longer[0] if len(longer) == 1 else closest(name, self._options)
         return nearest and f"Did you mean `{nearest}`?"
 
     def has(self, name: str) -> bool:

@@ -7,7 +7,7 @@ from nox.cli.options import CommandLine, Option, UsageError
 from nox.host.arguments import BadArgument, is_required, mistyped, parameter_named, unmetered
 from nox.host.loaders import cause_of
 from nox.library.errors import Fault, quoted
-from nox.library.types import BOOLEAN, DOUBLE, INT, STRING, Value
+from nox.library.types import BOOLEAN, DOUBLE, INT, STRING, ArrayType, Value
 from nox.library.values.numbers import parse_double, parse_int
 from nox.syntax import tree
 from nox.syntax.decoding import EncodingError, decode
@@ -129,7 +129,9 @@ def _converted(parameter: Variable, text: str) -> Value:
         try:
             return _json(text)
         except Fault as problem:
-            raise mistyped(parameter, f"{quoted(text)} is not JSON", problem.message) from None
+            example = "[1, 2]" if isinstance(parameter.type, ArrayType) else '{"key": "text"}'
+            hint = f"{problem.message} In a shell, quote it whole: '{example}'"
+            raise mistyped(parameter, f"{quoted(text)} is not JSON", hint) from None
     value = readers[parameter.type](text)
     if value is None:
         raise mistyped(parameter, f"it is {quoted(text)}")

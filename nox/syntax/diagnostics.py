@@ -139,7 +139,10 @@ def closest(name: str, known: Iterable[str]) -> str | None:
     # `area` may be short for `shapes.area`.
     qualified = [folded for folded in by_folded if folded.endswith(f".{name}")]
     likely = sorted(by_folded, key=lambda word: len(pairs ^ set(pairwise(f" {word} "))))
-    matches = qualified or get_close_matches(name, likely[:_MOST_COMPARED], n=1, cutoff=0.7)
+    del likely[_MOST_COMPARED:]
+    matches = qualified or get_close_matches(name, likely, n=1, cutoff=0.7)
+    # Two letters swapped are too large a share of a short word to count as close.
+    matches = matches or [word for word in likely if sorted(word) == sorted(name)]
     return by_folded[matches[0]] if matches else None
 
 
