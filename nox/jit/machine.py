@@ -40,6 +40,10 @@ class TieredMachine(Machine):
                     return
                 except Reached as reached:
                     number = reached.number
+                if self.must_wait_for(number):
+                    assert self.habits is not None
+                    self.habits.pass_by(number)
+                    return
                 spent = int(used["max_instructions"] - start)
                 if not self._started_runner().enter(number, count - spent, has_run=spent > 0):
                     return
@@ -47,6 +51,10 @@ class TieredMachine(Machine):
             self.waits = None
             if self.habits is None:
                 self.tier.warm(int(used["max_instructions"] - start))
+
+    def must_wait_for(self, number: int) -> bool:
+        is_tight = self.meter.heap.young is not None
+        return self.shares_thread and self.tier.is_being_made(number, is_tight)
 
     def release(self) -> None:
         if self._runner:

@@ -89,7 +89,9 @@ class Runner:
             machine.meter.used["max_instructions"] += not isinstance(way_out.cause, Unexecuted)
             raise way_out.cause
         wanted = way_out.wanted
-        return wanted is not None and wanted not in self._bound and self._bind(wanted)
+        if wanted is None or wanted in self._bound or machine.must_wait_for(wanted):
+            return False
+        return self._bind(wanted)
 
     def release(self) -> None:
         """The functions and their cells form cycles, which hold the script's globals."""

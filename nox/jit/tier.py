@@ -17,6 +17,8 @@ from nox.vm.events import Unexecuted
 from nox.vm.frames import Routine, Step
 
 if TYPE_CHECKING:
+    from threading import Thread
+
     from nox.jit.compiler import Compiler
     from nox.jit.units import Unit
 
@@ -92,6 +94,7 @@ class Tier:
         self._shared: Habits | None = None
         self._units: dict[tuple[int, bool], Unit | None] = {}
         self._lock = allocate_lock()
+        self._maker: Thread | None = None
         if is_eager:
             self._open()
 
@@ -107,6 +110,17 @@ class Tier:
     def is_known(self, number: int, is_tight: bool) -> bool:
         return (number, is_tight) in self._units
 
+    def is_being_made(self, number: int, is_tight: bool) -> bool:
+        """For a run that must not keep its thread waiting: have another thread make the unit."""
+        if self._is_eager or self.is_known(number, is_tight):
+            return False
+        if self._maker is None or not self._maker.is_alive():
+            from threading import Thread
+
+            self._maker = Thread(target=self.unit, args=(number, is_tight), name="nox-compiler")
+            self._maker.start()
+        return True
+
     def unit(self, number: int, is_tight: bool) -> Unit | None:
         if not self.is_known(number, is_tight):
             with self._lock:
@@ -120,6 +134,8 @@ class Tier:
         return Compiler(*self._sources)
 
     def _open(self) -> None:
+        if self._shared:
+            return
         with self._lock:
             if self._shared:
                 return

@@ -7,6 +7,8 @@ import threading
 import pytest
 
 import nox
+from nox.jit import compiler
+from nox.jit.runner import Runner
 from tests.support.tiers import agreed
 
 SPIN = "main() { yield 1; int n = 0; while (true) { for (int i = 0; i < 100; i++) { n += i; } } }"
@@ -55,6 +57,26 @@ def test_compiled_sandboxes_take_turns_on_an_event_loop():
     turns, result = asyncio.run(count_turns())
     assert result.ok
     assert turns >= 200
+
+
+def test_on_an_event_loop_auto_compiles_on_another_thread(monkeypatch):
+    threads, emit, cancel = set(), compiler.emit, threading.Event()
+
+    def noted(*arguments):
+        threads.add(threading.current_thread())
+        return emit(*arguments)
+
+    def stop_once_compiled(self, *arguments, **options):
+        cancel.set()
+        return enter(self, *arguments, **options)
+
+    enter = Runner.enter
+    monkeypatch.setattr(compiler, "emit", noted)
+    monkeypatch.setattr(Runner, "enter", stop_once_compiled)
+    runtime = nox.Runtime(mode="auto", limits=ENDLESS)
+    result = asyncio.run(runtime.run_async(SPIN + "// Not in the cache.", cancel=cancel))
+    assert result.usage.compiled_instructions > 0
+    assert threads - {threading.current_thread()} == threads != set()
 
 
 @pytest.mark.parametrize(
