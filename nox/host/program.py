@@ -94,6 +94,13 @@ class Compiled:
 
         return library_uses(self.checked)
 
+    @cached_property
+    def can_make_cycles(self) -> bool:
+        from nox.analysis.cycles import can_make_cycles
+
+        # A session starts from a program without `main`, and can then be given any code.
+        return self.code.main is None or can_make_cycles(self.checked)
+
     def routines(self, limits: Limits) -> list[Routine]:
         counting = Counting.under(limits)
         if counting not in self._linked:

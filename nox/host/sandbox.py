@@ -39,6 +39,7 @@ class Sandbox:
         self.machine = _new_machine(program, settings, self.timekeeper)
         self.meter = self.machine.meter
         self.meter.host_keeps_output = settings.keeps_yields
+        self.meter.heap.may_have_cycles = lambda: program.can_make_cycles
         self.recorder: Recorder | None = None
         self.rule_uses: dict[str, int] = {}
         self.yields: list[str] = []

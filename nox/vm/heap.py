@@ -28,6 +28,7 @@ class Heap:
         self.retained = 0  # At the last measurement.
         self.charged = 0  # Since then, less refunds.
         self.young: list[tuple[Value, int]] | None = None  # Kept only once memory is tight.
+        self.may_have_cycles: Callable[[], bool] = lambda: True
         self._visits = 0
         self._overshoot = _FIRST_OVERSHOOT
         self._uncollected = 0
@@ -72,7 +73,7 @@ class Heap:
 
     def collect_cycles(self) -> None:
         """Python schedules its collector by the number of objects, however large they are."""
-        if self._uncollected + self.charged > _CYCLES_WORTH_COLLECTING:
+        if self._uncollected + self.charged > _CYCLES_WORTH_COLLECTING and self.may_have_cycles():
             gc.collect()
             self._uncollected = -self.charged
 
