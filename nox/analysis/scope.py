@@ -185,7 +185,8 @@ class Scope:
         **facts: object,
     ) -> None:
         """Report a name that does not exist, once in each function."""
-        key = f"{problem.code} {name.text} {facts}"
+        is_variable = problem in (problems.UNKNOWN_VARIABLE, problems.UNKNOWN_NAMESPACE)
+        key = name.text if is_variable else f"{problem.code} {name.text} {facts}"
         is_excused = name.start == name.end or name.text in self.module.file.skipped_names
         if not is_excused and key not in self._reported_names and self.would_report(name):
             self._reported_names.add(key)

@@ -168,6 +168,9 @@ class _Lexer:
             where = Span(start, start + 3)
             report(problems.FOREIGN_SYNTAX, where, construct="triple quotes", advice=advice)
             yield Token(tokens.INVALID, start, self.position, "")
+        elif self.text.startswith("${", start):
+            report(problems.HOLE_OUTSIDE_TEMPLATE, Span(start, start + 2))
+            yield Token(tokens.INVALID, start, self.position, character)
         elif character in _WRONG_QUOTES:
             body = self._match(_QUOTED, start)[1:-1]
             token = Token(tokens.STRING, start, self.position, body)

@@ -57,6 +57,11 @@ NUMBER_OUT_OF_RANGE = Problem(
     "`{text}` does not fit in {kind}.",
     "An int runs from -9223372036854775808 to 9223372036854775807, a double up to 1.7e308.",
 )
+HOLE_OUTSIDE_TEMPLATE = Problem(
+    "E0111",
+    "`${{` has a meaning only in the text of a template.",
+    "Look for a missing backtick or `}}` before it.",
+)
 
 # Grammar.
 EXPECTED = Problem("E0201", "Expected {wanted}, but found {found}.")

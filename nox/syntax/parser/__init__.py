@@ -36,14 +36,8 @@ def _parse(source: Source, max_depth: int) -> tuple[tree.File, Reporter]:
         file.is_complete = False
     file.has_syntax_error = bool(reporter.errors)
     file.is_complete &= not reporter.is_full
-    _excuse_prose(reporter)
+    if file.has_syntax_error:
+        from nox.syntax.parser.aftermath import withdraw_cascades
+
+        withdraw_cascades(cursor)
     return file, reporter
-
-
-def _excuse_prose(reporter: Reporter) -> None:
-    """What stands around a Markdown fence was never meant as code, and has no more mistakes."""
-    fences = (each for each in reporter.errors if each.code == problems.MARKDOWN_FENCE.code)
-    if opening := next(fences, None):
-        text, (start, end) = reporter.source.text, opening.location.span
-        inside = range(start, (text + "```").index("```", end) + 1)
-        reporter.errors = [each for each in reporter.errors if each.location.span.start in inside]

@@ -46,6 +46,7 @@ class Cursor:
         self._declared_types: set[str] | None = None
         self._misused_words: set[str] = set()
         self._has_reported_brace_at = -1
+        self._spare_braces: int | None = None
 
     def advance(self) -> Token:
         token = self.token
@@ -128,7 +129,7 @@ class Cursor:
             depth += (kind in _OPENERS) - (kind in _CLOSERS)
             if depth == 0 or (kind == ";" and index >= self.index and closer != ")"):
                 while kind == closer and self.index <= index:
-                    self.advance()
+                    self._skip_token()
                 return
 
     def descend(self) -> None:
@@ -173,6 +174,19 @@ class Cursor:
                     culprit = partner
                     break
         self.report(problems.UNCLOSED_BRACE, culprit)
+
+    def assume_opening_brace(self) -> bool:
+        """Go on as if a `{` stood here, if the file has a `}` to spare for it."""
+        if self._spare_braces is None:
+            self._spare_braces = sum(
+                (each.kind == "}") - (each.kind == "{") for each in self.tokens
+            )
+        if self._spare_braces <= 0 or self.is_lost:
+            return False
+        self._spare_braces -= 1
+        where, typed = self.just_after_previous(), shorten(self.token.text, 30)
+        self.report(problems.EXPECTED, where, fix=" {", wanted="`{`", found=f"`{typed}`")
+        return True
 
     def declares_type(self, name: str) -> bool:
         """Whether the file has `type name`, which makes a word like `class` an ordinary name."""
@@ -270,13 +284,15 @@ class Cursor:
                 self.advance()
         depth = 0
         while self.kind != tokens.END:
-            token = self.advance()
-            kind = token.kind
-            if kind == tokens.NAME:
-                self.file.skipped_names.add(token.text)
+            kind = self._skip_token().kind
             depth += (kind == "{") - (kind == "}")
             if depth <= 0:
                 return
+
+    def _skip_token(self) -> Token:
+        if self.kind == tokens.NAME:
+            self.file.skipped_names.add(self.token.text)
+        return self.advance()
 
     def skip_construct(self) -> None:
         """Skip something foreign: up to its `;` or past its braces, or its indented lines."""

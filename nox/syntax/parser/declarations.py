@@ -136,7 +136,7 @@ def _struct(cursor: Cursor) -> None:
     name = cursor.identifier("the type's name")
     opener = cursor.index
     fields = []
-    if cursor.expect("{"):
+    if (past_type(cursor) and cursor.assume_opening_brace()) or cursor.expect("{"):
         while cursor.kind not in ("}", tokens.END) and not cursor.reporter.is_full:
             if _at_next_declaration(cursor):
                 break

@@ -62,7 +62,7 @@ GUESSES = (
     Guess("", r"[\[{(,] @ \.\.\. ", "`...` before a value", "Copy the parts in a loop."),
     Guess("`]`", r"@ : ", "slices in brackets", _SLICE),
     Guess("a value", r"\[ @ : ", "slices in brackets", _SLICE),
-    Guess("", r'[\w")\]] @ (not )?in ', "`in` operator", habits.MEMBERSHIP_ADVICE),
+    Guess("", r"^(?!.* foreach ).* @ (not )?in ", "`in` operator", habits.MEMBERSHIP_ADVICE),
     Guess("", r"@ instanceof ", "`instanceof`", 'For json, write `value.kind() == "string"`.'),
     Guess("a value", r"[(=,] @ / ", "patterns between slashes", _PATTERN),
     Guess("", r' r @ "" ', "raw strings", r"A template keeps its backslashes: `\d+`."),

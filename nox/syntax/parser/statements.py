@@ -16,13 +16,21 @@ from nox.syntax.tokens import Token
 
 _ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%="})
 
+_SEQUELS = {"if": "else", "try": "catch", "catch": "catch"}
+
 
 def parse_block(cursor: Cursor) -> tree.Block:
-    opener, start = cursor.index, cursor.advance().start
+    cursor.advance()
+    return _rest_of_block(cursor, "}")
+
+
+def _rest_of_block(cursor: Cursor, sequel: str) -> tree.Block:
+    """A `sequel` such as `else` also ends the block, which has then lost its `}`."""
+    opener, start = cursor.index - 1, cursor.previous.start
     cursor.is_lost = False
     cursor.descend()
     statements = []
-    while cursor.kind not in ("}", tokens.END) and not cursor.reporter.is_full:
+    while cursor.kind not in ("}", sequel, tokens.END) and not cursor.reporter.is_full:
         if at_top_level_only(cursor):
             if cursor.column() == 1:
                 break  # The block's `}` is what is missing.
@@ -42,11 +50,10 @@ def parse_block(cursor: Cursor) -> tree.Block:
 
 def parse_body(cursor: Cursor, keyword: Token) -> tree.Block:
     """The block that `keyword` needs, reading on past a body written without braces."""
-    if cursor.kind == "{":
-        return parse_block(cursor)
     if cursor.kind == ";" and cursor.peek().kind == "{":
         cursor.report(problems.STRAY_SEMICOLON, cursor.advance(), fix="")
-        return parse_block(cursor)
+    if cursor.accept("{") or cursor.assume_opening_brace():
+        return _rest_of_block(cursor, _SEQUELS.get(keyword.kind, "}"))
     start = cursor.token.start
     statements = []
     if cursor.is_lost or cursor.kind in ("}", tokens.END):
