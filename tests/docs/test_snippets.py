@@ -23,15 +23,10 @@ import pytest
 import nox
 from nox.analysis.loading import SourceFile, parse_file
 from tests.support.cases import read_case
+from tests.support.pages import FENCE, PAGES
 from tests.support.processes import ROOT
 from tests.support.snapshots import assert_matches
 
-PAGES = [
-    *ROOT.glob("*.md"),
-    *(page for part in ("docs", "nox", "samples") for page in (ROOT / part).rglob("*.md")),
-    *ROOT.glob("editors/*/*.md"),
-]
-FENCE = re.compile(r"(?ms)^( *)(`{3,})([^`\n]*)\n(.*?)^\1\2$")
 KINDS = {"fragment", "error", "plugin"}
 
 
