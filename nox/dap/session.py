@@ -40,6 +40,7 @@ class Session:
 
     def move(self, command: Callable[[], Stop]) -> None:
         self.views.forget()
+        self.debugger.forget_pause()  # One that came just as the last command ended.
         self.is_running = True
         self._worker = Thread(target=lambda: self._report(command()), daemon=True)
         self._worker.start()

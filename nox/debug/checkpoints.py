@@ -11,7 +11,7 @@ from nox.vm.snapshots import Snapshot
 _MOST = 48
 _MOST_BYTES = 256 << 20
 _BYTES_PER_ELEMENT = 8
-_ELEMENTS_PER_INSTRUCTION = 2  # Spacing by this keeps copying to well under the time of running.
+_ELEMENTS_PER_INSTRUCTION = 3  # Spacing by this keeps copying to well under the time of running.
 
 
 class Moment(NamedTuple):
@@ -57,10 +57,10 @@ class Checkpoints:
         position = bisect_left(self._moments, moment)
         return self._kept[position - 1] if position else None
 
-    def add_if_due(self, now: Moment) -> None:
+    def add(self, now: Moment, *, only_if_due: bool) -> None:
         position = bisect_right(self._moments, now)
         latest = self._kept[position - 1]
-        if now.instructions < latest.next_due:
+        if now == latest.moment or (only_if_due and now.instructions < latest.next_due):
             return
         self._kept.insert(position, Checkpoint(now, self._sandbox, latest.allocated))
         self._moments.insert(position, now)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from nox.host.plugins.module import Module
 
 _Goal = Callable[[Place], bool]
+_NEAR = 200  # Instructions.
 
 
 class Reason(StrEnum):
@@ -294,6 +295,7 @@ class Debugger:
                 found[:] = [(now, stop)]
             return False
 
+        self._prepare_to_go_back()
         self._traps.arm(places | self.breakpoints.by_place.keys(), note)
         while not found and (checkpoint := timeline.checkpoints.before(end)):
             timeline.restore(checkpoint)
@@ -306,6 +308,7 @@ class Debugger:
 
     def _undo_instruction(self) -> Stop:
         timeline, end = self._timeline, self._timeline.now
+        self._prepare_to_go_back()
         checkpoint = timeline.checkpoints.before(end)
         if checkpoint is None:
             return Stop(Reason.ENTRY)
@@ -319,6 +322,15 @@ class Debugger:
                 previous = Moment(timeline.last_instruction_began, previous.upsets)
         self._go_back_to(previous)
         return Stop(Reason.STEP)
+
+    def _prepare_to_go_back(self) -> None:
+        """Most steps back are short, and are followed by more, so keep a checkpoint near."""
+        timeline, end = self._timeline, self._timeline.now
+        earlier = timeline.checkpoints.before(end)
+        if earlier and end.instructions - earlier.moment.instructions > 2 * _NEAR:
+            self._go_back_to(Moment(end.instructions - _NEAR))
+            if timeline.now < end:
+                timeline.checkpoints.add(timeline.now, only_if_due=False)
 
     def _go_back_to(self, moment: Moment) -> None:
         self._timeline.restore(self._timeline.checkpoints.at_or_before(moment))

@@ -12,12 +12,13 @@ from nox.debug.gauges import Gauges
 from nox.debug.history import WatchedSandbox
 from nox.host.blocking import drive
 from nox.host.context import RuntimeContext
-from nox.host.needs import Postponed
+from nox.host.needs import Postponed, Task
 from nox.host.program import Compiled
 from nox.host.recording.journal import RecordingError
 from nox.host.recording.stored import Recording
 from nox.host.results import Result
 from nox.host.settings import Settings
+from nox.vm.events import Yielded
 from nox.vm.machine import SLICE
 
 
@@ -73,7 +74,7 @@ class Timeline:
                 budget = min(budget, max(moment.instructions - now.instructions, 1))
         sandbox.timekeeper.start()
         try:
-            drive(sandbox.advance(budget), self._context)
+            drive(self._past_yields(now.instructions + budget), self._context)
             self._arrive()
         except (RecordingError, Postponed) as problem:
             self._undo_slice(now)
@@ -82,7 +83,7 @@ class Timeline:
         finally:
             sandbox.timekeeper.stop()
         if not self.machine.outcome:
-            self.checkpoints.add_if_due(self.now)
+            self.checkpoints.add(self.now, only_if_due=True)
         self.gauges.update()
 
     def restore(self, checkpoint: Checkpoint) -> None:
@@ -92,6 +93,13 @@ class Timeline:
         checkpoint.restore(self.sandbox)
         self.gauges.forget()
         self._arrive()
+
+    def _past_yields(self, end: int) -> Task[None]:
+        """Each yield ends a slice of the machine's, which would make a loop of them slow."""
+        sandbox = self.sandbox
+        while (left := end - sandbox.instructions) > 0:
+            if not isinstance((yield from sandbox.advance(left)), Yielded):
+                return
 
     def _arrive(self) -> None:
         sandbox, outcome = self.sandbox, self.machine.outcome

@@ -6,7 +6,7 @@ from nox.library.types import Value
 from nox.vm.machine import Machine
 
 _CONTAINERS = frozenset({list, dict})
-_ELEMENTS_PER_CONTAINER = 40  # Copying a container takes about as long as this many elements.
+_ELEMENTS_PER_CONTAINER = 110  # Copying a container takes about as long as this many elements.
 
 
 class Snapshot:

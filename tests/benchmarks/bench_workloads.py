@@ -55,7 +55,7 @@ def _ratios(path, runners):
         if path.with_suffix(suffix).exists():
             source = path.with_suffix(suffix).read_text()
             tasks[name] = lambda run=run, source=source: results.add(str(run(source)))
-    times = dict(zip(tasks, fastest(*tasks.values()), strict=True))
+    times = dict(zip(tasks, fastest(*tasks.values(), rounds=3), strict=True))
     assert len(results) == 1, f"{path.stem} has the results {results}"
     return {name: each / times["CPython"] for name, each in times.items()}
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import nox
 from nox.debug import Debugger, Reason
 from nox.host.context import Handlers
+from nox.host.settings import Settings
 from tests.support.debugging import line, lines, state, variables
 
 BUSY = """\
@@ -183,3 +184,18 @@ def test_a_deferred_recording_ends_where_it_was_deferred(write):
         stop = debugger.resume()
         assert (stop.reason, line(debugger), debugger.output()) == (Reason.STUCK, 3, ["A"])
         assert "deferred" in stop.message
+
+
+def test_an_instruction_that_a_plugin_charges_as_many_is_one_step_back():
+    module = nox.Module("P")
+
+    @module.function
+    def work(context: nox.PluginContext) -> None:
+        context.charge(1_000)
+
+    program = nox.Runtime(modules=[module]).compile("main() { int n = 1; P.work(); yield n; }")
+    debugger = Debugger(program._compiled, Settings(nox.Limits()), {}, Handlers(None, None, None))
+    debugger.start()
+    counts = [(debugger.step_instruction(), debugger.instructions)[1] for _ in range(3)]
+    counts += [(debugger.step_back_instruction(), debugger.instructions)[1] for _ in range(3)]
+    assert counts == [1, 1_002, 1_003, 1_002, 1, 0]

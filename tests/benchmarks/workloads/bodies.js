@@ -28,6 +28,6 @@ function main() {
     const mass = i === 0 ? 40.0 : 0.01 * i;
     bodies.push({ x: 5.0 * i, y: 0.0, z: 0.1 * i, vx: 0.0, vy: 0.5 * i, vz: 0.0, mass });
   }
-  for (let step = 0; step < 10000; step++) advance(bodies, 0.001);
+  for (let step = 0; step < 25000; step++) advance(bodies, 0.001);
   return Math.floor(bodies[4].x * 1000000.0);
 }

@@ -28,6 +28,6 @@ function main()
     local mass = i == 0 and 40.0 or 0.01 * i
     bodies[i + 1] = { x = 5.0 * i, y = 0.0, z = 0.1 * i, vx = 0.0, vy = 0.5 * i, vz = 0.0, mass = mass }
   end
-  for _ = 1, 10000 do advance(bodies, 0.001) end
+  for _ = 1, 25000 do advance(bodies, 0.001) end
   return math.floor(bodies[5].x * 1000000.0)
 end

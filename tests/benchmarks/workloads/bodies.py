@@ -39,6 +39,6 @@ def main():
                 "mass": mass,
             }
         )
-    for _ in range(10000):
+    for _ in range(25000):
         advance(bodies, 0.001)
     return math.floor(bodies[4]["x"] * 1000000.0)

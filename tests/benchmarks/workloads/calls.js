@@ -8,7 +8,7 @@ function gcd(a, b) {
 }
 
 function main() {
-  let total = fibonacci(27);
-  for (let i = 1; i < 30000; i++) total += gcd(i * 7919, 104729 + i);
+  let total = fibonacci(30);
+  for (let i = 1; i < 100000; i++) total += gcd(i * 7919, 104729 + i);
   return total;
 }

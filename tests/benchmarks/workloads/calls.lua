@@ -9,7 +9,7 @@ local function gcd(a, b)
 end
 
 function main()
-  local total = fibonacci(27)
-  for i = 1, 29999 do total = total + gcd(i * 7919, 104729 + i) end
+  local total = fibonacci(30)
+  for i = 1, 99999 do total = total + gcd(i * 7919, 104729 + i) end
   return total
 end

@@ -9,7 +9,7 @@ def gcd(a, b):
 
 
 def main():
-    total = fibonacci(27)
-    for i in range(1, 30000):
+    total = fibonacci(30)
+    for i in range(1, 100000):
         total += gcd(i * 7919, 104729 + i)
     return total

@@ -1,7 +1,7 @@
 function main() {
   const regions = ["north", "south", "east", "west"];
   let check = 0;
-  for (let batch = 0; batch < 20; batch++) {
+  for (let batch = 0; batch < 90; batch++) {
     const orders = [];
     for (let i = 0; i < 1000; i++) {
       orders.push({ id: i, region: regions[i % 4], paid: i % 3 !== 0, item: { cents: i * batch } });

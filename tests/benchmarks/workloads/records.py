@@ -4,7 +4,7 @@ import json
 def main():
     regions = ["north", "south", "east", "west"]
     check = 0
-    for batch in range(20):
+    for batch in range(90):
         orders = []
         for i in range(1000):
             orders.append(

@@ -12,5 +12,5 @@ function primesUpTo(limit) {
 }
 
 function main() {
-  return primesUpTo(600000);
+  return primesUpTo(2000000);
 }

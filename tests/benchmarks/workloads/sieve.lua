@@ -11,4 +11,4 @@ local function primes_up_to(limit)
   return count
 end
 
-function main() return primes_up_to(600000) end
+function main() return primes_up_to(2000000) end

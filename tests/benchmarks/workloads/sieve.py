@@ -12,4 +12,4 @@ def primes_up_to(limit):
 
 
 def main():
-    return primes_up_to(600000)
+    return primes_up_to(2000000)

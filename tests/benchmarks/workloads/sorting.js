@@ -18,7 +18,7 @@ function quicksort(values, low, high) {
 function main() {
   const values = [];
   let seed = 42;
-  for (let i = 0; i < 50000; i++) {
+  for (let i = 0; i < 150000; i++) {
     seed = (seed * 48271) % 2147483647;
     values.push(seed % 1000000);
   }

@@ -16,7 +16,7 @@ end
 
 function main()
   local values, seed = {}, 42
-  for i = 1, 50000 do
+  for i = 1, 150000 do
     seed = seed * 48271 % 2147483647
     values[i] = seed % 1000000
   end

@@ -21,7 +21,7 @@ def quicksort(values, low, high):
 def main():
     values = []
     seed = 42
-    for _ in range(50000):
+    for _ in range(150000):
         seed = seed * 48271 % 2147483647
         values.append(seed % 1000000)
     quicksort(values, 0, len(values) - 1)

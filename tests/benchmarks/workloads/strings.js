@@ -1,6 +1,6 @@
 function main() {
   let total = 0;
-  for (let page = 0; page < 100; page++) {
+  for (let page = 0; page < 500; page++) {
     let text = "";
     for (let row = 0; row < 1000; row++) {
       const name = `item-${row}`;

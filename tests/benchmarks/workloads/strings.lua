@@ -1,6 +1,6 @@
 function main()
   local total = 0
-  for page = 0, 99 do
+  for page = 0, 499 do
     local pieces = {} -- Appending to a string would copy it each time.
     for row = 0, 999 do
       local name = "item-" .. row

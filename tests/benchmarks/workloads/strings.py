@@ -1,6 +1,6 @@
 def main():
     total = 0
-    for page in range(100):
+    for page in range(500):
         text = ""
         for row in range(1000):
             name = f"item-{row}"

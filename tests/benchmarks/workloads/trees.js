@@ -10,6 +10,6 @@ function sum(node) {
 
 function main() {
   let total = 0;
-  for (let round = 0; round < 24; round++) total += sum(build(12, round));
+  for (let round = 0; round < 72; round++) total += sum(build(12, round));
   return total;
 }

@@ -10,6 +10,6 @@ end
 
 function main()
   local total = 0
-  for round = 0, 23 do total = total + sum(build(12, round)) end
+  for round = 0, 71 do total = total + sum(build(12, round)) end
   return total
 end

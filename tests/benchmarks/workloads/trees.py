@@ -12,6 +12,6 @@ def total_of(node):
 
 def main():
     total = 0
-    for number in range(24):
+    for number in range(72):
         total += total_of(build(12, number))
     return total

@@ -10,7 +10,7 @@ function main() {
     lines.push(line);
   }
   const counts = new Map();
-  for (let round = 0; round < 60; round++) {
+  for (let round = 0; round < 280; round++) {
     for (const line of lines) {
       for (const word of line.toLowerCase().split(" ")) counts.set(word, (counts.get(word) ?? 0) + 1);
     }

@@ -9,7 +9,7 @@ function main()
     lines[i] = line
   end
   local counts = {}
-  for _ = 1, 60 do
+  for _ = 1, 280 do
     for _, line in ipairs(lines) do
       for word in line:lower():gmatch("[^ ]+") do counts[word] = (counts[word] or 0) + 1 end
     end

@@ -8,7 +8,7 @@ def main():
             line += f" Word{seed % 700}"
         lines.append(line)
     counts = {}
-    for _ in range(60):
+    for _ in range(280):
         for line in lines:
             for word in line.lower().split(" "):
                 counts[word] = counts.get(word, 0) + 1
