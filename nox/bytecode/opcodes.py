@@ -45,6 +45,8 @@ class Kind(Enum):
     KEY = "a field's name"
     KEYS = "a list of keys"
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and the verifier hashes many.
+
 
 @record
 class Opcode:

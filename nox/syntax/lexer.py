@@ -11,9 +11,10 @@ from nox.syntax.tokens import KEYWORDS, Token
 _TOKEN = re.compile(
     r"""[ \t\r\n\f]*+(?:
       (?P<word>     [A-Za-z_]\w*+ )
+    | (?P<plain>    [()\[\];,:~] | [-+*=](?=[ \w]) | \.(?=[A-Za-z]) )  # The commonest operators.
     | (?P<comment>  //[^\r\n]*+ | /\*.*?(?:\*/|\Z) )
     | (?P<number>   0[xX]\w*+ | \.?\d[\d_]*+ (?:\.\d[\d_]*+)? (?:[eE][+-]\d)? \w*+ )
-    | (?P<operator> [(){}\[\];,:~] | \.\.\. | [=!]== | >>>=? | <<=? | >>=? | && | \|\| | \+\+ | --
+    | (?P<operator> [{}] | \.\.\. | [=!]== | >>>=? | <<=? | >>=? | && | \|\| | \+\+ | --
                     | \*\* | \?\? | \?\.(?!\d) | => | -> | [-+*/%=!<>&|^]=? | [.?] )
     | (?P<string>   "(?!"")(?:[^"\\\r\n]++|\\[^\r\n]?)*+(?P<closed>")? )
     | (?P<header>   @[\w:.-]*+ )
@@ -52,17 +53,20 @@ class _Lexer:
         self.saw_fence = False
 
     def scan(self) -> Iterator[Token]:
-        text = self.text
+        text, errors, match = self.text, self.reporter.errors, _TOKEN.match
         if text.startswith("#!"):
             yield self._rest_of_line(0)
-        while not self.reporter.is_full:
-            found = _TOKEN.match(text, self.position)
+        while not (errors and self.reporter.is_full):
+            found = match(text, self.position)
             assert found is not None, "the last alternative matches anything"
             group = found.lastgroup or ""
-            start, self.position = found.span(group)
             word = found[group]
+            self.position = found.end()
+            start = self.position - len(word)
             if group == "word":
                 yield Token(word if word in KEYWORDS else tokens.NAME, start, self.position, word)
+            elif group == "plain":
+                yield Token(word, start, self.position, word)
             elif group == "operator":
                 if word == "}" and self.braces and (template := self.braces.pop()) is not None:
                     yield Token(tokens.HOLE_CLOSE, start, self.position, word)
@@ -127,11 +131,12 @@ class _Lexer:
     def _template_text(self, opened_at: int) -> Iterator[Token]:
         """Read up to the next `${` or the closing backtick."""
         start = self.position
-        typed = self._match(_TEMPLATE_TEXT, start)
+        meant = self._match(_TEMPLATE_TEXT, start)
         end = self.position
-        if typed:
-            lines = LINE_END.sub("\n", typed)
+        if "\r" in meant or "\\" in meant:
+            lines = LINE_END.sub("\n", meant)
             meant = re.sub(r"\\[`$\\nt]", lambda escape: _TEMPLATE_ESCAPES[escape[0]], lines)
+        if meant:
             yield Token(tokens.TEMPLATE_TEXT, start, end, meant)
         if self.text.startswith("${", end):
             self.position += 2

@@ -42,7 +42,7 @@ class Cursor:
         self.is_lost = False
         self.mistakes = 0
         self._levels_left = max_depth
-        self._lexer_errors = sorted(error.location.span.start for error in reporter.errors)
+        self._lexer_errors = sorted([error.location.span.start for error in reporter.errors])
         self._declared_types: set[str] | None = None
         self._misused_words: set[str] = set()
         self._has_reported_brace_at = -1
@@ -70,7 +70,8 @@ class Cursor:
         return True
 
     def expect(self, kind: str, wanted: str = "") -> bool:
-        if self.accept(kind):
+        if self.kind == kind:
+            self.advance()
             return True
         self.expected(wanted or f"`{kind}`")
         return False

@@ -22,6 +22,7 @@ _LOOSEST_FIRST = (
 PRECEDENCE = {
     operator: level for level, group in enumerate(_LOOSEST_FIRST, 1) for operator in group
 }
+_ENDINGS = frozenset({";", ")", ",", "]"})  # The usual ones, after which no habit is looked for.
 _POSTFIX_STARTS = frozenset({".", "[", "++", "--"})
 _AFTER_NAME = frozenset({".", "[", "(", ")", ";", ",", "==", "!=", "+", tokens.HOLE_CLOSE})
 _SCALAR_TYPES = frozenset({"int", "double", "boolean", "string"})
@@ -30,6 +31,8 @@ _CONSTANTS = {"true": True, "false": False, "null": None}
 
 def parse_expression(cursor: Cursor) -> tree.Expression:
     expression = _binary(cursor, 1)
+    if cursor.kind in _ENDINGS:
+        return expression
     arms = []
     while cursor.accept("?"):
         value = _nested(cursor)
@@ -59,6 +62,8 @@ def _binary(cursor: Cursor, loosest: int) -> tree.Expression:
     left = _unary(cursor)
     while True:
         operator = cursor.kind
+        if operator in _ENDINGS:
+            return left
         if operator not in PRECEDENCE:
             operator = _synonym(cursor) if cursor.token.text in habits.SYNONYMS else ""
         level = PRECEDENCE.get(operator, 0)
@@ -93,7 +98,8 @@ def _report_synonym(cursor: Cursor, meant: str) -> str:
 def _unary(cursor: Cursor) -> tree.Expression:
     kind = cursor.kind
     if kind not in ("-", "!", "~"):
-        return _postfix(cursor, _primary(cursor))
+        operand = _primary(cursor)
+        return _postfix(cursor, operand) if cursor.kind in _POSTFIX_STARTS else operand
     is_before_number = kind == "-" and cursor.peek().kind == tokens.NUMBER
     if is_before_number and cursor.peek(2).kind not in _POSTFIX_STARTS:
         return parse_number(cursor)

@@ -12,11 +12,15 @@ _NUMBER = (
     rf"(?P<decimal>{_DIGITS})|0[xX](?P<hex>[\da-fA-F]++(?:_++[\da-fA-F]++)*+)"
     rf"|{_DIGITS}(?:\.{_DIGITS})?(?:[eE][+-]?{_DIGITS})?"
 )
+_SAFE_DIGITS = 18  # So many always fit in an int.
 _MOST_DIGITS = 20  # Enough to be out of range, and few enough to convert at once.
 
 
 def parse_number(cursor: Cursor) -> tree.Expression:
     """A literal with its minus sign, if any: the lowest int has no positive twin to negate."""
+    if len(cursor.token.text) <= _SAFE_DIGITS and cursor.token.text.isdigit():
+        token = cursor.advance()
+        return tree.Literal(token.start, token.end, int(token.text))
     start = cursor.token.start
     sign = -1 if cursor.accept("-") else 1
     token = cursor.advance()
@@ -34,8 +38,6 @@ def parse_number(cursor: Cursor) -> tree.Expression:
 
 
 def _magnitude(text: str) -> int | float | None:
-    if len(text) < _MOST_DIGITS and text.isdigit():
-        return int(text)
     found = re.fullmatch(_NUMBER, text)
     if found is None:
         return None

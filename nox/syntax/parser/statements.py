@@ -74,6 +74,8 @@ def at_top_level_only(cursor: Cursor) -> bool:
     kind = cursor.kind
     if kind in ("import", tokens.HEADER):
         return True
+    if kind in tokens.STATEMENT_KEYWORDS:
+        return False
     if kind == "type":
         return cursor.peek().kind == tokens.NAME
     if kind == "main":

@@ -7,6 +7,7 @@ OPERAND_STARTS = frozenset(
     {tokens.NAME, tokens.NUMBER, tokens.STRING, tokens.TEMPLATE_OPEN, "true", "false", "null"}
     | {"(", "[", "{", "-", "!", "~"}
 )
+_NEVER_IN_A_TYPE = frozenset({"(", "=", "+=", "++"})  # What most often follows a leading name.
 _LONGEST_GENERIC = 30
 
 
@@ -23,7 +24,7 @@ def parse_type(cursor: Cursor, *, in_expression: bool = False) -> tree.TypeName:
     ):
         cursor.advance()
         namespace, name = name, cursor.identifier()
-    if not in_expression and (past := _past_generic(cursor, 0)):
+    if cursor.kind == "<" and not in_expression and (past := _past_generic(cursor, 0)):
         advice = "A list is an array, as in `int[]`. A map with string keys is `json`."
         cursor.foreign(name, "generic types", advice)
         for _ in range(past):
@@ -94,7 +95,12 @@ def past_type(cursor: Cursor, *, is_top_level: bool = False) -> int:
     is_keyword = cursor.kind in tokens.TYPE_KEYWORDS
     if not is_keyword and cursor.kind != tokens.NAME:
         return 0
-    ahead = 3 if cursor.peek().kind == "." and cursor.peek(2).kind == tokens.NAME else 1
+    second = cursor.peek().kind
+    if second in _NEVER_IN_A_TYPE and not is_keyword:
+        return 0
+    if second == tokens.NAME:
+        return 1
+    ahead = 3 if second == "." and cursor.peek(2).kind == tokens.NAME else 1
     ahead = _past_generic(cursor, ahead) or ahead
     has_question_mark = has_brackets = False
     while True:
@@ -106,7 +112,7 @@ def past_type(cursor: Cursor, *, is_top_level: bool = False) -> int:
         ahead += 2
         has_brackets = True
     if is_keyword:
-        return 0 if cursor.peek().kind in ("(", ".") else ahead
+        return 0 if second in ("(", ".") else ahead
     name, follower = cursor.peek(ahead).kind, cursor.peek(ahead + 1).kind
     if name != tokens.NAME:
         is_reserved_name = name in tokens.KEYWORDS and follower == "="
