@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from nox.analysis import problems
 from nox.analysis.model import CheckedProgram, Function, Module, ResolvedCall, Variable
-from nox.library.registry import LibraryFunction, Registry
+from nox.library.namespaces import http
+from nox.library.registry import Effect, LibraryFunction, Registry
 from nox.records import record
 from nox.syntax import tree
 from nox.syntax.source import Location
@@ -59,17 +60,15 @@ def uses_from(roots: list[Function], initialised: Iterable[Module] = ()) -> list
 def _use(module: Module, call: ResolvedCall, function: LibraryFunction) -> Use:
     location = Location(module.file.source, call.node)
     capabilities, resource = function.capabilities, KnownText("", is_whole=False)
-    if capabilities and call.arguments:
-        texts = [_known_text(module, argument) for argument in call.arguments[:2]]
-        resource = texts[0]
-        if (
-            function.full_name == "Http.request"
-        ):  # Its method comes first, and picks the capability.
-            chosen = f"http.{texts[0].prefix.lower()}"
-            capabilities = (
-                (chosen,) if texts[0].is_whole and chosen in capabilities else capabilities
-            )
-            resource = texts[-1]
+    if Effect.HOST in function.effects:  # A plugin's requests are told apart by capability alone.
+        return Use(function, location, capabilities, resource)
+    if function.implementation is http.request:
+        method, resource = (_known_text(module, each) for each in call.arguments[:2])
+        if method.is_whole:
+            chosen = f"http.{method.prefix.lower()}"
+            capabilities = tuple(each for each in capabilities if each == chosen)
+    elif capabilities and call.arguments:
+        resource = _known_text(module, call.arguments[0])
     return Use(function, location, capabilities, resource)
 
 

@@ -95,7 +95,10 @@ class Expressions:
             found = self.infer(head)
         for link in links:
             head_type = self._not_void(link.head, found)
-            found = types[link] = self._link(link, head_type, hint if link is node else None)
+            if isinstance(link, tree.Binary):
+                found = types[link] = self._binary(link, head_type, node)
+            else:
+                found = types[link] = self._link(link, head_type, hint if link is node else None)
         return found
 
     def assignment(self, node: tree.Assignment) -> None:
@@ -111,9 +114,10 @@ class Expressions:
             self.expect(node.value, wanted, may_box=not isinstance(target, tree.Name))
             return
         found = self.value(node.value)
-        result = self._operation(node, node.operator, wanted, found)
-        if result is not UNKNOWN:
+        if operators.binary_result(node.operator[:-1], wanted, found):
             self.convert(node.value, found, wanted)
+        elif UNKNOWN not in (wanted, found):
+            self._report_operands(node, wanted, found)
 
     def _not_void(self, node: tree.Expression, found: Type) -> Type:
         if found is not VOID:
@@ -180,8 +184,6 @@ class Expressions:
 
     def _link(self, node: tree.Chained, head: Type, hint: Type | None) -> Type:
         match node:
-            case tree.Binary():
-                return self._binary(node, head)
             case tree.MethodCall():
                 return self.calls.method(node, head, hint)
             case tree.Member():
@@ -204,7 +206,7 @@ class Expressions:
         self.scope.report(problems.BAD_OPERAND, node, hint=hint, fix=None, **facts)
         return UNKNOWN
 
-    def _binary(self, node: tree.Binary, left: Type) -> Type:
+    def _binary(self, node: tree.Binary, left: Type, chain: tree.Expression) -> Type:
         is_literal = isinstance(tree.ungroup(node.right), tree.ArrayLiteral)
         if is_literal and node.operator in operators.EQUALITY and literals.can_be_array(left):
             self.expect(node.right, left)
@@ -212,20 +214,28 @@ class Expressions:
         right = self.value(node.right)
         if left is not right and left in NUMBERS and right in NUMBERS:
             self.module.widened.add(node.head if left is INT else node.right)
-        return self._operation(node, node.operator, left, right)
-
-    def _operation(self, node: tree.Node, written: str, left: Type, right: Type) -> Type:
         if left is UNKNOWN or right is UNKNOWN:
             return UNKNOWN
-        operator = written[:-1] if isinstance(node, tree.Assignment) else written
-        result = operators.binary_result(operator, left, right)
-        if result is None:
-            from nox.analysis.rewording import for_operands
+        result = operators.binary_result(node.operator, left, right)
+        if result is None and self.scope.would_report(node):
+            from nox.analysis.rewording import whole_sum
 
-            hint, fix = for_operands(self.module, node, written, left, right)
-            facts = {"operator": written, "left": with_article(left), "right": with_article(right)}
-            self.scope.report(problems.BAD_OPERANDS, node, hint=hint, fix=fix, **facts)
+            is_joining = node.operator == "+" and STRING in (left, right)
+            self._report_operands(whole_sum(node, chain) if is_joining else node, left, right)
         return result or UNKNOWN
+
+    def _report_operands(
+        self, node: tree.Binary | tree.Assignment, left: Type, right: Type
+    ) -> None:
+        from nox.analysis.rewording import for_operands
+
+        hint, fix = for_operands(self.module, node, node.operator, left, right)
+        facts = {
+            "operator": node.operator,
+            "left": with_article(left),
+            "right": with_article(right),
+        }
+        self.scope.report(problems.BAD_OPERANDS, node, hint=hint, fix=fix, **facts)
 
     def _member(self, name: tree.Identifier, head: Type) -> Type:
         if head is JSON or head is UNKNOWN:

@@ -9,6 +9,8 @@ from nox.syntax import tree
 from nox.syntax.source import Spanned
 
 _LONGEST_QUOTE = 80
+_LONGEST_FIX = 2_000
+_IN_TEMPLATE = {"\\": "\\\\", "`": "\\`", "${": "\\${", "\n": "\\n", "\t": "\\t"}
 _NEEDS_NO_PARENTHESES = tree.Name | tree.Member | tree.Index | tree.Call | tree.MethodCall
 
 
@@ -32,9 +34,10 @@ def for_conversion(module: Module, node: tree.Expression, found: Type, wanted: T
 def for_operands(module: Module, node: tree.Node, sign: str, left: Type, right: Type) -> Advice:
     """`node` is a `Binary`, or an `Assignment` such as `+=`."""
     if isinstance(node, tree.Binary) and sign == "+" and STRING in (left, right):
-        template = _as_template(module, node)
-        if template:
+        template = _as_template(module, node) if node.end - node.start < _LONGEST_FIX else None
+        if template and _quoted(module, node):
             return Advice(f"`+` joins only two strings. Use a template: {template}.", template)
+        return Advice(habits.operand_advice(sign, left, right), template)
     other = right if left is JSON else left
     if JSON in (left, right) and other in SCALARS and sign not in ("&&", "||"):
         hint = _cast_of_operand(module, node, sign, other, is_left=left is JSON)
@@ -65,22 +68,35 @@ def _size_meant(module: Module, node: tree.Expression) -> str | None:
     return None
 
 
-def _as_template(module: Module, node: tree.Binary) -> str | None:
-    if not _quoted(module, node):
-        return None
-    parts, first = [node.right], node.head
-    while isinstance(first, tree.Binary) and module.types.get(first) is STRING:
-        parts.append(first.right)
-        first = first.head
-    return f"`{''.join(_template_text(module, each) for each in [first, *reversed(parts)])}`"
+def whole_sum(part: tree.Binary, chain: tree.Expression) -> tree.Binary:
+    """The run of `+` that continues `part`, which is a link of `chain`."""
+    _, links = tree.unchain(chain)
+    for link in links[links.index(part) :]:
+        if not isinstance(link, tree.Binary) or link.operator != "+":
+            break
+        part = link
+    return part
 
 
-def _template_text(module: Module, node: tree.Expression) -> str:
+def _as_template(module: Module, whole: tree.Binary) -> str:
+    """What is added up before any text stays a sum."""
+    sums = [whole]
+    while isinstance(head := sums[-1].head, tree.Binary) and head.operator == "+":
+        sums.append(head)
+    while STRING not in (module.types.get(sums[-1].head), module.types.get(sums[-1].right)):
+        sums.pop()
+    operands = [sums[-1].head, *(each.right for each in reversed(sums))]
+    return f"`{''.join(_piece(module, tree.ungroup(each)) for each in operands)}`"
+
+
+def _piece(module: Module, node: tree.Expression) -> str:
     if isinstance(node, tree.Literal) and isinstance(node.value, str):
-        text = node.value.replace("\n", "\\n")
-        if text.isprintable() and not any(each in node.value for each in "\\`{"):
-            return text
-    return f"${{{_quoted(module, tree.ungroup(node))}}}"
+        text = node.value
+        for special, escaped in _IN_TEMPLATE.items():
+            text = text.replace(special, escaped)
+        if text.isprintable():  # A `$` at its end could join a `{` that follows.
+            return text[:-1] + "\\$" if text.endswith("$") else text
+    return "${" + module.file.source.text[node.start : node.end] + "}"
 
 
 def _quoted(module: Module, node: Spanned) -> str:

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from nox.analysis.effects import Use
+from nox.analysis.effects import KnownText, Use
+from nox.library.registry import Effect
 from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location
 from nox.syntax.visible import visible
@@ -58,6 +59,8 @@ def _entry(use: Use, capability: str) -> _Entry:
     from nox.cli.policy import allowing_flag
 
     known = use.resource
+    if Effect.HOST in use.function.effects:
+        known = KnownText(capability.replace(".", ":"), is_whole=True)
     target = known.prefix if known.is_whole else _settled_part(capability, known.prefix)
     flag = None
     if target and _is_usable(capability, target):

@@ -44,6 +44,8 @@ def _rules(line: CommandLine) -> Iterator[Allow | Deny]:
         is_path = option.placeholder == "PATH"
         for target in line.all(option.name) if is_path else line.items(option.name):
             try:
+                if capabilities == ("plugin",) and (":" in target) != (":" in option.placeholder):
+                    raise ValueError(f"`{target}` is not of the form {option.placeholder}")
                 # The shell leaves `~` alone after `=`.
                 spelled = os.path.expanduser(target) if is_path else target
                 yield kind(capabilities, spelled if option.placeholder else None)

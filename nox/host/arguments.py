@@ -9,7 +9,7 @@ from nox.host.values import imported
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value, with_article
-from nox.library.values.casting import mismatch
+from nox.library.values.casting import described, fits, mismatch
 from nox.syntax import tree
 from nox.syntax.diagnostics import closest, shorten
 from nox.vm.limits import LIMITS, Limits
@@ -76,6 +76,8 @@ def _checked_copy(parameter: Variable, original: object) -> Value:
         raise mistyped(parameter, str(problem)) from None
     if type(value) is parameter.type.held_as and type(value) not in (list, dict):
         return value
+    if not fits(value, parameter.type):
+        raise mistyped(parameter, f"it is {described(value)}")
     if cause := mismatch(unmetered(), value, parameter.type):
         raise mistyped(parameter, cause)
     return value

@@ -106,7 +106,9 @@ def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, i
         elements: int = sum(map(len, arrays))
         entries: int = sum(map(len, objects))
         size += sizes.ARRAY * len(arrays) + sizes.ELEMENT * elements
-        size += sizes.OBJECT * len(objects) + sizes.ENTRY * entries
+        # An object's table does not shrink when its keys are removed.
+        tables: int = sum(map(dict.__sizeof__, objects))
+        size += max(sizes.OBJECT * len(objects) + sizes.ENTRY * entries, tables)
         if arrays or objects:
             pending.append(chain(*arrays, *objects, *map(dict.values, objects)))
     return size, visits

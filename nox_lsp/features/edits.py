@@ -12,12 +12,10 @@ from nox.syntax import tree
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import LINE_END, Span
-from nox.syntax.walking import declarations, walk
 from nox_lsp.features.diagnostics import converted
 from nox_lsp.workspace import LIMITS, Document, Workspace
 
 _EMPTY_VALUES = {INT: "0", DOUBLE: "0.0", BOOLEAN: "false", STRING: '""', JSON: "{}"}
-_IN_TEMPLATE = {"\\": "\\\\", "`": "\\`", "${": "\\${", "\n": "\\n", "\t": "\\t"}
 
 
 class _Fix(NamedTuple):
@@ -73,8 +71,6 @@ def _fixes(document: Document, diagnostic: Diagnostic) -> Iterator[_Fix]:
             yield _Fix(f"Change to `{new}`" if old else f"Add `{new}`", fix.span, fix.replacement)
     elif diagnostic.code == problems.MISSING_FIELDS.code:
         yield from _missing_fields(document, span)
-    elif diagnostic.code == problems.BAD_OPERANDS.code:
-        yield from _as_template(document, span)
     elif diagnostic.code == problems.UNDECLARED_PERMISSION.code:
         uses = [use for use in library_uses(document.program) if use.location.span == span]
         for capability in uses[0].capabilities if uses else ():
@@ -117,43 +113,3 @@ def _missing_fields(document: Document, span: Span) -> Iterator[_Fix]:
 
 def _empty(type_: Type) -> str:
     return "[]" if isinstance(type_, ArrayType) else _EMPTY_VALUES.get(type_, "null")
-
-
-def _as_template(document: Document, span: Span) -> Iterator[_Fix]:
-    """The whole run of `+` around the mistake. What is added up before any text stays a sum."""
-    sums = (node for node in walk(*declarations(document.file)) if _is_sum(node))
-    wanted = [node for node in sums if node.start <= span.start and span.end <= node.end]
-    if not wanted:
-        return
-    whole = next(node for node in wanted if node.start == wanted[-1].start)
-    operands: list[tree.Expression] = []
-    head: tree.Node = whole
-    while isinstance(head, tree.Binary) and _is_sum(head) and _has_text(document, head):
-        operands.insert(0, head.right)
-        head = head.head
-    if operands:
-        template = "".join(_piece(document, each) for each in (head, *operands))
-        yield _Fix("Write it as a template", Span(whole.start, whole.end), f"`{template}`")
-
-
-def _is_sum(node: tree.Node) -> bool:
-    return isinstance(node, tree.Binary) and node.operator == "+"
-
-
-def _has_text(document: Document, node: tree.Expression) -> bool:
-    while isinstance(node, tree.Binary) and _is_sum(node):
-        if document.module.types.get(node.right) is STRING:
-            return True
-        node = node.head
-    return document.module.types.get(node) is STRING
-
-
-def _piece(document: Document, node: tree.Node) -> str:
-    inner = node.inner if isinstance(node, tree.Group) else node
-    if isinstance(inner, tree.Literal) and isinstance(inner.value, str):
-        text = inner.value
-        for special, escaped in _IN_TEMPLATE.items():
-            text = text.replace(special, escaped)
-        if text.isprintable():  # A `$` at its end could join a `{` that follows.
-            return text[:-1] + "\\$" if text.endswith("$") else text
-    return "${" + document.text[inner.start : inner.end] + "}"

@@ -11,8 +11,13 @@ from nox.host import paths
 from nox.host.operations.jobs import Job
 from nox.host.operations.text import CHUNK_BYTES
 from nox.library.algorithms.utf8 import encoded
+from nox.syntax.decoding import marked_encoding
 
 _NAMES_AT_ONCE = 4096
+
+
+class OtherEncoding(Exception):
+    """The message is the encoding that a file's byte-order mark declares."""
 
 
 def read(path: str) -> Generator[int | bytes, None, None]:
@@ -28,6 +33,7 @@ def write(job: Job, path: str, text: str) -> None:
 
 
 def append(job: Job, path: str, text: str) -> None:
+    _require_utf8(path)
     flags = os.O_WRONLY | os.O_APPEND | os.O_CREAT
     with open(paths.open_regular(path, flags), "ab", buffering=0) as file:
         old_size = os.fstat(file.fileno()).st_size
@@ -39,6 +45,17 @@ def append(job: Job, path: str, text: str) -> None:
         except BaseException:
             file.truncate(old_size)
             raise
+
+
+def _require_utf8(path: str) -> None:
+    """UTF-8 at the end of a file in another encoding would garble it."""
+    try:
+        with open(paths.open_regular(path, os.O_RDONLY), "rb") as file:
+            encoding, _ = marked_encoding(file.read(4))
+    except (FileNotFoundError, PermissionError):
+        return
+    if encoding != "UTF-8":
+        raise OtherEncoding(encoding)
 
 
 def _while_wanted(job: Job, text: str) -> Iterator[bytes]:

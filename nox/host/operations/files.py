@@ -110,6 +110,10 @@ def _failing_as(action: str, path: str) -> Iterator[None]:
     except NotText as problem:
         advice = f'Name its encoding, as in `File.read(path, "{problem.encoding_to_try}")`.'
         raise Fault(ErrorType.FILE, f"Cannot read {quoted(path)}: it {problem}. {advice}") from None
+    except disk.OtherEncoding as encoding:
+        message = f"Cannot append to {quoted(path)}: it is in {encoding}, and Nox writes UTF-8."
+        advice = "Convert it first, with `File.write(path, File.read(path))`."
+        raise Fault(ErrorType.FILE, message, advice) from None
     except (OSError, ValueError, OverflowError) as problem:
         message = f"Cannot {action} {quoted(path)}: {cause_of(problem)}."
         raise Fault(ErrorType.FILE, message) from None

@@ -17,6 +17,7 @@ from nox.host.permissions.constraints import Objection
 from nox.host.permissions.hosts import HostPattern, as_address
 from nox.host.permissions.requests import BY_CAPABILITY, SCHEMES, HttpRequest
 from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.syntax.diagnostics import shorten
@@ -33,50 +34,46 @@ _SAFE_ACROSS_ORIGINS = ("accept", "accept-language", "content-type", "user-agent
 
 
 def request(
-    sandbox: Sandbox, method: str, url: str, headers: dict[str, str], body: str | None
-) -> Task[dict[str, Value]]:
+    sandbox: Sandbox, method: str, url: str, headers: dict[str, str], body: str | None, *trail: str
+) -> Task[dict[str, Value] | HostCall]:
+    """One hop, after the URLs of `trail`.
+
+    A redirect gives the call for the next hop. Each is then recorded alone, so a run that is
+    deferred half-way does not send the earlier ones again.
+    """
     outgoing = Outgoing(method, headers, body)
-    previous: HttpRequest | None = None
-    as_written = url
+    is_redirected = bool(trail)
     try:
-        for _ in range(MOST_REDIRECTS + 1):
-            asked = _typed_request(sandbox, url, outgoing, previous)
-            if previous and _origin(previous) != _origin(asked):
-                kept = {
-                    name: value
-                    for name, value in outgoing.headers.items()
-                    if name in _SAFE_ACROSS_ORIGINS
-                }
-                outgoing = outgoing._replace(headers=kept)
-            approval = yield from sandbox.gate.approve(asked, asked.resource)
-            head, text = yield from _Exchange(sandbox, approval).run(outgoing)
-            if text is not None:
-                return (yield from sandbox.metered(partial(_reply, sandbox, head, text)))
-            previous, url = asked, str(asked.parsed.join(head.headers["location"]))
-            outgoing = _after_redirect(outgoing, head.status)
+        asked = _typed_request(sandbox, url, outgoing, trail[-1] if trail else None)
+        approval = yield from sandbox.gate.approve(asked, asked.resource)
+        head, text = yield from _Exchange(sandbox, approval).run(outgoing)
+        if text is not None:
+            return (yield from sandbox.metered(partial(_reply, sandbox, head, text)))
+        if len(trail) < MOST_REDIRECTS:
+            is_redirected = True
+            return _next_hop(asked, outgoing, head, trail)
         cause = f"it was redirected more than {MOST_REDIRECTS} times"
     except NotText as problem:
         cause = f"the reply {problem}"
     except (httpx.InvalidURL, ValueError) as problem:
-        cause = (
-            f"{'the redirect' if previous else 'it'} is not a valid URL ({shorten(str(problem))})"
-        )
+        subject = "the redirect" if is_redirected else "it"
+        cause = f"{subject} is not a valid URL ({shorten(str(problem))})"
     except (httpx.HTTPError, OSError, zlib.error) as problem:
         cause = shorten(
             getattr(problem, "strerror", None) or str(problem) or type(problem).__name__
         )
-    raise Fault(
-        ErrorType.NETWORK, f"{method} {quoted(as_written)} failed: {cause.removesuffix('.')}."
+    attempt = f"{method} {quoted(url)}" + (
+        f", redirected from {quoted(trail[0])}," if trail else ""
     )
+    raise Fault(ErrorType.NETWORK, f"{attempt} failed: {cause.removesuffix('.')}.")
 
 
 def _typed_request(
-    sandbox: Sandbox, url: str, outgoing: Outgoing, previous: HttpRequest | None
+    sandbox: Sandbox, url: str, outgoing: Outgoing, came_from: str | None
 ) -> HttpRequest:
     kind = BY_CAPABILITY[f"http.{outgoing.method.lower()}"]
     assert issubclass(kind, HttpRequest)
     content_type = None if outgoing.body is None else outgoing.headers.get("content-type")
-    came_from = previous.resource if previous else None
     return kind(_normalised(url), content_type, came_from, location=sandbox.location)
 
 
@@ -103,14 +100,17 @@ def _origin(asked: HttpRequest) -> tuple[str, str, int]:
     return asked.parsed.scheme, asked.host, asked.port
 
 
-def _after_redirect(outgoing: Outgoing, status: int) -> Outgoing:
-    becomes_get = (
-        outgoing.method != "HEAD" if status == 303 else status < 303 and outgoing.method == "POST"
-    )
-    if not becomes_get:
-        return outgoing
-    headers = {name: value for name, value in outgoing.headers.items() if name != "content-type"}
-    return Outgoing("GET", headers, None)
+def _next_hop(
+    asked: HttpRequest, outgoing: Outgoing, head: Head, trail: tuple[str, ...]
+) -> HostCall:
+    following = HttpRequest(_normalised(str(asked.parsed.join(head.headers["location"]))))
+    method, headers, body = outgoing
+    if _origin(following) != _origin(asked):
+        headers = {name: value for name, value in headers.items() if name in _SAFE_ACROSS_ORIGINS}
+    if method != "HEAD" if head.status == 303 else head.status < 303 and method == "POST":
+        headers = {name: value for name, value in headers.items() if name != "content-type"}
+        method, body = "GET", None
+    return HostCall("http.request", (method, following.url, headers, body, *trail, asked.resource))
 
 
 def _reply(sandbox: Sandbox, head: Head, text: str) -> dict[str, Value]:

@@ -23,7 +23,13 @@ class AuditLog:
         self.path = os.path.abspath(path)
         self._append(b"")
 
-    def permission(self, request: PermissionRequest, refusal: str | None, decided_by: str) -> bool:
+    def permission(
+        self,
+        request: PermissionRequest,
+        as_approved: PermissionRequest,
+        refusal: str | None,
+        decided_by: str,
+    ) -> bool:
         described: dict[str, object] = {"capability": request.capability}
         if isinstance(request, HttpRequest):
             described["url"] = _without_query(request.resource)
@@ -31,6 +37,8 @@ class AuditLog:
                 described["redirected_from"] = _without_query(request.redirected_from)
         elif not isinstance(request, PluginRequest):
             described[fields(request)[-1].name] = request.resource
+        if as_approved is not request:
+            described["rewritten_path"] = as_approved.resource
         decision = {"decision": "denied", "reason": refusal} if refusal else {"decision": "granted"}
         return self._write(request.location, described, decision, decided_by)
 

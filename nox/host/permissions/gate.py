@@ -55,7 +55,7 @@ class Gate:
         if objection is None:
             objection, decided_by = yield from self._decide(approval)
         if self._log and not self._log.permission(
-            request, objection and objection.reason, decided_by
+            request, approval.request, objection and objection.reason, decided_by
         ):
             objection = objection or Objection("audit_log", "the audit log cannot be written")
         asked = {"capability": request.capability, "resource": request.resource}
@@ -79,7 +79,8 @@ class Gate:
         naming = [rule for rule in rules if rule.host and rule.host.names(address, request.port)]
         if any(isinstance(rule, Deny) for rule in naming):
             return Objection("deny_rule", "a rule denies the address that its host resolves to")
-        if is_public(address) or as_address(request.host) or naming:
+        is_named = any(isinstance(rule, Allow) and not self._lapse(rule) for rule in naming)
+        if is_public(address) or as_address(request.host) or is_named:
             return None
         grants = [grant for grant in approval.grants if isinstance(grant, HttpGrant)]
         lists = [grant.allowed_domains for grant in grants if grant.allowed_domains is not None]

@@ -53,7 +53,10 @@ class Rule:
         self.host = (
             HostPattern.parse(self.target) if self.target and self.family == "http" else None
         )
-        self._paths = self._spellings(self.target) if self.target and self.family == "file" else []
+        self._paths: list[str] = []
+        if self.target and self.family == "file":
+            # If it is a link, that is covered as well as what it leads to: `delete` names the link.
+            self._paths = [os.path.realpath(self.target), resolve_parent(self.target)]
 
     def concerns(self, request: PermissionRequest) -> bool:
         """Whether the request's capability is one of this rule's, whatever its target."""
@@ -77,11 +80,9 @@ class Rule:
     def has_expired(self) -> bool:
         return self.expires is not None and datetime.now(UTC) >= self.expires
 
-    def _spellings(self, path: str) -> list[str]:
-        return [os.path.realpath(path)]
-
     def _covers_path(self, path: str) -> bool:
-        return any(is_within(path, folder) for folder in self._paths)
+        resolved, link = self._paths
+        return is_within(path, resolved) or path == link
 
     def __str__(self) -> str:
         words = [type(self).__name__.lower(), ",".join(sorted(self.capabilities)), self.target]
@@ -115,11 +116,8 @@ class Allow(Rule):
 class Deny(Rule):
     """Denies what it covers, whatever else allows it."""
 
-    def _spellings(self, path: str) -> list[str]:
-        # If the target is a link, both it and what it leads to are denied.
-        return [os.path.realpath(path), resolve_parent(path)]
-
     def _covers_path(self, path: str) -> bool:
+        # A link may have been pointed elsewhere since the rule was made.
         folders = [*self._paths, os.path.realpath(self._paths[-1])]
         return any(is_within(_folded(path), _folded(folder)) for folder in folders)
 

@@ -11,6 +11,7 @@ from nox.host.needs import Refused, Task
 from nox.host.operations import perform
 from nox.host.recording.journal import Entry, RecordingError
 from nox.library.errors import ErrorType, Fault
+from nox.library.namespaces.http import METHODS
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
@@ -89,12 +90,19 @@ def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:
     if "guard" in entry:
         raise recorded_refusal(entry["guard"])
     answer = entry["text"] if "text" in entry else from_json_text(entry["json"])
-    if "then" in entry and type(answer) is list:
+    if entry.get("then") == "http.request" and _is_hop(answer):
         return HostCall(entry["then"], tuple(answer))
     if "then" in entry or not _could_answer(sandbox, entry["operation"], answer):
         operation = shorten(entry["operation"])
         raise RecordingError(f"The recording is damaged: `{operation}` never gives that answer.")
     return answer
+
+
+def _is_hop(arguments: Value) -> bool:
+    match arguments:
+        case [method, str(), dict() as headers, str() | None, *trail]:
+            return method in METHODS and all(type(x) is str for x in (*headers.values(), *trail))
+    return False
 
 
 def _could_answer(sandbox: Sandbox, operation: str, answer: Value) -> bool:
