@@ -94,12 +94,12 @@ class TerminalHost:
         return self._ask(request) or nobody_asked("")
 
     @cached_property
-    def _prompt(self) -> Prompt | None:
+    def prompt(self) -> Prompt | None:
         from nox.cli.prompt import Prompt
 
         return Prompt(self.terminal) if self.terminal else None
 
     def _ask(self, request: PermissionRequest | ResourceRequest) -> object:
         with self.interrupt.waiting():
-            return self._prompt and self._prompt.decide(request)
+            return self.prompt and self.prompt.decide(request)
         return None

@@ -13,18 +13,18 @@ _SPELLED_OUT = {"yes": "y", "no": "n"}
 class Prompt:
     def __init__(self, terminal: Terminal) -> None:
         self._terminal = terminal
-        self._consent = Consent()
+        self.consent = Consent()
 
     def decide(self, request: PermissionRequest | ResourceRequest) -> Decided:
-        if remembered := self._consent.recall(request):
+        if remembered := self.consent.recall(request):
             return remembered
-        question = self._consent.question(request)
+        question = self.consent.question(request)
         style = self._terminal.style
         lines = render.excerpt(request.location, style, is_error=False) if request.location else []
         self._terminal.say(
             "".join(f"{line}\n" for line in ["", *lines, *map(visible, question.facts)])
         )
-        return self._consent.choose(request, self._read_choice(question))
+        return self.consent.choose(request, self._read_choice(question))
 
     def _read_choice(self, question: Question) -> str:
         terminal, style = self._terminal, self._terminal.style

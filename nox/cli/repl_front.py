@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from copy import copy
 from dataclasses import asdict
 
-from nox.cli import flags, render
+from nox.cli import render
 from nox.cli.console import Console, style_for
 from nox.cli.host import Interrupt, TerminalHost
 from nox.cli.options import CommandLine
@@ -42,6 +42,8 @@ class ReplFront:
 
     def perform(self, workbench: Workbench, task: Task[Evaluation]) -> Evaluation:
         host = self._host
+        if host.prompt:
+            host.prompt.consent.begin_run()
         workbench.sandbox.timekeeper.cancel = host.interrupt = Interrupt()
         with host.interrupt.listening():
             return drive(task, Handlers(host.on_yield, self._ask, host.request_resource))
@@ -65,7 +67,7 @@ class ReplFront:
         self._console.err(new_line + render.script_error(error, self._console.style))
 
     def permissions(self) -> list[str]:
-        policy = self._settings.policy
+        policy, prompt = self._settings.policy, self._host.prompt
         restrictions = [
             f"{each.family} {name} = {value}"
             for each in (policy.restrictions if policy else ())
@@ -75,14 +77,14 @@ class ReplFront:
         sections = {
             "Rules:": [str(rule) for rule in policy.rules] if policy else [],
             "Restrictions:": restrictions,
+            "Always:": prompt.consent.standing() if prompt else [],
             "Latest answers:": list(self._answers),
         }
         lines = []
         for title, entries in sections.items():
             lines += [title, *(f"  {visible(each)}" for each in entries)] if entries else []
-        may_ask = not self._line.has(flags.NO_PROMPT.name) and self._host.terminal
         subject = "Anything else" if sections["Rules:"] else "There are no rules, so every request"
-        fate = "put to you, unless an earlier answer covers it" if may_ask else "denied"
+        fate = "put to you, unless an earlier answer covers it" if prompt else "denied"
         return [*lines, f"{subject} is {fate}."]
 
     def forget_answers(self) -> None:

@@ -7,25 +7,15 @@ the large run over that in the small, from the best of two rounds: 1 is linear, 
 """
 
 import json
-import subprocess
-import sys
 import tempfile
 from itertools import count, product
 from pathlib import Path
 
-from tests.benchmarks.measuring import Figure
-from tests.support.processes import NOX, ROOT, environment
+from tests.benchmarks.measuring import Figure, costs
+from tests.support.processes import NOX, ROOT
 
 MB = 1 << 20
 FLAGS = ["--max-instructions=0", "--max-time=0", "--max-memory=2GB", "--no-prompt"]
-
-# A child's peak memory starts at its parent's, so a small process stands between.
-MEASURER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print([usage.ru_utime + usage.ru_stime, usage.ru_maxrss])
-"""
 
 TABLE_JOB = """main(string path) {
     json[] rows = Csv.parse(File.read(path));
@@ -119,14 +109,9 @@ def _lines(line, size):
 
 def _growth(job, scales, commands):
     commands = list(commands)
-    rounds = [[_costs(words) for words in commands] for _ in range(2)]
+    rounds = [[costs(*NOX, "run", *words, *FLAGS) for words in commands] for _ in range(2)]
     for index, cost in enumerate(("time", "memory")):
         tiny, small, large = (min(each[index] for each in run) for run in zip(*rounds, strict=True))
         yield Figure(
             f"{job}: unit {cost}, {scales}", (large - tiny) / (small - tiny) / 10, at_most=1.5
         )
-
-
-def _costs(words):
-    command = [sys.executable, "-S", "-c", MEASURER, *NOX, "run", *map(str, words), *FLAGS]
-    return json.loads(subprocess.check_output(command, env=environment()))

@@ -1,7 +1,21 @@
 """What the benchmarks share."""
 
+import json
+import subprocess
+import sys
 import time
 from dataclasses import dataclass
+
+from tests.support.processes import environment
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_MEASURER = """
+import json, resource, subprocess, sys
+child = subprocess.run(sys.argv[1:], stdout=subprocess.PIPE, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([usage.ru_utime + usage.ru_stime, peak, child.stdout[:200].decode()]))
+"""
 
 
 @dataclass
@@ -32,3 +46,9 @@ def fastest(*tasks, rounds=5):
     """The best time of each task. They take turns, so that a busy spell hits them all alike."""
     timings = [[seconds(task) for task in tasks] for _ in range(rounds)]
     return [min(column) for column in zip(*timings, strict=True)]
+
+
+def costs(*command):
+    """A process's CPU seconds, its peak resident bytes, and the start of what it printed."""
+    measuring = [sys.executable, "-S", "-c", _MEASURER, *map(str, command)]
+    return json.loads(subprocess.check_output(measuring, env=environment()))

@@ -34,9 +34,15 @@ class Question(NamedTuple):
     choices: list[Choice]
 
 
+class _Standing(NamedTuple):
+    capability: str
+    covers: _Covers
+    text: str
+
+
 class Consent:
     def __init__(self) -> None:
-        self._always: list[tuple[str, _Covers]] = []  # Each for one capability.
+        self._always: list[_Standing] = []
         self._always_extended: set[str] = set()
         self._denies_the_rest = False
 
@@ -45,13 +51,24 @@ class Consent:
         if isinstance(request, ResourceRequest):
             is_allowed = request.kind in self._always_extended
         else:
-            scopes = (covers for name, covers in self._always if name == request.capability)
-            is_allowed = any(covers(request) for covers in scopes)
+            is_allowed = any(
+                each.capability == request.capability and each.covers(request)
+                for each in self._always
+            )
         if is_allowed:
             return Decided(_yes(request), by="remembered")
         if self._denies_the_rest and isinstance(request, PermissionRequest):
             return Decided(Denied("the user denied all further requests"), by="remembered")
         return None
+
+    def standing(self) -> list[str]:
+        """The "always" answers, in words."""
+        limits = [f"raise {kind}" for kind in sorted(self._always_extended)]
+        return [each.text for each in self._always] + limits
+
+    def begin_run(self) -> None:
+        """For a front end whose "always" outlasts a run, as "deny all the rest" should not."""
+        self._denies_the_rest = False
 
     def question(self, request: PermissionRequest | ResourceRequest) -> Question:
         if isinstance(request, ResourceRequest):
@@ -86,9 +103,11 @@ class Consent:
         if key not in ("y", "a", "d", "c"):
             return Decided(Denied("the user said no"), by="prompt")
         if isinstance(request, PermissionRequest):
-            self._always += [
-                (request.capability, covers) for each, _, covers in _scopes(request) if each == key
-            ]
+            for each, label, covers in _scopes(request):
+                if each == key:
+                    scope = f"for {request.resource}" if key == "a" else label
+                    text = f"allow {request.capability} {scope}"
+                    self._always.append(_Standing(request.capability, covers, text))
         elif key == "a":
             self._always_extended.add(request.kind)
         return Decided(_yes(request), by="prompt")

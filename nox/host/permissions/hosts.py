@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 Address: TypeAlias = ipaddress.IPv4Address | ipaddress.IPv6Address
 
+_LOOPBACK = {4: "127.0.0.1", 6: "::1"}
 _NAT64 = ipaddress.IPv6Network("64:ff9b::/96")
 _PATTERN = (
     r"(?:\[(?P<bracketed>[^\]]+)\]|(?P<name>(?:\*\.)?[^\s:/@*?#\[\]\\]+|\*))(?::(?P<port>\d{1,5}))?"
@@ -48,8 +49,11 @@ class HostPattern(NamedTuple):
 
     def names(self, address: Address, port: int) -> bool:
         """Whether this names the address itself, and not just some domain that leads to it."""
+        # Connecting to the unspecified address reaches this machine.
+        reached = as_address(_LOOPBACK[address.version]) if address.is_unspecified else address
         is_local = address.is_loopback or address.is_unspecified
-        is_named = is_local if self.host == "localhost" else address == as_address(self.host)
+        own = as_address(self.host)
+        is_named = is_local if self.host == "localhost" else own in (address, reached)
         return is_named and self.port in (None, port)
 
     def __str__(self) -> str:

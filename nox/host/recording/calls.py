@@ -15,6 +15,7 @@ from nox.library.namespaces.http import METHODS
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
+from nox.library.values.building import chunks
 from nox.library.values.casting import mismatch
 from nox.syntax.diagnostics import shorten
 from nox.syntax.recursion import with_room
@@ -66,6 +67,8 @@ def _recorded(sandbox: Sandbox, recorder: Recorder, call: HostCall, entry: Entry
         raise
     finally:
         recorder.call_entry = None
+    if recorder.journal.is_lost or not recorder.journal.could_keep(_size_as_json(answer)):
+        return answer
     if type(answer) is str:
         finish(text=answer)
     elif type(answer) is HostCall:
@@ -73,6 +76,18 @@ def _recorded(sandbox: Sandbox, recorder: Recorder, call: HostCall, entry: Entry
     else:
         finish(json=as_json_text(answer))
     return answer
+
+
+def _size_as_json(answer: Value) -> int:
+    """Of a reply's body or a redirected request's, which escapes can make six times as large."""
+    parts = answer.arguments if type(answer) is HostCall else answer
+    texts = parts.values() if type(parts) is dict else parts if type(parts) is tuple else ()
+    return sum(
+        len(json.dumps(chunk, ensure_ascii=False)) * sizes.width(text)
+        for text in texts
+        if type(text) is str
+        for chunk in chunks(text)
+    )
 
 
 def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:

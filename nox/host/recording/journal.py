@@ -138,7 +138,11 @@ class Journal:
 
     def _has_room(self, size: int) -> bool:
         self.size += size
-        if self.size > self._room() and not self.is_lost:
+        return self.could_keep(0)
+
+    def could_keep(self, size: int) -> bool:
+        """If not, the journal is lost, before anything that large is built for it."""
+        if self.size + size > self._room() and not self.is_lost:
             self.is_lost = True
             self.calls, self.clock, self.extensions = [], [], {}
         return not self.is_lost

@@ -7,8 +7,8 @@ and the memory that it will take are both checked before anything is built.
 import json
 import re
 from array import array
-from collections.abc import Iterator
-from itertools import accumulate, compress, repeat
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, chain, compress, repeat
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
@@ -42,18 +42,28 @@ def parse_json(context: Context, text: str) -> Value:
         context.spend(STEP_WORK)
         return built
 
+    def read_double(digits: str) -> float:
+        context.spend(STEP_WORK)  # Some take a microsecond to round, and there may be millions.
+        return float(digits)
+
+    is_large = len(text) > 16 * CHUNK
     decoder = json.JSONDecoder(
         parse_constant=refuse_constant,
+        parse_float=read_double if is_large else None,
         parse_int=_int_or_double if survey.has_long_number else None,
-        object_hook=note_object if len(text) > 16 * CHUNK else None,
+        object_hook=note_object if is_large else None,
     )
     try:
         value = with_room(lambda: decoder.decode(text))
     except json.JSONDecodeError as problem:
         cause = problem.msg.removesuffix(" at").removesuffix(" starting")
         raise _invalid(text, problem.pos, cause[0].lower() + cause[1:]) from None
-    if not context.allows_collection(survey.commas + 1, sizes.BARE_ENTRY):
-        _check_containers(context, value)
+    may_be_too_large = not (
+        context.allows_collection(survey.commas + 1, sizes.BARE_ENTRY)
+        and context.allows_collection(1, len(text) * survey.width)
+    )
+    if may_be_too_large:
+        _check_sizes(context, value)
     return value
 
 
@@ -77,7 +87,8 @@ class _Survey:
     def __init__(self, context: Context, text: str) -> None:
         self.size = self.commas = 0
         self.has_long_number = False
-        width = sizes.width(text)
+        # One escape widens the whole of its string, however many chunks that spans.
+        self.width = 4 if "\\u" in text else sizes.width(text)
         depth = 0
         tail = ""
         for strings, between in _split_at_quotes(text):
@@ -90,9 +101,9 @@ class _Survey:
             depth = depths[-1]
             self.has_long_number |= bool(_LONG_NUMBER.search(tail + outside))
             tail = outside[-18:]
-            self._add(strings, between, outside, width)
+            self._add(strings, between, outside)
 
-    def _add(self, strings: list[str], between: list[str], outside: str, width: int) -> None:
+    def _add(self, strings: list[str], between: list[str], outside: str) -> None:
         commas, arrays, entries = outside.count(","), outside.count("["), outside.count(":")
         self.commas += commas
         self.size += arrays * sizes.ARRAY + outside.count("{") * (sizes.OBJECT + sizes.ELEMENT)
@@ -103,7 +114,7 @@ class _Survey:
         self.size += len(keys) * (sizes.STRING + sizes.ENTRY)
         self.size += (len(strings) - len(all_keys)) * sizes.STRING
         kept = len(characters) - len("".join(all_keys)) + len("".join(keys))
-        self.size += kept * (4 if "\\u" in characters else width)
+        self.size += kept * self.width
 
 
 def _split_at_quotes(text: str) -> Iterator[tuple[list[str], list[str]]]:
@@ -123,16 +134,18 @@ def _int_or_double(digits: str) -> int | float:
     return float(digits)
 
 
-def _check_containers(context: Context, root: Value) -> None:
-    pending = [root] if type(root) in (list, dict) else []
+def _check_sizes(context: Context, root: Value) -> None:
+    pending: list[Iterable[Value]] = [[root]]
     while pending:
-        container = pending.pop()
-        is_array = type(container) is list
-        context.check_collection(
-            len(container), sizes.BARE_ELEMENT if is_array else sizes.BARE_ENTRY
-        )
-        members = paced(context, container if is_array else container.values(), len(container))
-        pending += [member for member in members if type(member) in (list, dict)]
+        for member in pending.pop():
+            if type(member) is str:
+                context.check_collection(1, len(member) * sizes.width(member))
+            elif type(member) is list:
+                context.check_collection(len(member), sizes.BARE_ELEMENT)
+                pending.append(paced(context, member, len(member)))
+            elif type(member) is dict:
+                context.check_collection(len(member), sizes.BARE_ENTRY)
+                pending.append(paced(context, chain(member, member.values()), 2 * len(member)))
 
 
 def _landmarks(context: Context, text: str) -> Iterator[re.Match[str]]:
