@@ -11,7 +11,12 @@ from nox.syntax import tree
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import Problem, Reporter
 from nox.syntax.parser import parse
+from nox.syntax.parser.cursor import TooManyTokens
 from nox.syntax.source import Source, Span
+
+# The compiler's memory goes by tokens, and hostile source can have one in every byte.
+_TOKENS_ALWAYS_ALLOWED = 1 << 20
+_BYTES_A_TOKEN = 4
 
 
 @record
@@ -63,17 +68,20 @@ def follow_imports(
     finished: dict[str, ParsedModule] = {}
     importing: dict[str, tuple[ParsedModule, Iterator[tree.Import]]] = {}
 
+    tokens = entry.file.token_count
+
     def begin(source: SourceFile) -> None:
-        nonlocal size
-        module = parse_file(source, max_ast_depth, max_source_size, size_so_far=size)
+        nonlocal size, tokens
+        module = parse_file(source, max_ast_depth, max_source_size, size, tokens)
         size += source.size
+        tokens += module.file.token_count
         importing[source.key] = (module, iter(module.file.imports))
 
     importing[entry.key] = (entry, iter(entry.file.imports))
     while importing:
         module, imports = next(reversed(importing.values()))
         node = next(imports, None)
-        if node is None or 0 < max_source_size < size:
+        if node is None or 0 < max_source_size < size or 0 < _most_tokens(max_source_size) < tokens:
             finished[module.key] = importing.pop(module.key)[0]
             continue
         try:
@@ -96,7 +104,11 @@ def follow_imports(
 
 
 def parse_file(
-    source: SourceFile, max_ast_depth: int, max_source_size: int, size_so_far: int = 0
+    source: SourceFile,
+    max_ast_depth: int,
+    max_source_size: int,
+    size_so_far: int = 0,
+    tokens_so_far: int = 0,
 ) -> ParsedModule:
     if 0 < max_source_size < size_so_far + source.size:
         return _unread(source, "", syntax_problems.SOURCE_TOO_LARGE, limit=max_source_size)
@@ -105,7 +117,21 @@ def parse_file(
         text = content.removeprefix("\ufeff") if isinstance(content, str) else decode(content)
     except EncodingError as problem:
         return _unread(source, problem.readable, syntax_problems.BAD_ENCODING, cause=problem)
-    return ParsedModule(source.key, *parse(Source(source.name, text), max_ast_depth), {})
+    most = _most_tokens(max_source_size)
+    try:
+        parsed = parse(
+            Source(source.name, text), max_ast_depth, most - tokens_so_far if most else None
+        )
+    except TooManyTokens:
+        refused = _unread(source, "", syntax_problems.TOO_MANY_TOKENS, limit=most)
+        refused.file.token_count = most + 1
+        return refused
+    return ParsedModule(source.key, *parsed, {})
+
+
+def _most_tokens(max_source_size: int) -> int:
+    """0 for no limit."""
+    return max_source_size and max(_TOKENS_ALWAYS_ALLOWED, max_source_size // _BYTES_A_TOKEN)
 
 
 def _unread(source: SourceFile, readable: str, problem: Problem, **facts: object) -> ParsedModule:

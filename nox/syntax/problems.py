@@ -10,6 +10,11 @@ SOURCE_TOO_LARGE = Problem(
     "The program's source is larger than the limit of {limit} bytes.",
     "Shorten the program, or raise `max_source_size`.",
 )
+TOO_MANY_TOKENS = Problem(
+    "E0005",
+    "The program has more than {limit} tokens, which would take too much memory to compile.",
+    "Keep large data in a file or an argument, or raise `max_source_size` beyond 4MB.",
+)
 NESTED_TOO_DEEPLY = Problem(
     "E0004",
     "This is nested more than {limit} levels deep.",

@@ -286,6 +286,7 @@ class File:
         self.globals: list[Declaration] = []
         self.functions: list[Function] = []
         self.comments: list[Token] = []
+        self.token_count = 0
         self.skipped_names: set[str] = set()  # Perhaps declared in text that was not read.
         self.broken_lines: set[int] = set()  # Where the tree may not be what its writer meant.
         self.has_syntax_error = False

@@ -170,6 +170,7 @@ def unwritable_examples(cli, write):
     runs = {
         "E0001": ["missing.nox"],
         "E0002": [write("latin.nox", 'main() { yield "café"; }'.encode("latin-1"))],
+        "E0005": [write("dense.nox", ";" * (2 << 20))],
         "E0801": [write("huge.nox", f"main() {{\n{variables}}}")],
         "E0802": [write("tick.nox", "main() { return Clock.tick(); }"), "--plugin", plugin],
     }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pytest
 
 import nox
+from nox.analysis import loading
 from nox.vm.limits import LIMITS
 from tests.support.hosting import Asked, run
 
@@ -212,12 +213,25 @@ def test_source_size_counts_all_modules_together():
         compile_under(size - 1)
 
 
-def test_one_function_has_a_fixed_number_of_registers():
-    def with_variables(count):
-        return run("".join(f"int v{n} = 1;" for n in range(count)))
+def test_tokens_count_over_all_modules_together(monkeypatch):
+    monkeypatch.setattr(loading, "_TOKENS_ALWAYS_ALLOWED", 100)
+    main = 'import "a.nox" as a; import "b.nox" as b; main() {}'  # 15 tokens.
 
-    assert with_variables(32_768).ok
-    assert with_variables(32_769).error.type == "CompilationError"
+    def errors(comments, limit=400):
+        runtime = nox.Runtime(limits=nox.Limits(max_source_size=limit))
+        try:
+            runtime.compile(main, loader=lambda path: "//\n" * comments * (path == "a.nox"))
+        except nox.CompileError as problem:
+            return [each.code for each in problem.diagnostics if each.code.startswith("E")]
+        return []
+
+    assert errors(85) == errors(86, limit=404) == errors(9000, limit=0) == []
+    assert errors(86) == ["E0005"]
+
+
+def test_one_function_may_have_32768_registers():
+    """One more is among the examples of the diagnostics."""
+    assert run("".join(f"int v{n} = 1;" for n in range(32_768))).ok
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,12 @@ from nox.syntax.recursion import DEEPEST_NESTING, with_room
 from nox.syntax.source import Source
 
 
-def parse(source: Source, max_depth: int = 0) -> tuple[tree.File, Reporter]:
+def parse(
+    source: Source, max_depth: int = 0, most_tokens: int | None = None
+) -> tuple[tree.File, Reporter]:
     """The tree of a file, and its diagnostics so far. A `max_depth` of 0 sets no limit."""
     limit = min(max_depth or DEEPEST_NESTING, DEEPEST_NESTING)
-    return with_room(lambda: _parse(source, limit))
+    return with_room(lambda: _parse(source, limit, most_tokens))
 
 
 def parse_headers(source: Source) -> list[tree.Header]:
@@ -25,10 +27,10 @@ def parse_headers(source: Source) -> list[tree.Header]:
     return file.headers
 
 
-def _parse(source: Source, max_depth: int) -> tuple[tree.File, Reporter]:
+def _parse(source: Source, max_depth: int, most_tokens: int | None) -> tuple[tree.File, Reporter]:
     reporter = Reporter(source)
     file = tree.File(source)
-    cursor = Cursor(file, reporter, max_depth)
+    cursor = Cursor(file, reporter, max_depth, most_tokens)
     try:
         parse_declarations(cursor)
     except TooDeep:

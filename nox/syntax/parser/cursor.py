@@ -6,7 +6,7 @@ of the next statement or declaration. That is what keeps one mistake to one mess
 
 from bisect import bisect_left
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import TypeVar
 
 from nox.syntax import problems, tokens, tree
@@ -29,13 +29,22 @@ class TooDeep(Exception):
     """The nesting limit was passed, which ends parsing."""
 
 
+class TooManyTokens(Exception):
+    """Raised before any of them is parsed."""
+
+
 class Cursor:
-    def __init__(self, file: tree.File, reporter: Reporter, max_depth: int) -> None:
+    def __init__(
+        self, file: tree.File, reporter: Reporter, max_depth: int, most_tokens: int | None = None
+    ) -> None:
         self.file = file
         self.reporter = reporter
         self.tokens: list[Token] = []
-        for token in scan(reporter):
+        for token in islice(scan(reporter), None if most_tokens is None else most_tokens + 1):
             (file.comments if token.kind == tokens.COMMENT else self.tokens).append(token)
+        if not self.tokens or self.tokens[-1].kind != tokens.END:
+            raise TooManyTokens
+        file.token_count = len(self.tokens) + len(file.comments) - 1
         self.index = 0
         self.token = self.previous = self.tokens[0]
         self.kind = self.token.kind
