@@ -11,7 +11,7 @@ from nox.vm.snapshots import Snapshot
 _MOST = 48
 _MOST_BYTES = 256 << 20
 _BYTES_PER_ELEMENT = 8
-_ELEMENTS_PER_INSTRUCTION = 3  # Spacing by this keeps copying to well under the time of running.
+_ELEMENTS_PER_INSTRUCTION = 2  # Spacing by this keeps copying to well under the time of running.
 
 
 class Moment(NamedTuple):

@@ -31,6 +31,12 @@ class Context(Protocol):
     def admit(self, value: _Value, size: int) -> _Value:
         """Take memory for a new string or container, counting it alone and not what it holds."""
 
+    def watch(self, value: _Value, size: int, *, is_all_new: bool = False) -> _Value:
+        """Note a container that `size` was just charged for, to be refunded if it dies young.
+
+        With `is_all_new`, that charge covered what it holds too.
+        """
+
     def now(self) -> int:
         """Milliseconds since 1970."""
 

@@ -6,9 +6,9 @@ later the next one comes, which lets a script pass its limit by a bounded share 
 """
 
 import gc
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
+from sys import getrefcount
 
 from nox.library.types import Value
 from nox.library.values import sizes
@@ -27,7 +27,9 @@ class Heap:
     def __init__(self) -> None:
         self.retained = 0  # At the last measurement.
         self.charged = 0  # Since then, less refunds.
-        self.young: list[tuple[Value, int]] | None = None  # Kept only once memory is tight.
+        # Kept only once memory is tight: each value and its charge, negated if that was for all
+        # that the value holds.
+        self.young: list[tuple[Value, int]] | None = None
         self.may_have_cycles: Callable[[], bool] = lambda: True
         self._visits = 0
         self._overshoot = _FIRST_OVERSHOOT
@@ -48,17 +50,19 @@ class Heap:
         self._visits = 0
 
     def refund_dead(self) -> None:
-        young = self.young
+        young, refunded = self.young, 0
+        if not young:
+            return
         survivors: list[tuple[Value, int]] = []
-        while young:
+        for _ in range(len(young)):
             # Newest first, so that a container lets go of its contents before they are looked at.
-            entry = young.pop()
-            if sys.getrefcount(entry[0]) == 2:  # The entry, and the argument.
-                self.charged -= entry[1]
+            value, size = young.pop()
+            if getrefcount(value) == 2:  # The variable, and the argument.
+                refunded += size if size >= 0 else _refund(value, -size)
             elif len(survivors) < _SURVIVORS_KEPT:
-                survivors.append(entry)
-        if young is not None:
-            young += reversed(survivors)
+                survivors.append((value, size))
+        self.charged -= refunded
+        young += reversed(survivors)
 
     def measure(self, roots: Iterable[Value], fixed: int, poll: Callable[[], None]) -> None:
         self.young = []
@@ -78,11 +82,29 @@ class Heap:
             self._uncollected = -self.charged
 
 
+def _refund(dead: Value, charge: int) -> int:
+    """The size of what dies with a value. Parts may have been taken out of it, or be shared."""
+    freed, parts = 0, [dead]
+    for part in parts:
+        if type(part) is list:
+            freed += sizes.ARRAY + sizes.ELEMENT * len(part)
+        elif type(part) is dict:
+            freed += sizes.OBJECT + sizes.ENTRY * len(part)
+            part = chain(part, part.values())
+        else:
+            continue
+        for member in part:
+            if getrefcount(member) == 3:  # The container, the variable and the argument.
+                if type(member) is str:
+                    freed += sizes.STRING + len(member)
+                else:
+                    parts.append(member)
+    return freed if freed < charge else charge
+
+
 def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, int]:
     """The size of all that the roots hold, and how many values were visited."""
     size = visits = 0
-    # Remembering a small string would take as much memory as the string, so one that is held many
-    # times is counted once in each batch that it appears in.
     seen: set[int] = set()
     pending: list[Iterator[Value]] = [iter(roots)]
     while pending:
@@ -92,26 +114,39 @@ def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, i
         if visits // _BATCH != (visits + len(batch)) // _BATCH:
             poll()
         visits += len(batch)
-        arrays: list[list[Value]] = []
-        objects: list[dict[str, Value]] = []
-        for key, value in {id(each): each for each in batch if type(each) in _SIZED}.items():
-            if type(value) is str:
-                if key not in seen:
-                    size += sizes.of_text(value)
-                    if len(value) > _LARGE_STRING:
-                        seen.add(key)
-            elif key not in seen:
-                seen.add(key)
-                (arrays if type(value) is list else objects).append(value)
-        elements: int = sum(map(len, arrays))
-        entries: int = sum(map(len, objects))
-        size += sizes.ARRAY * len(arrays) + sizes.ELEMENT * elements
-        # An object's table does not shrink when its keys are removed.
-        tables: int = sum(map(dict.__sizeof__, objects))
-        size += max(sizes.OBJECT * len(objects) + sizes.ENTRY * entries, tables)
-        if arrays or objects:
-            pending.append(chain(*arrays, *objects, *map(dict.values, objects)))
+        kinds = set(map(type, batch))
+        if str in kinds:
+            size += _size_of_texts(_distinct(batch, str, kinds), seen)
+        if list in kinds and (arrays := _unseen(_distinct(batch, list, kinds), seen)):
+            size += sizes.ARRAY * len(arrays) + sizes.ELEMENT * sum(map(len, arrays))
+            pending.append(chain.from_iterable(arrays))
+        if dict in kinds and (objects := _unseen(_distinct(batch, dict, kinds), seen)):
+            estimate = sizes.OBJECT * len(objects) + sizes.ENTRY * sum(map(len, objects))
+            # An object's table does not shrink when its keys are removed.
+            size += max(estimate, sum(map(dict.__sizeof__, objects)))
+            pending.append(chain.from_iterable(chain(objects, map(dict.values, objects))))
     return size, visits
 
 
-_SIZED = frozenset({str, list, dict})
+def _distinct(batch: list[Value], kind: type, kinds: set[type]) -> dict[int, Value]:
+    chosen = batch if len(kinds) == 1 else [each for each in batch if type(each) is kind]
+    return dict(zip(map(id, chosen), chosen, strict=True))
+
+
+def _unseen(values: dict[int, Value], seen: set[int]) -> list[Value]:
+    if not seen.isdisjoint(values):
+        values = {key: value for key, value in values.items() if key not in seen}
+    seen.update(values)
+    return list(values.values())
+
+
+def _size_of_texts(texts: dict[int, str], seen: set[int]) -> int:
+    # Remembering a small string would take as much memory as the string, so one that is held many
+    # times is counted once in each batch that it appears in.
+    counted = list(texts.values())
+    if max(map(len, counted)) > _LARGE_STRING:
+        large = {key: text for key, text in texts.items() if len(text) > _LARGE_STRING}
+        counted = [text for text in counted if len(text) <= _LARGE_STRING] + _unseen(large, seen)
+    if all(map(str.isascii, counted)):
+        return sizes.STRING * len(counted) + sum(map(len, counted))
+    return sum(map(sizes.of_text, counted))

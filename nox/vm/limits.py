@@ -81,7 +81,7 @@ class Limits:
         10_000,
         COUNT,
         _QUOTA,
-        "file, HTTP and environment calls, denied ones too",
+        "file, HTTP, environment and plugin calls, denied ones too",
         "Host call limit exceeded: {} calls.",
         "Read once and keep the result in a variable.",
     )

@@ -196,6 +196,11 @@ class Meter:
             self.heap.young.append((value, size))
         return value
 
+    def watch(self, value: _Value, size: int, *, is_all_new: bool = False) -> _Value:
+        if self.heap.young is not None:
+            self.heap.young.append((value, -size if is_all_new else size))
+        return value
+
     def make_room(self, size: int) -> None:
         if size <= self.purse[0]:
             return

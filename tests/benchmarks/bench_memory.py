@@ -24,6 +24,7 @@ HOARDS = {
 }
 GARBAGE = {
     "small": 'string text = `${i}: ${i * 7}`; json row = { text: text, parts: text.split(":") };',
+    "parsed": 'if (i % 2 == 0) { json row = Json.parse(`{"id": ${i}, "tags": ["ab", "cd"]}`); }',
     "large": 'if (i % 10 == 0) { string text = "x".repeat(100000 + i % 7); }',
 }
 HOARDER = """main(int count, int turns) {

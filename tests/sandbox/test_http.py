@@ -2,6 +2,7 @@
 
 import gzip
 import ssl
+import threading
 
 import pytest
 import trustme
@@ -220,6 +221,23 @@ def test_a_dripping_reply_cannot_outlast_a_timeout(head, server):
 
     assert refusal(call, Asked(nox.HttpGrant(timeout_ms=200))) == "timeout_ms"
     assert run(call, Asked(), max_time="200ms").error.type == "TimeoutError"
+
+
+def test_a_cancel_is_seen_between_any_two_pieces_of_a_reply(server):
+    cancel, sent = threading.Event(), []
+
+    def drip(handler):
+        handler.begin()
+        while not server.closing.wait(0.005):
+            sent.append(handler.wfile.write(b"x"))
+            if len(sent) == 5:
+                cancel.set()
+
+    server.routes["/"] = drip
+    source = f'main() {{ Http.get("{server.url()}"); }}'
+    runtime = nox.Runtime(permissions=Asked(), limits=nox.Limits(max_network=100))
+
+    assert runtime.run(source, cancel=cancel).error.is_cancelled
 
 
 def test_a_certificate_is_checked_against_the_name_asked_for(monkeypatch):

@@ -93,6 +93,28 @@ def test_a_bomb_ends_at_max_memory(name):
     assert bombs.run(name, 1 << 20, "interpreted").error.details["limit"] == "max_memory"
 
 
+@pytest.mark.parametrize(
+    "part",
+    [
+        '`a,${text}`.split(",")[1]',
+        '`a,${text}`.split(",").pop()',
+        "`a\\n${text}`.lines().removeAt(1)",
+        'Json.parse(`{"${text}": 1}`).keys()[0]',
+        'Json.parse(`[[["${text}"]]]`)[0][0]',
+        '(Json.parse(`["${text}"]`) as string[]).pop()',
+    ],
+)
+def test_a_part_that_outlives_its_container_is_not_refunded(part, mode):
+    # The first loop makes memory tight, which is when values that die young are refunded.
+    body = f"""for (int i = 0; i < 20; i++) {{ "x".repeat(100000); }}
+        string text = "x".repeat(1000);
+        json kept = [];
+        for (int i = 0; i < 1500; i++) {{ kept.push({part}); }}"""
+
+    assert run(body, mode=mode, max_memory="2MB").ok
+    assert run(body, mode=mode, max_memory="1MB").error.details["limit"] == "max_memory"
+
+
 def test_an_escape_at_the_end_of_a_long_string_is_paid_for_beforehand():
     body = 'string text = `"${"x".repeat(3000000)}\\\\ud83d\\\\ude00"`;\nJson.parse(text);'
 

@@ -82,7 +82,6 @@ def _list(sandbox: Sandbox, path: str) -> Task[list[str]]:
                     partial(meter.check_collection, len(names), sizes.BARE_ELEMENT)
                 )
                 yield from sandbox.metered(partial(meter.make_room, size))
-                yield from sandbox.metered(meter.poll)
         yield from sandbox.metered(lambda: meter.charge(size))
         return sorted(names)
 

@@ -75,6 +75,8 @@ class Job:
 
     def next_item(self, check: Callable[[], None] = lambda: None) -> Task[Any]:
         """The work's next item, or None at its end. `check` may raise to stop waiting."""
+        # A steady trickle of items would otherwise never leave a turn free for the clock.
+        yield from self._sandbox.metered(self._sandbox.meter.poll)
         self._ready = Signal()
         self._wanted.release()
         while not self._ready.is_set and not self._problem:

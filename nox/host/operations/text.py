@@ -52,7 +52,6 @@ class IncomingText:
         self._length += len(piece)
         self._width = max(self._width, sizes.width(piece))
         meter = self._sandbox.meter
-        yield from self._sandbox.metered(meter.poll)
         yield from self._sandbox.metered(lambda: meter.check_object(self._length * self._width))
         # A trickle of tiny pieces would take far more memory than their text.
         if self._pieces and len(self._pieces[-1]) < 4096:

@@ -9,6 +9,7 @@ from nox.jit.translation.containers import natural, short_key, write_key
 from nox.jit.translation.memory import (
     ROOMY,
     SHORT,
+    admitted,
     affordable,
     either,
     new_text,
@@ -106,7 +107,8 @@ def _split(out: Writer, a: Operand | None, *arguments: Operand) -> None:
     tests += [f"len({made} := split({text}, {separator})) <= longest"]
     tests += [affordable(f"{sizes.ARRAY} - {each} * len({made}) - len({text})")]
     slow = f"{result} = leave() if {separator} is None else {out.library_call(text, separator)}"
-    either(out, tests, [f"{result} = {made}", f"{made} = None"], [f"{made} = None", slow])
+    quick = [f"{result} = {made}", f"{made} = None", *admitted(out, result, is_all_new=True)]
+    either(out, tests, quick, [f"{made} = None", slow])
 
 
 @_inlines("int.toString")

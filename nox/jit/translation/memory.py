@@ -39,9 +39,10 @@ def either(out: Writer, tests: list[str], quick: list[str], otherwise: list[str]
     )
 
 
-def admitted(out: Writer, register: Operand | str) -> list[str]:
-    """What `Meter.admit` does beyond paying."""
-    return [f"remember(({register}, purse[0] - left))"] if out.is_tight else []
+def admitted(out: Writer, register: Operand | str, *, is_all_new: bool = False) -> list[str]:
+    """What `Meter.watch` does."""
+    size = "left - purse[0]" if is_all_new else "purse[0] - left"
+    return [f"remember(({register}, {size}))"] if out.is_tight else []
 
 
 def new_text(out: Writer, a: Operand | None, guards: list[str], text: str, otherwise: str) -> None:

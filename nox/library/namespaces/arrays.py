@@ -84,8 +84,8 @@ def _is_found_by_python(value: Value) -> bool:
 def copy_range(context: Context, array: list[Value], start: int, end: int) -> list[Value]:
     """A new array of the elements from one position up to, but not including, another."""
     end = checked_end(start, end, len(array), "an array")
-    sizes.reserve_array(context, end - start)
-    return array[start:end]
+    size = sizes.reserve_array(context, end - start)
+    return context.watch(array[start:end], size)
 
 
 def _changing(result: Type, name: str, *parameters: Parameter) -> Declaration:

@@ -106,8 +106,8 @@ def _array_getter(element: Type, name: str) -> None:
         found = get_checked(context, holder, key, None, element.array)
         if found is None:
             return default
-        sizes.reserve_array(context, len(found))
-        return list(map(float, found)) if element is DOUBLE else found.copy()
+        size = sizes.reserve_array(context, len(found))
+        return context.watch(list(map(float, found)) if element is DOUBLE else found.copy(), size)
 
     get_copy.__doc__ = f"A copy of the array under a key, if every element can be a `{element}`."
     _getter(element.array, name)(get_copy)
@@ -143,8 +143,8 @@ def has(context: Context, holder: Value, key: str) -> bool:
 def keys(context: Context, holder: Value) -> list[str]:
     """An object's keys, in the order that they were added. Other values have none."""
     found = holder if type(holder) is dict else {}
-    sizes.reserve_array(context, len(found))
-    return list(found)
+    size = sizes.reserve_array(context, len(found))
+    return context.watch(list(found), size)
 
 
 @JSON_METHODS.declare(INT, "size")

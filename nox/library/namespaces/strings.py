@@ -67,8 +67,8 @@ def split(context: Context, text: str, separator: str) -> list[str]:
     """The pieces between separators, empty ones too. An empty separator gives the characters."""
     context.spend(len(text))
     count = text.count(separator) + 1 if separator else len(text)
-    sizes.reserve_strings(context, count, len(text) * sizes.width(text))
-    return text.split(separator) if separator else list(text)
+    size = sizes.reserve_pieces(context, count, text)
+    return context.watch(text.split(separator) if separator else list(text), size, is_all_new=True)
 
 
 @STRINGS.declare(INT, "toInt", Parameter("default", INT), effects=READS)
@@ -208,10 +208,10 @@ def lines(context: Context, text: str) -> list[str]:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     context.spend(len(text))
     count = text.count("\n") + (text[-1:] not in ("", "\n"))
-    sizes.reserve_strings(context, count, len(text) * sizes.width(text))
+    size = sizes.reserve_pieces(context, count, text)
     found = text.split("\n")
     del found[count:]
-    return found
+    return context.watch(found, size, is_all_new=True)
 
 
 @STRINGS.declare(STRING, "toString", is_added=True)

@@ -64,7 +64,7 @@ def parse_json(context: Context, text: str) -> Value:
     )
     if may_be_too_large:
         _check_sizes(context, value)
-    return value
+    return context.watch(value, survey.size, is_all_new=True)
 
 
 def _parse_short(context: Context, text: str) -> Value:
@@ -79,7 +79,9 @@ def _parse_short(context: Context, text: str) -> Value:
     if value is not None:
         size = containers * sizes.OBJECT + text.count('"') // 2 * sizes.STRING
         size += (text.count(",") + containers) * sizes.ENTRY
-        context.charge(size + len(text) * (1 if text.isascii() and "\\u" not in text else 4))
+        size += len(text) * (1 if text.isascii() and "\\u" not in text else 4)
+        context.charge(size)
+        context.watch(value, size, is_all_new=True)
     return value
 
 

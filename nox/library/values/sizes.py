@@ -59,16 +59,17 @@ def admit_character(context: Context, character: str) -> str:
     return character if character <= LAST_SHARED else admit_text(context, character)
 
 
-def reserve_strings(context: Context, count: int, total_size: int) -> None:
-    """Charge for an array of `count` new strings, before it is built."""
+def reserve_array(context: Context, count: int, contents: int = 0) -> int:
+    """Charge for an array, and for any new `contents`, before it is built. Gives the charge."""
+    size = ARRAY + ELEMENT * count + contents
     context.check_collection(count, BARE_ELEMENT)
-    context.charge(ARRAY + (ELEMENT + STRING) * count + total_size)
+    context.charge(size)
+    return size
 
 
-def reserve_array(context: Context, count: int) -> None:
-    """Charge for an array of values that already exist, before it is built."""
-    context.check_collection(count, BARE_ELEMENT)
-    context.charge(ARRAY + ELEMENT * count)
+def reserve_pieces(context: Context, count: int, text: str) -> int:
+    """As `reserve_array`, for the strings that a text is cut into."""
+    return reserve_array(context, count, STRING * count + len(text) * width(text))
 
 
 def reserve_element(context: Context, array: list[Value]) -> None:
