@@ -44,11 +44,6 @@ class DebugApp(App[None]):
             self._last_key = event
         await super().on_event(event)
 
-    def on_resize(self, event: events.Resize) -> None:
-        # Textual passes it on from a short timer. A busy machine can skip that, and then for good.
-        for screen in self.screen_stack:
-            screen.post_message(events.Resize(event.size, event.virtual_size))
-
     def on_mount(self) -> None:
         sys.setswitchinterval(_TURN)
 

@@ -13,7 +13,9 @@ PATIENCE = 60  # Seconds. Only a hang takes this long, however busy the machine.
 
 
 def environment(**changes):
-    return os.environ | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"} | changes
+    # readline leaves a size behind for test workers, and Python prefers it to the terminal's own.
+    inherited = {name: os.environ[name] for name in os.environ.keys() - {"COLUMNS", "LINES"}}
+    return inherited | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"} | changes
 
 
 def run_process(*words, stdin=b"", command=NOX, **changes):
