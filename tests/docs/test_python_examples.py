@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", "docs/embedding.md", "docs/plugins.md"]
+PAGES = ["README.md", "docs/embedding.md", "docs/permissions.md", "docs/plugins.md"]
 
 
 @pytest.mark.parametrize("page", PAGES)
