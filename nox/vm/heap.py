@@ -11,7 +11,7 @@ from itertools import chain, islice
 from sys import getrefcount
 
 from nox.library.types import Value
-from nox.library.values import sizes
+from nox.library.values.sizes import ARRAY, ELEMENT, ENTRY, OBJECT, STRING, of_text
 
 _MOST_OVERSHOOT = 0.35  # As a share of the limit.
 _FIRST_OVERSHOOT = 1 / 64
@@ -19,6 +19,7 @@ _BYTES_PER_VISIT = 256  # Allocation that makes up for the time of visiting one 
 _BATCH = 8192
 _LARGE_STRING = 512
 _SURVIVORS_KEPT = 32
+_LEVELS_REFUNDED = 16  # What lies deeper in a dead value waits for the next measurement.
 _AMPLE_ROOM = 128 << 20
 _CYCLES_WORTH_COLLECTING = 16 << 20
 
@@ -54,13 +55,17 @@ class Heap:
         if not young:
             return
         survivors: list[tuple[Value, int]] = []
-        for _ in range(len(young)):
+        while young:
             # Newest first, so that a container lets go of its contents before they are looked at.
             value, size = young.pop()
-            if getrefcount(value) == 2:  # The variable, and the argument.
-                refunded += size if size >= 0 else _refund(value, -size)
-            elif len(survivors) < _SURVIVORS_KEPT:
-                survivors.append((value, size))
+            if getrefcount(value) != 2:  # The variable, and the argument.
+                if len(survivors) < _SURVIVORS_KEPT:
+                    survivors.append((value, size))
+            elif size >= 0:
+                refunded += size
+            else:
+                freed = _size_dying_with(value, _LEVELS_REFUNDED)
+                refunded += freed if freed < -size else -size
         self.charged -= refunded
         young += reversed(survivors)
 
@@ -82,24 +87,22 @@ class Heap:
             self._uncollected = -self.charged
 
 
-def _refund(dead: Value, charge: int) -> int:
-    """The size of what dies with a value. Parts may have been taken out of it, or be shared."""
-    freed, parts = 0, [dead]
-    for part in parts:
-        if type(part) is list:
-            freed += sizes.ARRAY + sizes.ELEMENT * len(part)
-        elif type(part) is dict:
-            freed += sizes.OBJECT + sizes.ENTRY * len(part)
-            part = chain(part, part.values())
-        else:
-            continue
-        for member in part:
-            if getrefcount(member) == 3:  # The container, the variable and the argument.
-                if type(member) is str:
-                    freed += sizes.STRING + len(member)
-                else:
-                    parts.append(member)
-    return freed if freed < charge else charge
+def _size_dying_with(dead: Value, levels: int) -> int:
+    """Counted afresh, because parts may have been taken out of it, or be shared."""
+    if type(dead) is list:
+        freed = ARRAY + ELEMENT * len(dead)
+    elif type(dead) is dict:
+        freed = OBJECT + ENTRY * len(dead)
+        dead = chain(dead, dead.values())
+    else:
+        return 0
+    for part in dead:
+        if getrefcount(part) == 3:  # The container, the variable and the argument.
+            if type(part) is str:
+                freed += STRING + len(part)
+            elif levels and type(part) in (list, dict):
+                freed += _size_dying_with(part, levels - 1)
+    return freed
 
 
 def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, int]:
@@ -118,10 +121,10 @@ def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, i
         if str in kinds:
             size += _size_of_texts(_distinct(batch, str, kinds), seen)
         if list in kinds and (arrays := _unseen(_distinct(batch, list, kinds), seen)):
-            size += sizes.ARRAY * len(arrays) + sizes.ELEMENT * sum(map(len, arrays))
+            size += ARRAY * len(arrays) + ELEMENT * sum(map(len, arrays))
             pending.append(chain.from_iterable(arrays))
         if dict in kinds and (objects := _unseen(_distinct(batch, dict, kinds), seen)):
-            estimate = sizes.OBJECT * len(objects) + sizes.ENTRY * sum(map(len, objects))
+            estimate = OBJECT * len(objects) + ENTRY * sum(map(len, objects))
             # An object's table does not shrink when its keys are removed.
             size += max(estimate, sum(map(dict.__sizeof__, objects)))
             pending.append(chain.from_iterable(chain(objects, map(dict.values, objects))))
@@ -148,5 +151,5 @@ def _size_of_texts(texts: dict[int, str], seen: set[int]) -> int:
         large = {key: text for key, text in texts.items() if len(text) > _LARGE_STRING}
         counted = [text for text in counted if len(text) <= _LARGE_STRING] + _unseen(large, seen)
     if all(map(str.isascii, counted)):
-        return sizes.STRING * len(counted) + sum(map(len, counted))
-    return sum(map(sizes.of_text, counted))
+        return STRING * len(counted) + sum(map(len, counted))
+    return sum(map(of_text, counted))
