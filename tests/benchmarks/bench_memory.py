@@ -5,12 +5,15 @@ peak resident memory, less the peak of one that runs a script that does nothing.
 """
 
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import nox
 from tests.benchmarks.measuring import Figure, costs, fastest
 from tests.support import bombs
+from tests.support.processes import NOX
 
 MB = 1 << 20
 SETTINGS = [(16, "interpreted"), (256, "compiled")]
@@ -23,9 +26,11 @@ HOARDS = {
     "large strings": 'kept.push("x".repeat(100000));',
 }
 GARBAGE = {
-    "small": 'string text = `${i}: ${i * 7}`; json row = { text: text, parts: text.split(":") };',
-    "parsed": 'if (i % 2 == 0) { json row = Json.parse(`{"id": ${i}, "tags": ["ab", "cd"]}`); }',
-    "large": 'if (i % 10 == 0) { string text = "x".repeat(100000 + i % 7); }',
+    "short strings": "string text = `turn ${i}`;",
+    "long strings": 'if (i % 10 == 0) { string text = "x".repeat(100000 + i % 7); }',
+    "parsed JSON": 'if (i % 2 == 0) { json row = Json.parse(`{"id": ${i}, "tags": ["ab"]}`); }',
+    "records": 'string text = `${i}: ${i * 7}`; json row = { text: text, parts: text.split(":") };',
+    "tiny arrays": "int[] triple = [i, i, i];",
 }
 HOARDER = """main(int count, int turns) {
     json kept = [];
@@ -41,9 +46,10 @@ def figures():
     for megabytes, mode in SETTINGS:
         yield from _growths(megabytes, mode)
     for mode in ("interpreted", "compiled"):
-        for hoard in HOARDS:
-            worst = max(_slowdown(mode, hoard, garbage) for garbage in GARBAGE)
-            yield Figure(f"Making garbage when 90% full of {hoard}, {mode}", worst, at_most=2)
+        for garbage in GARBAGE:
+            worst = max(_slowdown(mode, hoard, garbage) for hoard in HOARDS)
+            yield Figure(f"Discarding {garbage} when 90% full, {mode}", worst, at_most=2)
+    yield from _densest_source()
 
 
 def _growths(megabytes, mode):
@@ -60,6 +66,16 @@ def _peak(limit, mode, name):
     _, peak, ending = costs(sys.executable, "-m", bombs.__name__, name, limit, mode)
     assert ending.strip() == ("a result" if name == bombs.HARMLESS else "MemoryLimitError"), name
     return peak
+
+
+def _densest_source():
+    """A token for each byte, up to the most tokens that a program may have."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "dense.nox")
+        script.write_text("main(int a) {" + "a=a*a-a;" * (MB // 8 - 2) + "}")
+        seconds, peak, _ = costs(*NOX, "run", script, "--a=1", "--mode=interpreted")
+    yield Figure("Densest source: CPU time", seconds, "s")
+    yield Figure("Densest source: peak memory", peak / MB, "MB")
 
 
 def _slowdown(mode, hoard, garbage):

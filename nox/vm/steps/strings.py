@@ -124,9 +124,20 @@ def _append(
         meter.purse[0] -= growth
     else:
         charge_growth(meter, size, sizes.of_text(window[old]))
-    text, window[old], holder[key] = window[old], None, None
-    text += window[piece]
+    if holder is not window:
+        window[old] = None
+    _grow(holder, key, window[piece])
+
+
+def _grow(holder: Any, key: int | str, piece: str) -> None:
+    text, holder[key] = holder[key], None
+    text += piece
     holder[key] = text
+
+
+# CPython copies until it has seen a `+=` a few times, and by then a script's string may be huge.
+for _ in range(16):
+    _grow(["warm"], 0, "ed")
 
 
 def charge_growth(meter: Meter, size: int, already_charged: int) -> None:
