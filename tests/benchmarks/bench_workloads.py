@@ -61,9 +61,10 @@ def _ratios(path, runners):
 
 
 def _one_line(runners):
-    tasks = [partial(runners[mode][1], ONE_LINE) for mode in MODES]
-    times = dict(zip(MODES, fastest(*tasks, rounds=2_000), strict=True))
-    return times["auto"] / min(times["interpreted"], times["compiled"])
+    # In pairs: whatever comes after `compiled` finds the processor's caches cold.
+    tasks = {mode: partial(runners[mode][1], ONE_LINE) for mode in MODES}
+    pairs = [fastest(tasks["auto"], tasks[mode], rounds=2_000) for mode in TARGETS]
+    return max(auto / other for auto, other in pairs)
 
 
 def _mean(ratios):

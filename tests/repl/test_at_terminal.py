@@ -98,6 +98,17 @@ def test_questions_are_those_of_run_and_idle_time_is_free(start, write):
         screen.type(CTRL_C, until="CancelledError").wait(_is_ready)
 
 
+def test_always_is_listed_and_denying_all_ends_with_its_input(start, write):
+    write("a.txt", "A")
+    with start() as screen:
+        screen.type('File.read("a.txt")\r', until="Allow file.read")
+        _enter(screen, "a", '"A" : string')
+        _enter(screen, ":permissions", "Always:")
+        screen.type('Env.get("A")\r', until="Allow env.read")
+        _enter(screen, "x", "SecurityError")
+        screen.type('File.write("b.txt", "B")\r', until="Allow file.write")
+
+
 def test_history_is_kept_privately_and_can_be_searched(start, folder):
     with start() as screen:
         _enter(screen, '"needle".length()', "6 : int")
