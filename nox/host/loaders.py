@@ -24,6 +24,8 @@ def read_script(path: str, most_bytes: int | None) -> SourceFile:
 
 def cause_of(problem: Exception) -> str:
     """Why a file operation failed, without the paths that Python's own message has."""
+    if isinstance(problem, UnicodeEncodeError):
+        return f"this system's encoding, {problem.encoding}, cannot spell it"
     return (getattr(problem, "strerror", None) or "the path is not valid").lower()
 
 

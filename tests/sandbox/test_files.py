@@ -2,12 +2,14 @@
 
 import os
 import stat
+import sys
 from pathlib import Path
 
 import pytest
 
 import nox
 from tests.support.hosting import Asked, attempts, refusal, run, value_of
+from tests.support.processes import run_process
 
 
 @pytest.fixture
@@ -149,6 +151,17 @@ def test_a_write_that_fails_half_way_leaves_the_old_file_whole(verb, write):
 
     assert result.error.type == "FileError"
     assert (os.listdir(), Path("a").read_text()) == (["a"], "old")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, file names are always Unicode")
+def test_a_name_that_the_locale_cannot_spell_is_explained(write):
+    script = write("job.nox", 'main() { return File.read("é.txt"); }')
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+    outcome = run_process("run", script, "--allow-all", **ascii_only)
+
+    assert outcome.returncode == 1
+    assert b"this system's encoding, ascii, cannot spell it" in outcome.stderr
 
 
 def test_a_replaced_file_keeps_its_permissions(write):
