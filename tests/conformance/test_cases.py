@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from nox.host.settings import MODES
 from tests.support.cases import read_cases
 
 CASES = list(read_cases(Path(__file__).parent))
+_PINNED = (Path(__file__).parents[1] / "released" / "instructions.txt").read_text("utf-8")
+RELEASED_COUNTS = {name: int(count) for count, name in re.findall(r"(\d+) (.*)", _PINNED)}
 
 
 def each_case(*, is_run):
@@ -44,3 +47,9 @@ def test_run(case, mode, folder, cli):
         assert error["location"]["line"] == case.error_line
     for part in case.marks["~"]:
         assert part in f"{error['message']} {error['suggestion']}"
+    if case.name in RELEASED_COUNTS:
+        assert report["usage"]["instructions"] == RELEASED_COUNTS[case.name]
+
+
+def test_no_released_case_has_gone():
+    assert RELEASED_COUNTS.keys() <= {case.name for case in CASES}
