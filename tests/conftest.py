@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
+import tests.support.tiers  # noqa: E402, F401
 from nox.cli import main  # noqa: E402
 from nox.cli.terminal import Terminal  # noqa: E402
 from tests.support.servers import Server  # noqa: E402

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from nox.library.context import Context
 from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value
 from nox.library.values import sizes
+from nox.library.values.numbers import MOST_DIGITS, WideInt, json_integer
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, too_deep
-from nox.syntax.tokens import INT_MAX, INT_MIN
 
 _PLAIN = (str, bool, float, type(None))
 
@@ -48,9 +48,13 @@ def _scalar(value: object, wanted: Type) -> Value:
     if isinstance(value, str):
         return str.__str__(value)  # Of a subclass, such as an enum, only the text.
     if isinstance(value, int):
-        if not INT_MIN <= value <= INT_MAX:
+        number = json_integer(int(value))
+        may_be_wide = wanted is JSON or (wanted is DOUBLE and type(value) is WideInt)
+        if type(number) is WideInt and not may_be_wide:
             raise ValueError("it has a number that does not fit in 64 bits")
-        return float(value) if wanted is DOUBLE else int(value)
+        if type(number) is WideInt and abs(number) >= 10**MOST_DIGITS:
+            raise ValueError(f"it has a number of over {MOST_DIGITS} digits")
+        return float(number) if wanted is DOUBLE else number
     if isinstance(value, float):
         return float(value)
     raise ValueError(f"it has a Python `{type(value).__name__}`, which Nox has no type for")
@@ -69,6 +73,9 @@ def exported(context: Context, values: tuple[Value, ...]) -> tuple[Value, ...]:
         for key, member in enumerate(container) if type(container) is list else container.items():
             if type(member) is str:
                 size += len(member)
+            elif type(member) is WideInt:
+                container[key] = int(member)
+                size += member.__sizeof__()
             elif type(member) is list or type(member) is dict:
                 size += sizes.shallow(member)
                 context.make_room(size)

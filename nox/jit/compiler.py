@@ -1,6 +1,5 @@
 """Makes the units of one program, each when it is first wanted."""
 
-import warnings
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 
@@ -62,7 +61,9 @@ class Compiler:
         except (Unsupported, RecursionError):
             return None
         except Exception as fault:  # Of the emitter's. The script can still run, and tests fail.
-            warnings.warn(f"A function stays interpreted: {fault!r}", RuntimeWarning, stacklevel=1)
+            import logging
+
+            logging.getLogger("nox.jit").info("A function stays interpreted: %r", fault)
             return None
         self._cache.write(key, listing)
         return unit

@@ -29,8 +29,10 @@ class Unit:
         self.exits = listing.exits
         self.code = _inner_code(verified(listing.source, CALLABLE, READABLE))
         self.names: dict[str, Any] = {"__builtins__": {}, _OWNER: self}
+        # Python makes a long f-string with a call of its own. Verified code cannot name that.
+        names = (name for name in self.code.co_names if name != "join")
         try:
-            self.names.update((name, _meaning(name, routine.code)) for name in self.code.co_names)
+            self.names.update((name, _meaning(name, routine.code)) for name in names)
         except (LookupError, ValueError, AttributeError, TypeError):
             raise Rejected("a name that stands for nothing") from None
         code = routine.code

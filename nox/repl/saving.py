@@ -11,7 +11,7 @@ from nox.host.arguments import unmetered
 from nox.host.session.workbench import Workbench
 from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value
 from nox.library.values.casting import fits, mismatch
-from nox.library.values.numbers import double_text
+from nox.library.values.numbers import WideInt, double_text
 from nox.syntax import tree
 
 _MARK = "// Saved by `nox repl`."
@@ -135,6 +135,8 @@ def _literal(value: Value, type_: Type | None, depth: int) -> Iterator[str]:
 def _scalar(value: Value) -> str:
     if type(value) is str:
         return _string(value[: _LONGEST_VALUE + 1])
+    if type(value) is WideInt:
+        return f'Json.parse("{value}")'
     if type(value) is not float:
         return json.dumps(value)
     if math.isfinite(value):

@@ -11,6 +11,7 @@ from itertools import chain, islice
 from sys import getrefcount
 
 from nox.library.types import Value
+from nox.library.values.numbers import WideInt
 from nox.library.values.sizes import ARRAY, ELEMENT, ENTRY, OBJECT, STRING, of_text
 
 _MOST_OVERSHOOT = 0.35  # As a share of the limit.
@@ -120,6 +121,8 @@ def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, i
         kinds = set(map(type, batch))
         if str in kinds:
             size += _size_of_texts(_distinct(batch, str, kinds), seen)
+        if WideInt in kinds:
+            size += sum(map(int.__sizeof__, _unseen(_distinct(batch, WideInt, kinds), seen)))
         if list in kinds and (arrays := _unseen(_distinct(batch, list, kinds), seen)):
             size += ARRAY * len(arrays) + ELEMENT * sum(map(len, arrays))
             pending.append(chain.from_iterable(arrays))

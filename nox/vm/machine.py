@@ -4,6 +4,7 @@ A Nox call pushes a Nox frame and never a Python one. Whenever `run` has returne
 of the script is in this object.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
@@ -11,6 +12,7 @@ from nox.bytecode.code import Handler, ProgramCode
 from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
 from nox.library.types import Value, initial_value
 from nox.library.values import sizes
+from nox.syntax.diagnostics import shorten
 from nox.vm.events import (
     Break,
     Event,
@@ -30,6 +32,8 @@ from nox.vm.meter import Meter, Surroundings
 SLICE = 5_000  # Interpreted instructions between looks at the clock: under a millisecond.
 _FRAME_SIZE = 400  # With its direct constants, but not its registers.
 SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
+_USED_UP_BY_RUNNING = ("max_instructions", "max_statements", "max_time", "max_cpu_time")
+_FRAMES_SEARCHED = 1_000
 _PAUSED = Paused()
 
 
@@ -117,7 +121,7 @@ class Machine:
         limit = LIMITS[trip.kind]
         message = limit.message.format(limit.unit.show(trip.limit))
         details: dict[str, object] = {"limit": trip.kind} | ({"reason": reason} if reason else {})
-        fault = Fault(limit.error, message, limit.suggestion, details)
+        fault = Fault(limit.error, message, self._advice(trip), details)
         found = None if self.tripped or self._is_entering else self._find_handler(fault)
         if found:
             self.tripped, self._grace = limit.error, found
@@ -158,6 +162,18 @@ class Machine:
             meter.charge(_stack_size(1, SMALL_WINDOW))
             self.most_callers = callers
         meter.reach("max_depth", callers + 1)
+
+    def _advice(self, trip: Trip) -> str:
+        """A run that is used up within a recursion is told of that, and not of loops."""
+        if trip.kind in _USED_UP_BY_RUNNING:
+            calls = Counter(back.callee for back, _ in self.callers[-_FRAMES_SEARCHED:])
+            for routine, count in calls.most_common(1):
+                if count > 1:
+                    return (
+                        f"It ran out within the recursion of `{shorten(routine.code.name)}`. Look"
+                        " there for work that is done many times over, or that never ends."
+                    )
+        return LIMITS[trip.kind].suggestion
 
     def _run_slice(self, count: int) -> bool:
         """False if it has stopped before an instruction that needs memory measured."""

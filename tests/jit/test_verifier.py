@@ -4,6 +4,7 @@ import nox
 from nox.jit import compiler
 from nox.jit.helpers import CALLABLE, READABLE
 from nox.jit.verifier import Rejected, verified
+from tests.support.tiers import TIER_LOG, agreed
 
 GOOD = """\
 def bind(fuel, purse, f0):
@@ -91,15 +92,22 @@ def test_tampered_source_is_refused(old, new, cause):
         verified(GOOD.replace(old, new), CALLABLE, READABLE)
 
 
-def test_what_the_emitter_gets_wrong_stays_interpreted_and_is_reported(monkeypatch):
+def test_what_the_emitter_gets_wrong_stays_interpreted_and_is_reported(monkeypatch, caplog):
     def faulty(*arguments):
         listing = emit(*arguments)
         return listing._replace(source=listing.source.replace("return", "return ().a or"))
 
     emit = compiler.emit
     monkeypatch.setattr(compiler, "emit", faulty)
-    with pytest.warns(RuntimeWarning, match="Attribute"):
-        result = nox.Runtime(mode="compiled").run(
-            "int wrong() { return 7; } main() { return wrong(); }"
-        )
-    assert result.value == "7"
+    monkeypatch.setattr(TIER_LOG, "handlers", [])
+    source = "int wrong() { return 7; } main() { return wrong(); }"
+    assert nox.Runtime(mode="compiled").run(source).value == "7"
+    assert "Attribute" in caplog.text
+
+
+@pytest.mark.parametrize("part", ["${j.a}", "${i}", "${s}-", "${0.5}"])
+def test_a_template_of_many_parts_is_compiled(part):
+    setting = 'json j = { a: 1 }; string s = "s";'
+    turn = f"s = `{part * 40}`.substring(0, 1);"
+    result = agreed(f"main() {{ {setting} for (int i = 0; i < 9; i++) {{ {turn} }} }}")
+    assert result.usage.compiled_instructions > result.usage.instructions / 2

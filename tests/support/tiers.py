@@ -1,6 +1,20 @@
 """Running one program in both tiers, which must agree in all but speed."""
 
+import logging
+
 import nox
+
+
+class _Failing(logging.Handler):
+    """A fault in the compiled tier is only logged, since the script can still be interpreted."""
+
+    def emit(self, record):
+        raise AssertionError(record.getMessage())
+
+
+TIER_LOG = logging.getLogger("nox.jit")
+TIER_LOG.setLevel(logging.INFO)
+TIER_LOG.addHandler(_Failing())
 
 RUNTIMES = {mode: nox.Runtime(mode=mode, seed=1) for mode in ("interpreted", "compiled")}
 

@@ -12,11 +12,12 @@ from nox.host.operations import perform
 from nox.host.recording.journal import Entry, RecordingError
 from nox.library.errors import ErrorType, Fault
 from nox.library.namespaces.http import METHODS
-from nox.library.registry import HostCall
+from nox.library.registry import Effect, HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.building import chunks
 from nox.library.values.casting import mismatch
+from nox.library.values.numbers import WideInt, json_integer
 from nox.syntax.diagnostics import shorten
 from nox.syntax.recursion import with_room
 from nox.vm.events import Trip
@@ -104,13 +105,25 @@ def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:
         raise recorded_fault(entry["error"])
     if "guard" in entry:
         raise recorded_refusal(entry["guard"])
-    answer = entry["text"] if "text" in entry else from_json_text(entry["json"])
+    answer = entry["text"] if "text" in entry else _read_answer(sandbox, entry["json"])
     if entry.get("then") == "http.request" and _is_hop(answer):
         return HostCall(entry["then"], tuple(answer))
     if "then" in entry or not _could_answer(sandbox, entry["operation"], answer):
         operation = shorten(entry["operation"])
         raise RecordingError(f"The recording is damaged: `{operation}` never gives that answer.")
     return answer
+
+
+def _read_answer(sandbox: Sandbox, text: str) -> Value:
+    def read_integer(digits: str) -> int:
+        number, frame = json_integer(int(digits)), sandbox.machine.frame
+        if type(number) is WideInt:
+            function = frame.routine.code.instructions[frame.pc][2]
+            if Effect.HOST not in function.effects or function.result.is_primitive:
+                raise RecordingError("The recording is damaged: an int does not fit in 64 bits.")
+        return number
+
+    return with_room(lambda: json.loads(text, parse_int=read_integer))
 
 
 def _is_hop(arguments: Value) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import chain, islice, repeat
+from itertools import chain, islice, pairwise, repeat
 
 from nox.library.algorithms.csv_records import CELL, SAMPLE_ROWS, Reader, Record
 from nox.library.algorithms.tally import Tally
@@ -20,6 +20,8 @@ _NUMBER = re.compile(r"[+-]?[.,]?[0-9][0-9.,]*+(?:[eE][+-]?[0-9]++)?%?")
 _FORMULA = re.compile(r"[\t\r]|\s*+[=+\-@＝＋－＠]")
 # Any of the separators, so that what is written is read back with the same one.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_FIGURE = re.compile(r"[^\w]{0,4}[0-9].{0,40}")  # Also a price, a date, or an amount and its unit.
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 _MOST_WIDE_TITLES = 4
 
 
@@ -79,13 +81,42 @@ def _title_rows(context: Context, sample: list[Record]) -> int:
         if widest == 1 and len(names) > 1:
             has_table = 2 * sum(len(each.cells) > 1 for each in below) > len(below)
             is_header = numbers < len(names) and (has_table or (is_set_apart and not below))
-            return index if is_header else 0
+            return index if is_header and not _looks_like_data(context, candidate, below) else 0
         # A title with a separator in it looks like a row, so it must have an empty row after it.
         if is_set_apart and widest < len(names) and not numbers:
             return index
         if widest > 1 and index >= _MOST_WIDE_TITLES:
             break
     return 0
+
+
+def _looks_like_data(context: Context, record: Record, below: list[Record]) -> bool:
+    """Whether it has a number in a column where the rows beneath it have numbers, or nothing."""
+    figures = {
+        column: cell.strip()
+        for column, cell in enumerate(paced(context, record.cells, len(record.cells)))
+        if column < SAMPLE_ROWS and _shape(cell)
+    }
+    years = [int(cell) for cell in figures.values() if _YEAR.fullmatch(cell)]
+    steps = {later - earlier for earlier, later in pairwise(years)}
+    is_calendar = len(years) == len(figures) and len(steps) == 1 and 0 < abs(min(steps)) <= 10
+    for column, figure in figures.items():
+        cells = [each.cells[column].strip() for each in below if column < len(each.cells)]
+        context.spend(STEP_WORK * len(cells) + sum(map(len, cells)))
+        if is_calendar:  # Columns named for a run of years are common, over numbers that are not.
+            if any(cells) and all(map(_YEAR.fullmatch, filter(None, cells))):
+                return True
+        elif not any(cells) or _shape(figure) in map(_shape, cells):
+            return True
+    return False
+
+
+def _shape(cell: str) -> str | None:
+    """What surrounds the digits of a figure, with a 0 for each number. None if it is no figure."""
+    cell = cell.strip()
+    if _NUMBER.fullmatch(cell):
+        return "0"
+    return re.sub(r"[+-]?[0-9][0-9.,]*", "0", cell) if _FIGURE.fullmatch(cell) else None
 
 
 def _filled_width(record: Record) -> int:
@@ -97,6 +128,7 @@ def _filled_width(record: Record) -> int:
 class _Header:
     def __init__(self, context: Context, reader: Reader, record: Record, first_width: int) -> None:
         self._reader = reader
+        self._own_cells = len(record.cells)
         # Some programs end every row but the header with a separator.
         self._most_cells = max(len(record.cells), first_width)
         context.check_collection(len(record.cells), sizes.BARE_ENTRY)
@@ -119,17 +151,17 @@ class _Header:
         cells = record.cells
         if len(cells) <= self._width and not self._has_gaps:
             return cells
-        if len(cells) > self._most_cells or any(map(str.strip, cells[self._width :])):
-            raise self._reader.invalid(
-                record,
-                f"it has {counted(len(cells), 'cell')}, but the header has {self._width}",
-                f"A cell that holds {quoted(self._reader.separator)} must be in double quotes."
-                " If the file has no header, or text above it, read it with `Csv.rows`.",
-            )
-        for column, cell in enumerate(cells[: self._width] if self._has_gaps else ()):
+        for column, cell in enumerate(cells[: self._own_cells]):
             if column not in self._kept and cell.strip():
                 cause = f"it has a cell in column {column + 1}, which has no header"
                 raise self._reader.invalid(record, cause, "Name it, or read it with `Csv.rows`.")
+        if len(cells) > self._most_cells or any(map(str.strip, cells[self._width :])):
+            raise self._reader.invalid(
+                record,
+                f"it has {counted(len(cells), 'cell')}, but the header has {self._own_cells}",
+                f"A cell that holds {quoted(self._reader.separator)} must be in double quotes."
+                " If the file has no header, or text above it, read it with `Csv.rows`.",
+            )
         return [cells[column] for column in self._columns.values() if column < len(cells)]
 
 

@@ -60,6 +60,8 @@ def base64_decode(context: Context, text: str) -> str:
             if has_ended:
                 raise binascii.Error
             has_ended = data.endswith(b"=")
+            if has_ended and (bare := data.rstrip(b"=")) and len(bare) % 4 == 0:
+                data = bare  # Padding after a whole group, which Python refuses only from 3.13.
             yield binascii.a2b_base64(data + b"=" * (-len(data) % 4), strict_mode=True)
 
     try:

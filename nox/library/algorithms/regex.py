@@ -194,14 +194,16 @@ def _compiled(pattern: str) -> tuple[Any, int, int]:
 
 
 def _invalid(pattern: str, cause: str) -> Fault:
-    is_backtracking = re.search(r"\(\?<?[=!]|\\[1-9]", pattern[:LONGEST_PATTERN])
-    return Fault(
-        ErrorType.PARSE,
-        f"Invalid pattern {quoted(pattern)}: {shorten(cause)}.",
-        "RE2 has no look-ahead, look-behind or back-references."
-        if is_backtracking
-        else "To match one of `\\.+*?()|[]{}^$` itself, put a backslash before it.",
-    )
+    if cause.startswith(("pattern too large", "it has over", "invalid repetition size")):
+        advice = (
+            "The pattern is too large, or a count is out of order or over 1000. `{n}` copies what"
+            " it repeats, and a class such as `\\pL` is large: use `+` or `*`, and test `length()`."
+        )
+    elif re.search(r"\(\?<?[=!]|\\[1-9]", pattern):
+        advice = "RE2 has no look-ahead, look-behind or back-references."
+    else:
+        advice = "To match one of `\\.+*?()|[]{}^$` itself, put a backslash before it."
+    return Fault(ErrorType.PARSE, f"Invalid pattern {quoted(pattern)}: {shorten(cause)}.", advice)
 
 
 def _text(data: bytes) -> str:

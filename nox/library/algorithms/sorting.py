@@ -10,12 +10,13 @@ from nox.library.errors import ErrorType, Fault, null_access, quoted
 from nox.library.types import Value, with_article
 from nox.library.values import sizes
 from nox.library.values.casting import described
+from nox.library.values.numbers import WideInt
 from nox.library.values.walking import STEP_WORK, paced
 
 _RUN = 1 << 15
 _SCRATCH = 6 * sizes.BARE_ELEMENT  # For each element, while it is being sorted.
 _MOST_UNPACED_TEXT = 1 << 28  # Beyond this many characters, each comparison reports its work.
-_FAMILIES = {int: "number", float: "number", str: "string", bool: "boolean"}
+_FAMILIES = {int: "number", float: "number", WideInt: "number", str: "string", bool: "boolean"}
 
 _Key = Callable[[Value], Value]
 

@@ -19,8 +19,8 @@ _SEPARATOR = Parameter("separator", STRING, "")
 @CSV.declare(JSON.array, "parse", _TEXT, _SEPARATOR, effects=BUILDS)
 def parse(context: Context, text: str, separator: str) -> list[dict[str, str]]:
     """One object of strings for each row, keyed by the header. A title above the header and blanks
-    around its names are dropped, and a short row is filled with empty strings. A repeated name, or
-    a row with too many cells, is a `ParseError`."""
+    around its names are dropped, and a short row is filled with empty strings. A repeated name, a
+    row with too many cells, or a cell under no name, is a `ParseError`."""
     from nox.library.algorithms.csv_tables import read_objects
 
     return read_objects(context, text, separator)
@@ -28,7 +28,8 @@ def parse(context: Context, text: str, separator: str) -> list[dict[str, str]]:
 
 @CSV.declare(STRING.array.array, "rows", _TEXT, _SEPARATOR, effects=BUILDS)
 def rows(context: Context, text: str, separator: str) -> list[list[str]]:
-    """The cells of each row as they stand, with no row taken for a title or a header."""
+    """The cells of each row, with no row taken for a title or a header. A row with only blanks
+    and separators is skipped, so a position in the result need not be a line of the file."""
     from nox.library.algorithms.csv_tables import read_rows
 
     return read_rows(context, text, separator)

@@ -17,7 +17,7 @@ from nox.library.types import (
 )
 from nox.library.values import members, sizes
 from nox.library.values.casting import described, kind_of, mismatch
-from nox.library.values.numbers import truncate
+from nox.library.values.numbers import WideInt, truncate
 from nox.library.values.printing import as_json, as_kept_text
 
 JSON_NAMESPACE = Group("Json", "JSON text, to and from values.")
@@ -29,7 +29,8 @@ _KEY = Parameter("key", STRING)
 @JSON_NAMESPACE.declare(JSON, "parse", Parameter("text", STRING), effects=BUILDS)
 def parse(context: Context, text: str) -> Value:
     """Reads strict JSON; anything else is a `ParseError` with its line and column. A number with
-    no point or exponent is an int if it fits."""
+    no point or exponent is an int if it fits. A larger one is printed and compared exactly, and
+    can be read only as a double."""
     from nox.library.values.json_parsing import parse_json
 
     return parse_json(context, text)
@@ -75,7 +76,8 @@ def get_string(context: Context, holder: Value, key: str, default: str | None) -
 
 @_getter(INT, "getInt")
 def get_int(context: Context, holder: Value, key: str, default: int) -> int:
-    """The number under a key, with any fraction dropped."""
+    """The number under a key, with any fraction dropped. An integer beyond 64 bits gives the
+    default."""
     found = _lookup(context, holder, key)
     return found if type(found) is int else truncate(found) if type(found) is float else default
 
@@ -84,7 +86,7 @@ def get_int(context: Context, holder: Value, key: str, default: int) -> int:
 def get_double(context: Context, holder: Value, key: str, default: float) -> float:
     """The number under a key."""
     found = _lookup(context, holder, key)
-    return float(found) if type(found) in (int, float) else default
+    return float(found) if type(found) in (int, float, WideInt) else default
 
 
 @_getter(BOOLEAN, "getBool")

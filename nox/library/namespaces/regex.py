@@ -7,7 +7,8 @@ from nox.library.types import BOOLEAN, STRING, Type, Value
 REGEX = Group(
     "Regex",
     "Regular expressions in RE2's syntax, which has no look-around or back-references. Write a"
-    " pattern in backticks, where a backslash stays as typed. A bad pattern is a `ParseError`.",
+    " pattern in backticks, where a backslash stays as typed. A bad pattern is a `ParseError`."
+    " `\\w`, `\\b`, `\\d` and `\\s` know only ASCII: for a letter of any script, write `\\pL`.",
     is_added=True,
 )
 

@@ -73,9 +73,10 @@ def split(context: Context, text: str, separator: str) -> list[str]:
 
 @STRINGS.declare(INT, "toInt", Parameter("default", INT), effects=READS)
 def to_int(context: Context, text: str, default: int) -> int:
-    """The int that an optional sign and ASCII digits spell, or else the default."""
+    """The int that an optional sign and ASCII digits spell, perhaps with blanks around them, or
+    else the default."""
     context.spend(len(text))
-    number = parse_int(text)
+    number = parse_int(text.strip(" \t\n\r\f\v"))
     return default if number is None else number
 
 

@@ -7,6 +7,7 @@ from operator import itemgetter
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value, with_article
+from nox.library.values.numbers import WideInt
 from nox.library.values.walking import STEP_WORK, Trail, paced
 from nox.syntax.diagnostics import shorten
 
@@ -16,6 +17,7 @@ _KINDS = {
     str: "string",
     int: "int",
     float: "double",
+    WideInt: "double",
     bool: "boolean",
     type(None): "null",
 }
@@ -33,14 +35,16 @@ def kind_of(value: Value) -> str:
 
 def described(value: Value) -> str:
     """As in "… but found an int"."""
-    return with_article(kind_of(value))
+    return "an integer beyond 64 bits" if type(value) is WideInt else with_article(kind_of(value))
 
 
 def fits(value: Value, wanted: Type) -> bool:
     """Whether a value is of the right kind, without looking inside it."""
     if type(value) is wanted.held_as or wanted is JSON:
         return True
-    return not wanted.is_primitive if value is None else wanted is DOUBLE and type(value) is int
+    if value is None:
+        return not wanted.is_primitive
+    return wanted is DOUBLE and type(value) in (int, WideInt)
 
 
 def checked(value: Value, wanted: Type, key: str | int) -> Value:

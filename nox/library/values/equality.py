@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from nox.library.context import Context
 from nox.library.types import Value
+from nox.library.values.numbers import WideInt
 from nox.library.values.walking import Trail, paced
 
 _LONG_STRING = 256
+_COMPARED_AS_DOUBLES = ({int, float}, {WideInt, float})
 
 
 def equal(context: Context, left: Value, right: Value) -> bool:
@@ -17,7 +19,7 @@ def equal(context: Context, left: Value, right: Value) -> bool:
         for one, other in pending[-1]:
             kind = type(one)
             if kind is not type(other):
-                if {kind, type(other)} != {int, float} or float(one) != float(other):
+                if {kind, type(other)} not in _COMPARED_AS_DOUBLES or float(one) != float(other):
                     return False
             elif kind is list or kind is dict:
                 if len(one) != len(other):

@@ -8,6 +8,7 @@ import json
 import re
 from array import array
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import accumulate, chain, compress, repeat
 
 from nox.library.context import Context
@@ -15,16 +16,30 @@ from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.building import CHUNK, chunks
+from nox.library.values.numbers import MOST_DIGITS, json_integer
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced
 from nox.syntax.recursion import with_room
-from nox.syntax.tokens import INT_MAX, INT_MIN
 
 _LEVEL_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 _LONG_NUMBER = re.compile(r"[0-9]{19}")
 _SHORT, _FEW_CONTAINERS = 2048, 40
 _STRICT = json.JSONDecoder(parse_constant=int)  # `int` refuses NaN and the infinities.
-_STRING_OR_LANDMARK = r'(?s)"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|NaN|-?Infinity'
+_STRING_OR_LANDMARK = r'(?s)"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|NaN|-?Infinity|-?[0-9][0-9.eE+-]*+'
+_BLANKS = re.compile(r"[ \t\r\n]*+")
+_SYNTAX = "JSON has keys and strings in double quotes, no comments and no trailing commas."
+# Scripts see these words and recordings keep them, so they must not follow Python's.
+_CAUSES = {
+    "Expecting value": "expecting value",
+    "Expecting property": "expecting property name enclosed in double quotes",
+    "Expecting ':'": "expecting ':' delimiter",
+    "Expecting ','": "expecting ',' delimiter",
+    "Extra data": "extra data",
+    "Unterminated string": "unterminated string",
+    "Invalid control": "invalid control character",
+    "Invalid \\escape": "invalid \\escape",
+    "Invalid \\u": "invalid \\uXXXX escape",
+}
 
 
 def parse_json(context: Context, text: str) -> Value:
@@ -34,9 +49,19 @@ def parse_json(context: Context, text: str) -> Value:
     survey = _Survey(context, text)
     context.charge(survey.size)
 
+    def offset_of(word: str) -> int:
+        return next((each.start() for each in _landmarks(context, text) if each[0] == word), 0)
+
     def refuse_constant(word: str) -> Value:
-        offset = next(found.start() for found in _landmarks(context, text) if found[0] == word)
-        raise _invalid(text, offset, f"{word} is not a JSON value")
+        raise _invalid(text, offset_of(word), f"{word} is not a JSON value")
+
+    def read_integer(digits: str) -> int:
+        context.spend(STEP_WORK + 8 * len(digits))
+        with suppress(ValueError):  # A host may have lowered Python's own limit.
+            if len(digits.removeprefix("-")) <= MOST_DIGITS:
+                return json_integer(int(digits))
+        advice = f"An integer may have {MOST_DIGITS} digits. Put a longer one in quotes."
+        raise _invalid(text, offset_of(digits), "the integer has too many digits", advice)
 
     def note_object(built: dict[str, Value]) -> dict[str, Value]:
         context.spend(STEP_WORK)
@@ -50,14 +75,14 @@ def parse_json(context: Context, text: str) -> Value:
     decoder = json.JSONDecoder(
         parse_constant=refuse_constant,
         parse_float=read_double if is_large else None,
-        parse_int=_int_or_double if survey.has_long_number else None,
+        parse_int=read_integer if survey.has_long_number else None,
         object_hook=note_object if is_large else None,
     )
     try:
         value = with_room(lambda: decoder.decode(text))
     except json.JSONDecodeError as problem:
-        cause = problem.msg.removesuffix(" at").removesuffix(" starting")
-        raise _invalid(text, problem.pos, cause[0].lower() + cause[1:]) from None
+        offset, cause = _reworded(problem)
+        raise _invalid(text, offset, cause, _advice(text, offset, cause)) from None
     may_be_too_large = not (
         context.allows_collection(survey.commas + 1, sizes.BARE_ENTRY)
         and context.allows_collection(1, len(text) * survey.width)
@@ -101,7 +126,9 @@ class _Survey:
             if max(depths) > DEEPEST_VALUE:
                 raise _too_deep(context, text)
             depth = depths[-1]
-            self.has_long_number |= bool(_LONG_NUMBER.search(tail + outside))
+            if _LONG_NUMBER.search(tail + outside):
+                self.has_long_number = True
+                self.size += len(outside)  # Such a number outgrows an element's box.
             tail = outside[-18:]
             self._add(strings, between, outside)
 
@@ -128,12 +155,6 @@ def _split_at_quotes(text: str) -> Iterator[tuple[list[str], list[str]]]:
         pieces = ('"' * is_in_string + plain).split('"')
         is_in_string = len(pieces) % 2 == 0
         yield pieces[1::2], pieces[::2]
-
-
-def _int_or_double(digits: str) -> int | float:
-    if len(digits) <= len(str(INT_MIN)) and INT_MIN <= (number := int(digits)) <= INT_MAX:
-        return number
-    return float(digits)
 
 
 def _check_sizes(context: Context, root: Value) -> None:
@@ -164,11 +185,35 @@ def _too_deep(context: Context, text: str) -> Fault:
     return _invalid(text, offset, f"it is nested more than {DEEPEST_VALUE} deep")
 
 
-def _invalid(text: str, offset: int, cause: str) -> Fault:
+def _reworded(problem: json.JSONDecodeError) -> tuple[int, str]:
+    words, offset = problem.msg, problem.pos
+    if "trailing comma" in words:  # Python 3.13 points at the comma, and not at what follows it.
+        offset = _past_blanks(problem.doc, offset + 1)
+        words = "Expecting value" if "array" in words else "Expecting property"
+    causes = (cause for start, cause in _CAUSES.items() if words.startswith(start))
+    return offset, next(causes, "it is malformed")
+
+
+def _past_blanks(text: str, offset: int) -> int:
+    blanks = _BLANKS.match(text, offset)
+    return blanks.end() if blanks else offset
+
+
+def _advice(text: str, offset: int, cause: str) -> str:
+    start = _past_blanks(text, 0)
+    if start == len(text):
+        return 'The text is empty. Test `text.trim() != ""` first, if it may be.'
+    fence = max(text.find(mark, offset, offset + CHUNK) for mark in ("```", "~~~"))
+    if fence == offset or (fence > offset and offset == start):
+        return "The text has a Markdown fence. Parse only what is between the two fences."
+    if cause == "extra data" and text[offset] in '{["-0123456789tfn':
+        before = text[max(offset - CHUNK, start) : offset]
+        if any(end in before[len(before.rstrip()) :] for end in "\r\n"):
+            return "It looks like JSON Lines, a value to a line. Parse each of `text.lines()`."
+    return _SYNTAX
+
+
+def _invalid(text: str, offset: int, cause: str, advice: str = _SYNTAX) -> Fault:
     line = text.count("\n", 0, offset) + 1
     column = offset - text.rfind("\n", 0, offset)
-    return Fault(
-        ErrorType.PARSE,
-        f"Invalid JSON at line {line}, column {column}: {cause}.",
-        "JSON has keys and strings in double quotes, no comments and no trailing commas.",
-    )
+    return Fault(ErrorType.PARSE, f"Invalid JSON at line {line}, column {column}: {cause}.", advice)

@@ -7,9 +7,29 @@ from nox.library.errors import ErrorType, Fault
 from nox.syntax.tokens import INT_MAX, INT_MIN
 
 UNSIGNED = 2**64 - 1
+MOST_DIGITS = 4300  # Python's own limit, since converting takes the square of the length.
 
 _INT = r"([+-]?)(?=[0-9])0*+([0-9]{0,19})"
 _DOUBLE = r"(?a)\s*+[+-]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][+-]?\d++)?\s*+"
+
+
+class WideInt(int):
+    """An integer in json that is beyond 64 bits.
+
+    It is printed and compared exactly. In all else it is a double, and a typed read rounds it.
+    """
+
+    __slots__ = ()
+
+    def __float__(self) -> float:
+        try:
+            return int.__float__(self)
+        except OverflowError:
+            return math.inf if self > 0 else -math.inf
+
+
+def json_integer(number: int) -> int:
+    return number if INT_MIN <= number <= INT_MAX else WideInt(number)
 
 
 def wrap(number: int) -> int:

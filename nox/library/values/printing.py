@@ -8,7 +8,7 @@ from itertools import repeat
 from nox.library.context import Context
 from nox.library.types import Value
 from nox.library.values.building import CHUNK, TextBuilder, chunks
-from nox.library.values.numbers import double_text
+from nox.library.values.numbers import WideInt, double_text
 from nox.library.values.sizes import admit_text
 from nox.library.values.walking import DEEPEST_VALUE, paced, too_deep
 
@@ -23,7 +23,14 @@ def as_text(context: Context, value: Value) -> str:
         return str(value)
     if kind is float:
         return double_text(value)
+    if kind is WideInt:
+        return _digits(context, value)
     return as_json(context, value) if kind is list or kind is dict else _WORDS[value]
+
+
+def _digits(context: Context, number: WideInt) -> str:
+    context.spend(number.bit_length() * 4)
+    return str(number)
 
 
 def as_kept_text(context: Context, value: Value) -> str:
@@ -76,7 +83,7 @@ def as_json(context: Context, root: Value, *, pretty: bool = False) -> str:
             elif kind is int or kind is float:
                 add(repr(value) if math.isfinite(value) else "null")
             elif kind is not list and kind is not dict:
-                add(_WORDS[value])
+                add(_digits(context, value) if kind is WideInt else _WORDS[value])
             elif len(enclosing) >= DEEPEST_VALUE or id(value) in enclosing:
                 raise too_deep("printed")
             elif not value:

@@ -9,6 +9,7 @@ from itertools import chain
 from nox.library.context import Context
 from nox.library.types import Value
 from nox.library.values.building import TextBuilder
+from nox.library.values.numbers import WideInt
 from nox.library.values.sizes import admit_text
 
 _MOST_MEMBERS = 20_000
@@ -44,7 +45,7 @@ def _encoded(context: Context, root: Value) -> str | None:
         objects = [each for each in level if type(each) is dict]
         strings = [each for each in level if type(each) is str]
         members += sum(map(len, arrays + objects))
-        if members > _MOST_MEMBERS:
+        if members > _MOST_MEMBERS or WideInt in map(type, level):
             return None
         context.spend(_WORK_PER_MEMBER * len(level))
         characters += sum(map(len, chain(strings, *objects)))
