@@ -10,7 +10,7 @@ from nox.debug import Debugger
 from nox.host.permissions.consent import Question
 from nox.syntax.source import Location
 from nox_tui import bars, palette
-from nox_tui.dialogs import QuestionDialog
+from nox_tui.dialogs import Interruption, QuestionDialog
 from nox_tui.panes.pane import TALL, WIDE
 from nox_tui.questions import Questions, Reply
 from nox_tui.screen import DebugScreen
@@ -40,8 +40,10 @@ class DebugApp(App[None]):
         return self.main
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key) and not isinstance(self.screen, QuestionDialog):
-            self._last_key = event
+        # A key comes here a second time, after the dialog that it has answered is gone.
+        key = event if isinstance(event, events.Key) and not event.is_forwarded else None
+        if key and not isinstance(self.screen, QuestionDialog):
+            self._last_key = key
         await super().on_event(event)
 
     def on_mount(self) -> None:
@@ -58,6 +60,12 @@ class DebugApp(App[None]):
             self.main.activity = bars.RUNNING
             reply(key)
 
-        self.main.runner.drop_waiting()
-        self.main.activity = bars.ASKING
-        self.push_screen(QuestionDialog(question, location, self._last_key), answer)
+        main = self.main
+        if main.is_restart_next:  # The run that asks has been cancelled.
+            reply(None)
+            return
+        main.runner.drop_waiting()
+        main.activity = bars.ASKING
+        interruption = Interruption(self._last_key, main.is_typing)
+        dialog = QuestionDialog(question, location, interruption, main.debugger.why_not_wait)
+        self.push_screen(dialog, answer)

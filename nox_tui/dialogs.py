@@ -1,7 +1,7 @@
 """The windows that take over the keyboard: a run's questions, and the help."""
 
-import time
-from typing import ClassVar
+import math
+from typing import ClassVar, NamedTuple
 
 from rich.table import Table
 from rich.text import Text
@@ -20,59 +20,106 @@ from nox_tui.keys import GROUPS
 
 _LONGEST_FACT = 5_000
 _LONGEST_LINE = 120
-_REPEAT = 0.5  # Seconds.
+_QUIET = 0.5  # Seconds.
+# The key here for each of the prompt's. None of them steps, and what outlasts a request has none.
+_SHORTCUTS = {"y": "y", "n": "D", "x": "x"}
+_CHOOSING = ("up", "down", "enter")
+_LATER = "pause here, and decide later"
+
+
+class Interruption(NamedTuple):
+    """What the person was doing when a question came."""
+
+    last_key: events.Key | None
+    is_typing: bool
+
+    def goes_on_with(self, event: events.Key) -> bool:
+        last = self.last_key
+        if last is None or event.time - last.time > _QUIET:
+            return False
+        return self.is_typing or event.key == last.key or {event.key, last.key} <= {*_CHOOSING}
 
 
 class QuestionDialog(ModalScreen[str | None]):
     """It is dismissed with the key of a choice, or with None to decide later."""
 
-    AUTO_FOCUS: ClassVar[str] = "VerticalScroll"
+    AUTO_FOCUS: ClassVar[str] = ""
 
     def __init__(
-        self, question: Question, location: Location | None, last_key: events.Key | None
+        self,
+        question: Question,
+        location: Location | None,
+        interruption: Interruption,
+        why_not_wait: str,
     ) -> None:
         super().__init__()
         self._question = question
         self._location = location
-        self._last_key = last_key
-        self._opened_at = time.perf_counter()
+        self._interruption = interruption
+        self._why_not_wait = why_not_wait
+        self._opened_at = math.inf
+        self._selected: int | None = None
 
     def compose(self) -> ComposeResult:
         question = self._question
         with Vertical(classes="dialog question") as dialog:
             dialog.border_title = Text(question.topic)
+            dialog.border_subtitle = "↑ ↓ select, Enter chooses"
             with VerticalScroll():
                 yield Static(Text(visible(shorten(question.text, _LONGEST_FACT)), palette.STRONG))
                 for fact in question.facts:
                     yield Static(Text(visible(shorten(fact, _LONGEST_FACT))))
                 if self._location:
                     yield Static(_excerpt(self._location), classes="excerpt")
-            choices = [*((key, key, label) for key, label in question.choices), ("Esc", "", _LATER)]
-            for shown, key, label in choices:
-                row = Text.assemble((f"{shown:>3}  ", palette.KEY), visible(shorten(label, 500)))
-                row.apply_meta({"@click": f"screen.choose({key!r})"})
-                choice = Static(row, classes="choice")
-                choice.auto_links = False
-                yield choice
+            for key, label in question.choices:
+                yield _choice(_SHORTCUTS.get(key, ""), key, label)
+            if self._why_not_wait:
+                yield Static(Text(f"This cannot wait: {self._why_not_wait}.", palette.MUTED))
+            else:
+                yield _choice("Esc", "", _LATER)
+
+    def on_mount(self, event: events.Mount) -> None:
+        self._opened_at = event.time
 
     def on_key(self, event: events.Key) -> None:
-        """`c` and `n` also step, so a key that is only being repeated answers nothing."""
-        last, key = self._last_key, event.key
-        if last and last.key == key and event.time - last.time < _REPEAT:
-            self._last_key = event
+        """A key that was meant for the screen beneath answers nothing."""
+        key, keys = event.key, [choice.key for choice in self._question.choices]
+        if key in ("escape", "ctrl+c"):
+            self.action_choose("")
+        elif self._interruption.goes_on_with(event):
+            self._interruption = self._interruption._replace(last_key=event)
         elif key == "q":
             self.app.exit()
-        elif key in ("escape", "ctrl+c"):
-            self.action_choose("")
-        elif event.time > self._opened_at and key in dict(self._question.choices):
-            self.action_choose(key)
+        elif event.time < self._opened_at:
+            return
+        elif key in ("up", "down"):
+            self._select(1 if key == "down" else -1)
+        elif key == "enter" and self._selected is not None:
+            self.action_choose(keys[self._selected])
+        elif key in ("pageup", "pagedown"):
+            facts = self.query_one(VerticalScroll)
+            (facts.scroll_page_up if key == "pageup" else facts.scroll_page_down)(animate=False)
+        elif chosen := [each for each in keys if _SHORTCUTS.get(each) == key]:
+            self.action_choose(chosen[0])
 
     def action_choose(self, key: str) -> None:
-        if self.is_current and self.app.screen is self:
+        if self.is_current and self.app.screen is self and (key or not self._why_not_wait):
             self.dismiss(key or None)
 
+    def _select(self, rows: int) -> None:
+        """It starts on no choice, and then at the narrowest."""
+        wanted = 0 if self._selected is None else self._selected + rows
+        self._selected = max(min(wanted, len(self._question.choices) - 1), 0)
+        for position, row in enumerate(self.query(".choice")):
+            row.set_class(position == self._selected, "-selected")
 
-_LATER = "pause here, and decide later"
+
+def _choice(shown: str, key: str, label: str) -> Static:
+    row = Text.assemble((f"{shown:>3}  ", palette.KEY), visible(shorten(label, 500)))
+    row.apply_meta({"@click": f"screen.choose({key!r})"})
+    choice = Static(row, classes="choice")
+    choice.auto_links = False
+    return choice
 
 
 def _excerpt(location: Location) -> Text:

@@ -20,9 +20,8 @@ class Runner:
     def is_busy(self) -> bool:
         return self._thread is not None
 
-    @property
-    def has_waiting(self) -> bool:
-        return bool(self._waiting)
+    def is_waiting(self, job: Callable[[], object]) -> bool:
+        return any(each == job for each, _ in self._waiting)
 
     def submit(self, job: Callable[[], _Outcome], then: Callable[[_Outcome], None]) -> None:
         if len(self._waiting) < _MOST_WAITING:

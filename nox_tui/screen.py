@@ -59,6 +59,14 @@ class DebugScreen(Screen[None]):
         self.set_interval(_TICK, self._tick)
         self._move(self.debugger.start)
 
+    @property
+    def is_typing(self) -> bool:
+        return bool(self._purpose)
+
+    @property
+    def is_restart_next(self) -> bool:
+        return self.runner.is_waiting(self._restart)
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """While the entry box has the keyboard, the keys are its own."""
         return self.focused is not self._input or action in ("close_entry", "pause")
@@ -75,19 +83,17 @@ class DebugScreen(Screen[None]):
 
     def action_pause(self) -> None:
         self.action_close_entry()
+        if self.is_restart_next:  # Without it there would be only a cancelled run.
+            return
         self.runner.drop_waiting()
         if self.runner.is_busy:
             self.activity = bars.PAUSING
             self.debugger.pause()
 
     def action_restart(self) -> None:
-        def restart() -> Stop:
-            self._questions.forget()
-            return self.debugger.restart()
-
         self.runner.drop_waiting()
         self.debugger.cancel()
-        self._move(restart)
+        self.runner.submit(self._restart, self._arrive)
 
     def action_toggle_breakpoint(self) -> None:
         self.panes.source.activate()
@@ -167,11 +173,14 @@ class DebugScreen(Screen[None]):
     def _move(self, command: Callable[[], Stop]) -> None:
         self.runner.submit(lambda: self._inspector.arrive(command()), self._arrive)
 
+    def _restart(self) -> View:
+        self._questions.forget()
+        return self._inspector.arrive(self.debugger.restart())
+
     def _arrive(self, view: View) -> None:
         self.debugger.forget_pause()
         self.activity = bars.RUNNING
-        error = view.stop.result and view.stop.result.error
-        if not (error and error.is_cancelled and self.runner.has_waiting):  # A restart is next.
+        if not self.is_restart_next:
             self._show(view)
 
     def _show(self, view: View) -> None:

@@ -9,7 +9,8 @@
 Commands block, and return a `Stop`. A front end runs them one at a time on a worker thread, where
 its `RuntimeContext` is called too: only for outputs and questions that are new, and with the
 script's clock standing still. Meanwhile, other threads may use `pause`, `cancel`, `gauges`,
-`output`, `decisions`, `instructions` and `breakpoints`. All else is for when no command is running.
+`output`, `decisions`, `instructions`, `why_not_wait` and `breakpoints`. All else is for when no
+command is running.
 
 Every `text` of an `Item`, `Register` or `Gauge` is short and harmless to show. Sources, outputs,
 decisions and errors are as the script gave them, so pass them through `visible`.

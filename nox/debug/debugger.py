@@ -166,6 +166,11 @@ class Debugger:
         return self._timeline.refusal
 
     @property
+    def why_not_wait(self) -> str:
+        """While a question is open: why `Deferred` would only have it asked again, if so."""
+        return self._timeline.sandbox.why_not_wait
+
+    @property
     def instructions(self) -> int:
         return self._timeline.sandbox.instructions
 
@@ -225,6 +230,8 @@ class Debugger:
         except _Paused:
             stop = Stop(Reason.PAUSE)
         except Stuck as obstacle:
+            self._traps.disarm()
+            timeline.recover()
             return Stop(Reason.STUCK, str(obstacle))
         finally:
             self._is_pause_wanted = False

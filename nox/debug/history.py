@@ -5,8 +5,10 @@ from __future__ import annotations
 from bisect import bisect_right
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from nox.host.needs import Refused, Task
+from nox.host.needs import AskPermission, AskResource, Postponed, Refused, Task
+from nox.host.permissions.answers import Decided, Deferred
 from nox.host.program import Compiled
+from nox.host.recording.journal import RecordingError
 from nox.host.recording.recorder import Recorder
 from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
@@ -53,6 +55,8 @@ class WatchedSandbox(Sandbox):
         self.output: Log[str] = Log()
         self.decisions: Log[Decision] = Log()
         self.call_began = 0  # The instruction count before the latest host call.
+        self.is_call_open = False  # Whether that call was left with no outcome.
+        self.why_not_wait = ""  # Why the latest question could not be put off.
         self._calls_logged = 0
         self._trips_logged: set[tuple[str, float]] = set()
         Recorder(self).repeats_yields = True
@@ -73,6 +77,9 @@ class WatchedSandbox(Sandbox):
         self.call_began = self.instructions - 1
         try:
             yield from super().call_host(call)
+        except (Postponed, RecordingError):
+            self.is_call_open = True
+            raise
         finally:
             for entry in journal.calls[self._calls_logged : journal.cursor.calls]:
                 for each in entry.get("decisions", ()):
@@ -87,6 +94,25 @@ class WatchedSandbox(Sandbox):
             self._log_trip(trip, refusal.reason or "")
             raise
         self._log_trip(trip, "")
+
+    def _ask(self, need: AskPermission | AskResource) -> Task[Decided]:
+        """Putting a question off must not deny it, so one that cannot wait is asked again."""
+        self.why_not_wait = self._obstacle_to_waiting(need)
+        while self.why_not_wait:
+            with self.timekeeper.paused():
+                decided = Decided.of((yield need))
+            self.timekeeper.check_interrupted()
+            if not isinstance(decided.answer, Deferred):
+                return decided
+        return (yield from super()._ask(need))
+
+    def _obstacle_to_waiting(self, need: AskPermission | AskResource) -> str:
+        """A call that waits is made again from its start, so it must have done nothing yet."""
+        so_far = self.recorder.call_entry or {}
+        has_begun = isinstance(need, AskResource) or "decisions" in so_far or "yields" in so_far
+        if self._is_in_call and has_begun:
+            return "a call to the outside is under way"
+        return "the run's past was not kept" if self.recorder.journal.is_lost else ""
 
     def _log_trip(self, trip: Trip, reason: str) -> None:
         if (trip.kind, trip.limit) not in self._trips_logged:

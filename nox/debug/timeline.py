@@ -21,6 +21,8 @@ from nox.host.settings import Settings
 from nox.vm.events import Yielded
 from nox.vm.machine import SLICE
 
+_DEFERRED = "The decision was deferred. It is asked for again when you go on."
+
 
 class Stuck(Exception):
     """The run cannot be moved that way. The message says why."""
@@ -46,6 +48,7 @@ class Timeline:
         self.ending: Result | None = None
         self.gauges = Gauges(sandbox)
         self.furthest = self.now
+        self._before_stall: Moment | None = None
         self.checkpoints = Checkpoints(self.now, sandbox)
 
     @property
@@ -77,9 +80,9 @@ class Timeline:
             drive(self._past_yields(now.instructions + budget), self._context)
             self._arrive()
         except (RecordingError, Postponed) as problem:
-            self._undo_slice(now)
             is_deferred = isinstance(problem, Postponed)
-            raise Stuck("The decision was deferred." if is_deferred else str(problem)) from None
+            self._note_stall(now, is_deferred=is_deferred)
+            raise Stuck(_DEFERRED if is_deferred else str(problem)) from None
         finally:
             sandbox.timekeeper.stop()
         if not self.machine.outcome:
@@ -94,6 +97,14 @@ class Timeline:
         self.gauges.forget()
         self._arrive()
 
+    def recover(self) -> None:
+        """After `Stuck`, go back to before the instruction that was left half done, if any."""
+        moment, self._before_stall = self._before_stall, None
+        if moment is not None:
+            self.restore(self.checkpoints.at_or_before(moment))
+            while self.now < moment and not self.machine.outcome:
+                self.advance(moment)
+
     def _past_yields(self, end: int) -> Task[None]:
         """Each yield ends a slice of the machine's, which would make a loop of them slow."""
         sandbox = self.sandbox
@@ -105,14 +116,20 @@ class Timeline:
         sandbox, outcome = self.sandbox, self.machine.outcome
         if self.now < self.furthest:
             return
-        sandbox.recorder.return_to_present()
+        journal = sandbox.recorder.journal
+        # A deferred call may have had answers already, such as a redirect, which come first.
+        if journal.cursor.calls >= len(journal.calls):
+            sandbox.recorder.return_to_present()
         if outcome and not self.ending:
             self.ending = sandbox.recorder.conclude(sandbox.result(outcome))
         self.furthest = self.now
 
-    def _undo_slice(self, start: Moment) -> None:
-        """The machine is left waiting for an answer that will not come."""
-        stalled_at = max(self.now.instructions - 1, start.instructions)
-        self.restore(self.checkpoints.at_or_before(start))
-        while self.now.instructions < stalled_at and not self.machine.outcome:
-            self.advance(Moment(stalled_at))
+    def _note_stall(self, start: Moment, *, is_deferred: bool) -> None:
+        sandbox = self.sandbox
+        is_in_call, sandbox.is_call_open = sandbox.is_call_open, False
+        if is_deferred and not is_in_call:  # An instruction that trips has done nothing.
+            reached = self.now
+        else:
+            count = sandbox.call_began if is_in_call else sandbox.instructions - 1
+            reached = self._before_stall = max(start, Moment(count, start.upsets))
+        self.furthest = max(self.furthest, reached)

@@ -154,6 +154,39 @@ def test_a_run_that_has_read_too_much_says_that_it_cannot_go_back(debug, write):
     assert (stop.reason, "max_memory" in stop.message) == (Reason.STUCK, True)
 
 
+def deferring_once(answer):
+    """Puts each question off the first time that it comes."""
+    seen = []
+
+    def decide(request):
+        seen.append(getattr(request, "resource", None) or (request.kind, request.limit))
+        return answer if seen.count(seen[-1]) > 1 else nox.Deferred()
+
+    return decide
+
+
+def test_a_deferred_redirect_does_not_repeat_the_request_before_it(debug, server):
+    server.serve("/end", "there")
+    url = server.serve("/start", status=307, headers={"location": "/end"})
+    source = f'main() {{ yield 1; return Http.post("{url}", "x"); }}'
+    debugger = debug(source, permissions=deferring_once(nox.Granted()))
+    for _ in range(2):
+        assert (debugger.resume().reason, debugger.is_in_past) == (Reason.STUCK, False)
+        debugger.resume_backwards()
+    assert debugger.resume().result.value == "there"
+    assert [each.path for each in server.received] == ["/start", "/end"]
+
+
+@pytest.mark.parametrize("work", ["Date.sleep(60);", "while (Date.now() < end) {}"])
+def test_putting_off_a_time_limit_does_not_end_the_run(debug, work):
+    source = f"main() {{ int end = Date.now() + 60; yield 1; {work} return 2; }}"
+    limits = {"max_time": "10ms", "max_instructions": 0}
+    debugger = debug(source, resources=deferring_once(nox.Extended("100s")), **limits)
+    debugger.resume()
+    debugger.resume_backwards()
+    assert (debugger.resume().result.value, debugger.output()) == ("2", ["1"])
+
+
 READER = 'main() {\n    yield File.read("a.txt");\n    yield File.read("b.txt");\n}'
 
 

@@ -6,7 +6,7 @@ from random import Random
 import nox
 from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import Source
-from tests.fuzzing import mutations
+from tests.fuzzing import debugging, mutations
 from tests.fuzzing.programs import generate
 from tests.support.tiers import agreed, compiled
 
@@ -73,4 +73,9 @@ def _ending(result):
     return result.error.type if result.error else "a result"
 
 
-TRIALS = {"generated": (generated, generated_source), "mutated": (mutated, mutated_source)}
+TRIALS = {
+    "generated": (generated, generated_source),
+    "mutated": (mutated, mutated_source),
+    "debugger": (debugging.commands, debugging.source),
+    "debugger-keys": (debugging.keys, debugging.keys_source),
+}

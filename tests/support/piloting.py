@@ -17,7 +17,8 @@ from tests.support.processes import PATIENCE
 
 
 class Person:
-    def __init__(self, pilot):
+    def __init__(self, pilot, requests):
+        self.requests = requests  # That the run has made, the latest last.
         self.pilot, self.app, self.main = pilot, pilot.app, pilot.app.main
         self.panes = self.main.panes
 
@@ -67,6 +68,12 @@ class Person:
         self.send(key, *text)
         await self.press("enter")
 
+    async def choose(self, label):
+        """In a dialog, by the arrows."""
+        rows = [str(row.content) for row in self.app.screen.query(".choice")]
+        position = next(at for at, row in enumerate(rows) if label in row)
+        await self.press(*["down"] * (position + 1), "enter")
+
     async def click(self, text, shift=0):
         y, row = next((y, row) for y, row in enumerate(self.text.split("\n")) if text in row)
         await self.pilot.click(offset=(row.index(text) + shift, y))
@@ -74,12 +81,17 @@ class Person:
 
 
 @asynccontextmanager
-async def debugging(source, *, size=(140, 40), args=None, **limits):
-    runtime, questions = nox.Runtime(), Questions()
+async def debugging(source, *, size=(140, 40), args=None, modules=(), seed=None, **limits):
+    runtime, questions, requests = nox.Runtime(modules=modules), Questions(), []
     program = runtime.compile(source) if isinstance(source, str) else runtime.load(source)
-    context = Handlers(None, questions.decide, questions.decide)
-    debugger = Debugger(program._compiled, Settings(nox.Limits(**limits)), args or {}, context)
+
+    def decide(request):
+        requests.append(request)
+        return questions.decide(request)
+
+    settings = Settings(nox.Limits(**limits), seed=seed)
+    debugger = Debugger(program._compiled, settings, args or {}, Handlers(None, decide, decide))
     async with DebugApp(debugger, questions).run_test(size=size) as pilot:
-        person = Person(pilot)
-        await person.until("START")
+        person = Person(pilot, requests)
+        await person.until(lambda: "START" in person.text or person.is_asked)
         yield person

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import nox
+from nox_tui.keys import GROUPS
 from tests.support.piloting import debugging
 
 pytestmark = pytest.mark.asyncio
@@ -25,11 +27,11 @@ def output(person):
 @pytest.mark.parametrize(
     ("answers", "expected"),
     [
-        ("ynyn", "yes no yes no"),
-        ("any", "yes yes no yes"),
-        ("d", "yes yes yes yes"),
-        ("yc", "yes yes yes yes"),
-        ("yx", "yes no no no"),
+        (["y", "D", "allow once", "deny"], "yes no yes no"),
+        (["for this path", "D", "y"], "yes yes no yes"),
+        (["under /"], "yes yes yes yes"),
+        (["y", "for anything"], "yes yes yes yes"),
+        (["y", "x"], "yes no no no"),
     ],
 )
 async def test_each_choice_of_the_permission_dialog(write, folder, answers, expected):
@@ -38,7 +40,8 @@ async def test_each_choice_of_the_permission_dialog(write, folder, answers, expe
         await person.press("o")
         assert "Allow file.append of" in person.text
         assert 'try { File.append(name, "x");' in person.text
-        await person.press("s", *answers)
+        for answer in answers:
+            await (person.press if len(answer) == 1 else person.choose)(answer)
         assert output(person) == expected.split()
 
 
@@ -73,6 +76,64 @@ async def test_keys_typed_ahead_answer_nothing(folder):
         assert output(person) == ["no"] * 4
 
 
+@pytest.mark.parametrize(
+    ("source", "limits"), [(WRITES, {}), (ENDLESS, {"max_instructions": 1000})], ids=["ask", "trip"]
+)
+async def test_no_stepping_key_answers_and_no_one_key_grants_widely(folder, source, limits):
+    stepping = [key.keys.split(",") for key in GROUPS["Forwards"] + GROUPS["Backwards"]]
+    keys = [key for each in stepping for key in each if key != "ctrl+c"]
+    async with debugging(source, **limits) as person:
+        await person.press("o")
+        dialog = person.app.screen
+        await person.press(*keys, *keys, "a", "d", "enter", "space")
+        assert person.is_asked
+        assert person.app.screen is dialog
+        assert person.main.debugger.decisions() == []
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [(["e", "a"], ["y", "x", "D", "q"]), (["down"], ["down", "down", "down", "enter"])],
+    ids=["typing", "moving"],
+)
+async def test_what_goes_on_being_typed_as_a_dialog_opens_answers_nothing(
+    folder, monkeypatch, before, after
+):
+    monkeypatch.setattr("nox_tui.dialogs._QUIET", 600)
+    gate, module = threading.Event(), nox.Module("P")
+
+    @module.function
+    def wait() -> None:
+        gate.wait(60)
+
+    async with debugging('main() { P.wait(); File.write("a", ""); }', modules=[module]) as person:
+        person.send("c", *before)
+        await person.pilot.pause(0)
+        gate.set()
+        await person.until("Allow file.write")
+        await person.press(*after)
+        assert person.is_asked
+        assert person.app.is_running
+
+
+async def test_escape_after_a_yield_pauses_before_the_request(folder):
+    async with debugging('main() { yield 1; File.write("w.txt", "x"); }') as person:
+        await person.press("c", "escape", "c", "escape")
+        assert ("PAUSED" in person.text, "PAST" in person.text) == (True, False)
+        assert not Path("w.txt").exists()
+        await person.press("c", "y")
+        assert ("FINISHED" in person.text, output(person)) == (True, ["1"])
+        assert Path("w.txt").read_text() == "x"
+
+
+async def test_a_limit_inside_a_call_says_that_it_cannot_wait(folder):
+    async with debugging('main() { File.write("w", "12345"); }', max_file_write=3) as person:
+        await person.press("c", "y", "escape")
+        assert "This cannot wait: a call to the outside is under way." in person.text
+        await person.press("y")
+        assert Path("w").read_text() == "12345"
+
+
 async def test_a_tripped_guard_asks():
     async with debugging(ENDLESS, max_instructions=1000) as person:
         await person.press("c")
@@ -80,7 +141,7 @@ async def test_a_tripped_guard_asks():
         assert "while (true) { n++; }" in person.text
         await person.press("y", "ctrl+c")
         assert re.search(r"PAUSED(?s:.*)instructions\s+━+ (1999|2000) / 2000", person.text)
-        await person.press("c", "n")
+        await person.press("c", "D")
         assert "QuotaExceededError: Execution limit exceeded: 2000" in person.text
         assert "✗ max_instructions kept at 2000" in person.text
 

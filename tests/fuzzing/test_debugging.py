@@ -1,0 +1,12 @@
+import pytest
+
+from tests.fuzzing.debugging import commands, keys
+
+
+def test_random_commands_end_as_a_plain_run_does():
+    assert {"a result", "SecurityError", "QuotaExceededError"} <= set(map(commands, range(60)))
+
+
+@pytest.mark.parametrize("seed", [3, 5])
+def test_random_keys_end_as_a_plain_run_does(seed):
+    keys(seed)
