@@ -1,6 +1,8 @@
 """The keys that differ from prompt_toolkit's: Enter, Tab, Backspace and closing brackets."""
 
 import time
+from contextlib import suppress
+from select import select
 
 from prompt_toolkit.application import get_app
 from prompt_toolkit.buffer import Buffer
@@ -13,6 +15,7 @@ from prompt_toolkit.key_binding import (
     KeyPressEvent,
     merge_key_bindings,
 )
+from prompt_toolkit.keys import Keys
 
 from nox.repl import drafts
 
@@ -56,7 +59,7 @@ def _enter(event: KeyPressEvent) -> None:
         return
     nesting = drafts.nesting(document.text_before_cursor)
     depth = len(nesting.brackets) - document.text_after_cursor.startswith(("}", "]", ")"))
-    # Keys that are already waiting were pasted, and bring their own indentation.
+    # What is pasted brings its own indentation.
     is_verbatim = nesting.is_in_text or _is_pasting(event)
     buffer.insert_text("\n" + " " * (0 if is_verbatim else _INDENT * depth))
 
@@ -70,18 +73,18 @@ def _evaluate_now(event: KeyPressEvent) -> None:
 def _tab(event: KeyPressEvent) -> None:
     buffer, document = event.current_buffer, event.current_buffer.document
     is_in_margin = not document.current_line_before_cursor.strip()
-    if buffer.complete_state and buffer.complete_state.current_completion:
-        buffer.complete_next()
-    elif drafts.nesting(document.text_before_cursor).is_in_text and _is_pasting(event):
+    if _is_pasting(event):
         buffer.insert_text("\t")
-    elif is_in_margin and (document.cursor_position_row or _is_pasting(event)):
+    elif buffer.complete_state and buffer.complete_state.current_completion:
+        buffer.complete_next()
+    elif is_in_margin and document.cursor_position_row:
         buffer.insert_text(" " * _INDENT)
     else:
         _complete(buffer)
 
 
 def _complete(buffer: Buffer) -> None:
-    """At once and not in the background, since the next key may already be on its way."""
+    """At once and not in the background, since the next key may soon be on its way."""
     asked = CompleteEvent(completion_requested=True)
     found = list(buffer.completer.get_completions(buffer.document, asked))
     if len(found) == 1:
@@ -114,4 +117,9 @@ def _close(event: KeyPressEvent) -> None:
 
 
 def _is_pasting(event: KeyPressEvent) -> bool:
-    return bool(event.key_processor.input_queue)
+    """Whether more keys are already waiting. A long paste is read a piece at a time."""
+    if any(each.key != Keys.CPRResponse for each in event.key_processor.input_queue):
+        return True
+    with suppress(OSError, NotImplementedError):  # A Windows console cannot be asked.
+        return bool(select([event.app.input.fileno()], [], [], 0)[0])
+    return False

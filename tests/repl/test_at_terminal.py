@@ -63,6 +63,17 @@ def test_a_paste_is_unchanged(start, wrapped):
         assert "\n...    yield `a" in screen.text
 
 
+def test_a_pasted_tab_stays_without_bracketed_paste(start, folder):
+    # The terminal is read 1,024 bytes at a time, so in the last a piece ends with the tab.
+    pastes = ["int\ty = 4", "if (true) {\r\ty\t+= 1;\t// Mat\t\r}", " " * 1020 + "int\tz = y"]
+    with start() as screen:
+        for number, pasted in enumerate(pastes, 1):
+            screen.type(pasted + "\r").wait(_is_ready)
+            _enter(screen, f"y * 0 + {number}00", f"{number}00 : int")
+        _enter(screen, "z * 111", "555 : int")
+    assert "\ty\t+= 1;\t// Mat\t\n" in (folder / "state/history").read_text()
+
+
 def test_completion_and_signatures(start):
     with start() as screen:
         screen.type("Mat\t", until="nox> Math").type(".", until="double Math.sqrt(double x)")
