@@ -13,6 +13,26 @@ run: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q -n auto
 
+# The tests on each Python, found on PATH or through pyenv or uv. `make test-3.12` tries one.
+PYTHONS := 3.11 3.12 3.13
+.PHONY: test-pythons $(PYTHONS:%=test-%)
+test-pythons: $(PYTHONS:%=test-%)
+
+$(PYTHONS:%=test-%): test-%:
+	@where='import sys; print(sys.executable)'; \
+	found=$$({ python$* -c "$$where" \
+		|| PYENV_VERSION=$$(pyenv latest $*) pyenv exec python$* -c "$$where" \
+		|| uv python find $*; } 2>/dev/null) \
+		|| { echo "Python $* is not on PATH, and neither pyenv nor uv has it." >&2; exit 1; }; \
+	$(MAKE) test PYTHON="$$found" VENV=$(VENV)/python$*
+
+# The tests with each dependency, and each of the extras mcp and libnox, at its lower bound.
+.PHONY: test-oldest
+test-oldest:
+	mkdir -p $(VENV)/oldest
+	$(PYTHON) -m tests.installation.oldest > $(VENV)/oldest/bounds.txt
+	$(MAKE) test VENV=$(VENV)/oldest BOUNDS='--constraint $(VENV)/oldest/bounds.txt'
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -51,5 +71,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(PIP) --editable '.[$*]'
+	$(PIP) $(BOUNDS) --editable '.[$*]'
 	touch $@
