@@ -11,7 +11,7 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from nox.host.paths import is_within
+from nox.host.permissions.paths import is_within
 from nox.host.plugins import library_with
 from nox.host.plugins.loading import load_plugins
 from nox.version import __version__

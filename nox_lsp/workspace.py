@@ -15,7 +15,7 @@ from nox.analysis import analyse
 from nox.analysis.loading import SourceFile, Unloadable
 from nox.analysis.model import CheckedProgram, Definition, Module
 from nox.host.loaders import FileLoader
-from nox.host.paths import is_within
+from nox.host.permissions.paths import is_within
 from nox.library import STANDARD_LIBRARY
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.source import Spanned

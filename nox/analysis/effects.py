@@ -31,6 +31,12 @@ class Use:
     capabilities: tuple[str, ...]
     resource: KnownText  # The path, URL or name, for a function that has capabilities.
 
+    @property
+    def after_redirect(self) -> tuple[str, ...]:
+        """What else it can come to ask for: a redirect may turn any request but HEAD into a GET."""
+        methods = {each for each in self.capabilities if each.startswith("http.")}
+        return ("http.get",) if methods - {"http.head"} and "http.get" not in methods else ()
+
 
 def library_uses(program: CheckedProgram) -> list[Use]:
     """In a file without `main`, every function counts as reachable."""
@@ -42,37 +48,43 @@ def library_uses(program: CheckedProgram) -> list[Use]:
 
 
 def uses_from(roots: list[Function], initialised: Iterable[Module] = ()) -> list[Use]:
-    reached = set(roots)
-    pending = [(module, module.initialiser_calls) for module in initialised]
-    pending += [(function.module, function.calls) for function in roots]
+    reached: set[Function] = set()
     uses = []
-    for module, calls in pending:
-        for call in calls:
-            if not isinstance(call.target, Function):
-                if call.target.effects:
-                    uses.append(_use(module, call, call.target))
-            elif call.target not in reached:
-                reached.add(call.target)
-                pending.append((call.target.module, call.target.calls))
+
+    def follow(pending: list[tuple[Module, list[ResolvedCall]]], *, is_early: bool) -> None:
+        for module, calls in pending:
+            for call in calls:
+                if not isinstance(call.target, Function):
+                    if call.target.effects:
+                        uses.append(_use(module, call, call.target, is_early))
+                elif call.target not in reached:
+                    reached.add(call.target)
+                    pending.append((call.target.module, call.target.calls))
+
+    follow([(module, module.initialiser_calls) for module in initialised], is_early=True)
+    later = [function for function in roots if function not in reached]
+    reached.update(later)
+    follow([(function.module, function.calls) for function in later], is_early=False)
     return uses
 
 
-def _use(module: Module, call: ResolvedCall, function: LibraryFunction) -> Use:
+def _use(module: Module, call: ResolvedCall, function: LibraryFunction, is_early: bool) -> Use:
+    """`is_early` is for a call that may be made while globals are still being initialised."""
     location = Location(module.file.source, call.node)
     capabilities, resource = function.capabilities, KnownText("", is_whole=False)
     if Effect.HOST in function.effects:  # A plugin's requests are told apart by capability alone.
         return Use(function, location, capabilities, resource)
     if function.implementation is http.request:
-        method, resource = (_known_text(module, each) for each in call.arguments[:2])
+        method, resource = (_known_text(module, each, is_early) for each in call.arguments[:2])
         if method.is_whole:
-            chosen = f"http.{method.prefix.lower()}"
+            chosen = f"http.{method.prefix.upper().lower()}"  # As it is sent: a long s is an S.
             capabilities = tuple(each for each in capabilities if each == chosen)
     elif capabilities and call.arguments:
-        resource = _known_text(module, call.arguments[0])
+        resource = _known_text(module, call.arguments[0], is_early)
     return Use(function, location, capabilities, resource)
 
 
-def _known_text(module: Module, node: tree.Expression) -> KnownText:
+def _known_text(module: Module, node: tree.Expression, is_early: bool) -> KnownText:
     """Follows literals, templates, `+`, and variables that are never assigned again."""
     prefix = ""
     pending = [node]
@@ -88,18 +100,28 @@ def _known_text(module: Module, node: tree.Expression) -> KnownText:
                 pending += reversed(parts[:_MOST_PIECES])
             case tree.Binary(operator="+") as joined:
                 pending += [joined.right, joined.head]
-            case tree.Name() as name if value := _only_value(module.symbols.get(name)):
+            case tree.Name() as name if value := _only_value(module.symbols.get(name), is_early):
                 pending.append(value)
             case _:
                 break
     return KnownText(prefix, is_whole=False)
 
 
-def _only_value(symbol: object) -> tree.Expression | None:
+def _only_value(symbol: object, is_early: bool) -> tree.Expression | None:
     if not isinstance(symbol, Variable) or symbol.is_reassigned:
         return None
     declaration = symbol.declaration
+    if is_early and symbol.kind == "global" and _may_be_read_unset(symbol):
+        return None
     return declaration.value if isinstance(declaration, tree.Declaration) else None
+
+
+def _may_be_read_unset(variable: Variable) -> bool:
+    """A function that an earlier initialiser calls finds null there."""
+    calls, end = variable.module.initialiser_calls, variable.declaration.end
+    return len(calls) > _MOST_PIECES or any(
+        isinstance(call.target, Function) and call.node.start < end for call in calls
+    )
 
 
 def check_permission_headers(program: CheckedProgram, library: Registry) -> None:

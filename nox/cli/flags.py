@@ -82,4 +82,11 @@ def limits_from(line: CommandLine) -> Limits:
 
 
 def has_policy(line: CommandLine) -> bool:
-    return any(line.has(option.name) for option in (*RULES, *RESTRICTIONS, POLICY_FILE, AUDIT_LOG))
+    return any(line.has(option.name) for option in (*RULES, *RESTRICTIONS, POLICY_FILE))
+
+
+def is_safeguard(word: str) -> bool:
+    """Whether a word is an option that holds a script back, and so must never be lost."""
+    denials = (option for option in RULES if option.name.startswith("--deny"))
+    options = (*denials, *RESTRICTIONS, *LIMIT_OPTIONS, POLICY_FILE, AUDIT_LOG, NO_PROMPT)
+    return any(word.partition("=")[0] == option.name for option in options)

@@ -4,11 +4,14 @@
 never be taken for an option, and nothing may be abbreviated.
 """
 
+import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from nox.syntax.diagnostics import closest, shorten
+
+OPTIONS_COME_FIRST = "Nox's own options go before `--`."
 
 _HELP_COLUMN = 32
 _HELP_WIDTH = 100
@@ -18,6 +21,15 @@ class UsageError(Exception):
     def __init__(self, message: str, hint: str | None = None) -> None:
         super().__init__(message)
         self.hint = hint
+
+
+def lost_value(name: str, following: str) -> UsageError:
+    """An option must never vanish into the one before it, whose value was forgotten."""
+    following = shorten(following)
+    return UsageError(
+        f"`{name}` needs a value, and is followed by `{following}`.",
+        f"If that is its value, write `{name}={following}`.",
+    )
 
 
 class Option(NamedTuple):
@@ -70,12 +82,17 @@ class CommandLine:
         """The words that are not options. Options are read up to each one as it is asked for."""
         while self.words:
             word = self.words.popleft()
+            if self.has_options_ended and self.is_option(word) and not os.path.exists(word):
+                raise UsageError(f"There is no file `{shorten(word)}`.", OPTIONS_COME_FIRST)
             if self.has_options_ended or word == "-" or not word.startswith("-"):
                 yield word
             elif word == "--":
                 self.has_options_ended = True
             elif not self.take_option(word):
                 raise self.unknown(word)
+
+    def is_option(self, word: str) -> bool:
+        return word.partition("=")[0] in self._options
 
     def take_option(self, word: str) -> bool:
         """Read `word` as one of the command's options, if it is one."""
@@ -87,6 +104,8 @@ class CommandLine:
             raise UsageError(f"`{name}` takes no value.")
         if option.placeholder and not has_value and self.words:
             value = self.words.popleft()
+            if value.startswith("--"):
+                raise lost_value(name, value)
         # An unset shell variable must not turn `--allow-file=$FOLDER` into the current folder.
         if option.placeholder and not value:
             raise UsageError(f"`{name}` needs a value: `{name} {option.placeholder}`.")
@@ -98,6 +117,12 @@ class CommandLine:
         return UsageError(f"There is no option `{shorten(name)}`.", self.nearest_option(name))
 
     def nearest_option(self, name: str) -> str | None:
+        from nox.cli.misplaced import where_it_belongs
+
+        if name in self._options:
+            return OPTIONS_COME_FIRST
+        if hint := where_it_belongs(name, self._options):
+            return hint
         longer = [each for each in self._options if each.startswith(name) and name.strip("-")]
         nearest = longer[0] if len(longer) == 1 else closest(name, self._options)
         return nearest and f"Did you mean `{nearest}`?"

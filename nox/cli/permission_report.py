@@ -27,19 +27,29 @@ class PermissionReport:
         self.entries = list(
             {(each.capability, str(each.location)): each for each in entries}.values()
         )
+        self.redirects = [
+            _Entry(capability, None, None, use.location)
+            for use in uses
+            for capability in use.after_redirect
+        ]
         self.flags = list(dict.fromkeys(each.flag for each in self.entries if each.flag))
 
     def to_json(self) -> dict[str, object]:
         permissions = [
             each._asdict() | {"location": each.location.to_json()} for each in self.entries
         ]
+        permissions += [
+            each._asdict() | {"location": each.location.to_json(), "after_redirect": True}
+            for each in self.redirects
+        ]
         return {"permissions": permissions, "effects": self.effects, "flags": self.flags}
 
     def to_text(self) -> str:
         lines = ["It can ask for:" if self.entries else "It can ask for nothing."]
         resources = [shorten(each.resource or "(decided at run time)", 60) for each in self.entries]
+        resources += ["(if it is redirected)"] * len(self.redirects)
         width = max(map(len, resources), default=0)
-        for each, resource in zip(self.entries, resources, strict=True):
+        for each, resource in zip(self.entries + self.redirects, resources, strict=True):
             lines.append(f"  {each.capability:<15} {resource:<{width}}  {each.location}")
         lines.append(f"Effects: {', '.join(self.effects) or 'none'}")
         if self.flags:

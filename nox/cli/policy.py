@@ -8,34 +8,20 @@ from typing import Any
 
 from nox.cli import flags
 from nox.cli.options import CommandLine, Option, UsageError
-from nox.host.paths import display_path
 from nox.host.permissions.answers import FileGrant, Grant, HttpGrant
 from nox.host.permissions.hosts import HostPattern
-from nox.host.permissions.policy import Allow, Deny, Policy
+from nox.host.permissions.paths import display_path
+from nox.host.permissions.policy import Allow, Deny, Policy, combined
 from nox.host.permissions.requests import HttpRequest
-
-_CHANGES = ("file.write", "file.append", "file.delete")
+from nox.syntax.visible import visible
 
 
 def policy_from(line: CommandLine) -> Policy:
-    combined = Policy()
-    for path in line.all(flags.POLICY_FILE.name):
-        try:
-            loaded = Policy.load(path)
-        except ValueError as problem:
-            raise UsageError(str(problem)) from None
-        combined = _merged(combined, loaded)
-    # A script must not rewrite the rules of its next run, or the record of this one.
-    own_files = line.all(flags.POLICY_FILE.name) + line.all(flags.AUDIT_LOG.name)
-    rules = [*_rules(line), *(Deny(_CHANGES, path) for path in own_files)]
-    return _merged(combined, Policy(rules, restrictions=_restrictions(line)))
-
-
-def _merged(first: Policy, second: Policy) -> Policy:
-    restrictions = first.restrictions + second.restrictions
-    return Policy(
-        first.rules + second.rules, restrictions=restrictions, limits=first.limits | second.limits
-    )
+    try:
+        files = [Policy.load(path) for path in line.all(flags.POLICY_FILE.name)]
+    except ValueError as problem:
+        raise UsageError(str(problem)) from None
+    return combined([*files, Policy(_rules(line), restrictions=_restrictions(line))])
 
 
 def _rules(line: CommandLine) -> Iterator[Allow | Deny]:
@@ -46,24 +32,22 @@ def _rules(line: CommandLine) -> Iterator[Allow | Deny]:
             try:
                 if capabilities == ("plugin",) and (":" in target) != (":" in option.placeholder):
                     raise ValueError(f"`{target}` is not of the form {option.placeholder}")
-                # The shell leaves `~` alone after `=`.
-                spelled = os.path.expanduser(target) if is_path else target
-                yield kind(capabilities, spelled if option.placeholder else None)
+                yield kind(capabilities, target if option.placeholder else None)
             except ValueError as problem:
                 raise _bad_value(option, problem) from None
 
 
 def _restrictions(line: CommandLine) -> Iterator[Grant]:
     for option, constraint in flags.RESTRICTIONS.items():
-        if not line.has(option.name):
-            continue
-        is_list = option.placeholder.endswith("…")
-        value: Any = line.items(option.name) if is_list else line.last(option.name) or True
+        # Each cap binds, so that a later flag cannot loosen an earlier one.
+        values: list[Any] = [value or True for value in line.all(option.name)]
+        if values and option.placeholder.endswith("…"):
+            values = [line.items(option.name)]
         grant = (
             FileGrant if constraint in {field.name for field in fields(FileGrant)} else HttpGrant
         )
         try:
-            yield grant(**{constraint: value})
+            yield from (grant(**{constraint: value}) for value in values)
         except ValueError as problem:
             raise UsageError(str(problem).replace(constraint, option.name, 1)) from None
 
@@ -77,6 +61,8 @@ def allowing_flag(capability: str, resource: str) -> str | None:
     family = capability.partition(".")[0]
     if not resource or (family == "env" and resource != resource.replace(",", "").strip()):
         return None  # It would be read as a list, and so allow names that were not asked for.
+    if visible(resource) != resource:
+        return None  # What a terminal shows of it would name something else.
     if family == "file":
         resource = display_path(resource)
         resource = os.path.join(os.curdir, resource) if resource.startswith("~") else resource

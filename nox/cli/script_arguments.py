@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from nox.analysis.model import Function, Variable
-from nox.cli.options import CommandLine, Option, UsageError
+from nox.cli.flags import is_safeguard
+from nox.cli.options import CommandLine, Option, UsageError, lost_value
 from nox.host.arguments import BadArgument, is_required, mistyped, parameter_named, unmetered
 from nox.host.loaders import cause_of
 from nox.library.errors import Fault, quoted
@@ -42,8 +43,11 @@ def read_words(line: CommandLine, switches: Callable[[], dict[str, bool]]) -> di
             raise UsageError(f"`{shorten(word)}` is not an option, or the value of one.", hint)
         if has_value or switches().get(name):
             typed[name] = value if has_value else "true"
+        elif line.words and not line.has_options_ended and is_safeguard(line.words[0]):
+            # The script says which of its parameters take a value, and must not swallow this.
+            raise lost_value(word, line.words[0])
         else:
-            # Whatever follows is this argument's value, even if it looks like an option.
+            # Anything else is this argument's value, even if it looks like an option.
             typed[name] = line.words.popleft() if line.words else None
     return typed
 
@@ -99,7 +103,7 @@ def _parameter(main: Function, name: str, line: CommandLine) -> Variable:
         return parameter_named(main, name)
     except BadArgument as unknown:
         is_explained = (unknown.suggestion or "").startswith("Did you mean")
-        if not is_explained:
+        if not is_explained or line.is_option(f"--{name}"):
             unknown.suggestion = line.nearest_option(f"--{name}") or unknown.suggestion
         raise
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from nox.analysis.model import Function, Variable
 from nox.analysis.signatures import signature
 from nox.host.timekeeper import Timekeeper
-from nox.host.values import imported
+from nox.host.values import Copier
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value, with_article
@@ -25,14 +25,14 @@ class BadArgument(Fault):
         super().__init__(ErrorType.TYPE, message, suggestion, {"argument": shorten(name)})
 
 
-def bind_arguments(main: Function, given: Mapping[str, object]) -> dict[int, Value]:
+def bind_arguments(main: Function, given: Mapping[str, object], copier: Copier) -> dict[int, Value]:
     """The values for `main`, by position. Those left out take their defaults."""
     for name in given:
         parameter_named(main, str(name))
     bound = {}
     for position, parameter in enumerate(main.parameters):
         if parameter.name in given:
-            bound[position] = _checked_copy(parameter, given[parameter.name])
+            bound[position] = _checked_copy(parameter, given[parameter.name], copier)
         elif is_required(parameter):
             message = f"The argument `{parameter.name}` ({parameter.type}) is missing."
             raise BadArgument(parameter.name, message, _declared_as(main))
@@ -69,15 +69,15 @@ def _declared_as(main: Function) -> str:
     return f"It is declared as `{shorten(signature(main))}`."
 
 
-def _checked_copy(parameter: Variable, original: object) -> Value:
+def _checked_copy(parameter: Variable, original: object, copier: Copier) -> Value:
     try:
-        value = imported(original, parameter.type)
+        value = copier.imported(original, parameter.type)
     except ValueError as problem:
         raise mistyped(parameter, str(problem)) from None
     if type(value) is parameter.type.held_as and type(value) not in (list, dict):
         return value
     if not fits(value, parameter.type):
         raise mistyped(parameter, f"it is {described(value)}")
-    if cause := mismatch(unmetered(), value, parameter.type):
+    if cause := mismatch(copier.context, value, parameter.type):
         raise mistyped(parameter, cause)
     return value

@@ -22,7 +22,7 @@ class FolderStore:
     def write(self, key: str, text: str) -> None:
         with suppress(OSError):
             os.makedirs(self._folder, mode=0o700, exist_ok=True)
-            replace_file(self._path(key), iter([text.encode()]), mode=0o600)
+            replace_file(self._path(key), iter([text.encode()]), is_private=True)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FolderStore) and other._folder == self._folder

@@ -5,7 +5,8 @@ import posixpath
 from collections.abc import Callable, Iterable, Mapping
 
 from nox.analysis.loading import SourceFile, Unloadable
-from nox.host.paths import display_path, is_within, open_regular
+from nox.host.paths import open_regular
+from nox.host.permissions.paths import canonical, display_path, is_within
 
 _EXTENSION = ".nox"
 
@@ -39,8 +40,8 @@ class FileLoader:
     def locate(self, importer_key: str, path: str) -> str:
         _require_extension(path)
         try:
-            resolved = os.path.realpath(os.path.join(os.path.dirname(importer_key), path))
-        except ValueError as problem:
+            resolved = canonical(os.path.join(os.path.dirname(importer_key), path))
+        except (OSError, ValueError) as problem:
             raise Unloadable(cause_of(problem)) from None
         if not any(is_within(resolved, root) for root in self._roots):
             raise Unloadable("it is outside the folders that imports may come from", self._advice)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import lru_cache, partial
@@ -30,10 +31,13 @@ def map_runs(
             "For this `executor`, the runtime's `permissions`, `resources` and `modules` must be"
             f" picklable, as a `Policy` and top-level functions are: {problem}"
         ) from None
-    return executor.map(partial(_run_remotely, parcel), many_args)
+    each_args = list(many_args)  # Dask takes no generator.
+    tickets = [uuid.uuid4().hex for _ in each_args]
+    return executor.map(partial(_run_remotely, parcel), each_args, tickets)
 
 
-def _run_remotely(parcel: bytes, args: Mapping[str, object]) -> Result:
+def _run_remotely(parcel: bytes, args: Mapping[str, object], _ticket: str) -> Result:
+    """The ticket makes each call unlike every other, since Dask makes equal calls only once."""
     runtime, program = _unpacked(parcel)
     return runtime.run(program, args)
 

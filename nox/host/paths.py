@@ -1,4 +1,4 @@
-"""Comparing paths, and opening exactly the path that was approved.
+"""Opening exactly the canonical path that was approved.
 
 An approved path has no links in it. If one has appeared since, opening must fail and not follow it.
 """
@@ -7,7 +7,7 @@ import errno
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 _CAN_WALK = os.open in os.supports_dir_fd
 _NO_LINK = getattr(os, "O_NOFOLLOW", 0)
@@ -19,29 +19,7 @@ _SAFELY = (
     | getattr(os, "O_BINARY", 0)
 )
 _AS_FOLDER = _NO_LINK | getattr(os, "O_DIRECTORY", 0) | getattr(os, "O_PATH", os.O_RDONLY)
-
-
-def is_within(path: str, folder: str) -> bool:
-    """Whether a resolved path is `folder` or lies under it, comparing whole components."""
-    path, folder = os.path.normcase(path), os.path.normcase(folder)
-    return path == folder or path.startswith(folder.rstrip(os.sep) + os.sep)
-
-
-def resolve_parent(path: str) -> str:
-    """Resolve every link but the last component, which is how a link itself is named."""
-    folder, name = os.path.split(path.rstrip("/" + os.sep) or path)
-    if name in ("", ".", ".."):
-        return os.path.realpath(path)
-    return os.path.join(os.path.realpath(folder), name)
-
-
-def display_path(path: str) -> str:
-    """Relative to the current folder if it is under it."""
-    try:
-        here = os.path.realpath(os.curdir)
-    except OSError:
-        return path
-    return os.path.relpath(path, here) if is_within(path, here) else path
+_KEPT_ATTRIBUTES = ("user.", "system.posix_acl_access")
 
 
 def open_regular(path: str, flags: int) -> int:
@@ -75,14 +53,21 @@ def parent_of(path: str, *, create: bool = False) -> Iterator[tuple[int | None, 
             os.makedirs(parent, exist_ok=True)
         yield None, path
         return
-    folder = os.open(os.sep, _AS_FOLDER)
+    folder, unopened = os.open(os.sep, _AS_FOLDER), ""
     try:
         for component in filter(None, parent.split(os.sep)):
+            step = os.path.join(unopened, component)
             if create:
-                make_folder(folder, component)
-            outer, folder = folder, os.open(component, _AS_FOLDER, dir_fd=folder)
-            os.close(outer)
-        yield folder, name or os.curdir
+                make_folder(folder, step)
+            try:
+                outer, folder, unopened = folder, os.open(step, _AS_FOLDER, dir_fd=folder), ""
+                os.close(outer)
+            except PermissionError:
+                # Without O_PATH, a folder that may be passed through but not listed will not open.
+                if not stat.S_ISDIR(mode_of(folder, step) or 0):
+                    raise
+                unopened = step
+        yield folder, os.path.join(unopened, name or os.curdir)
     finally:
         os.close(folder)
 
@@ -103,25 +88,44 @@ def mode_of(folder: int | None, name: str) -> int | None:
         return None
 
 
-def replace_file(path: str, chunks: Iterator[bytes], mode: int = 0o666) -> None:
-    """Write a resolved path all at once, or not at all. An existing file keeps its permissions."""
-    with parent_of(path) as (folder, name):
-        old_mode = mode_of(folder, name)
-        if old_mode is not None:
+def replace_file(path: str, chunks: Iterator[bytes], *, is_private: bool = False) -> None:
+    """Write a canonical path all at once, or not at all.
+
+    An existing file keeps its owner and permissions, unless the new one is to be private.
+    """
+    with parent_of(path) as (folder, name), ExitStack() as closing:
+        old = None
+        if (old_mode := mode_of(folder, name)) is not None:
             require_regular(old_mode)
-            os.close(open_in(folder, name, os.O_WRONLY))  # Renaming would ignore read-only.
+            old = open_in(folder, name, os.O_WRONLY)  # Renaming would ignore read-only.
+            closing.callback(os.close, old)
         draft = os.path.join(os.path.dirname(name), f".nox-{os.urandom(8).hex()}.tmp")
-        private = mode if old_mode is None else 0o600
-        descriptor = open_in(folder, draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, private)
+        mode = 0o666 if old is None and not is_private else 0o600
+        descriptor = open_in(folder, draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
         try:
             with open(descriptor, "wb") as file:
+                if old is not None and not is_private:
+                    _copy_rights(old, descriptor)
+                closing.close()
                 file.writelines(chunks)
-                if old_mode is not None and os.chmod in os.supports_fd:
-                    os.chmod(descriptor, old_mode & mode | old_mode & 0o111)
             os.replace(draft, name, src_dir_fd=folder, dst_dir_fd=folder)
         except BaseException:
             os.unlink(draft, dir_fd=folder)
             raise
+
+
+def _copy_rights(old: int, new: int) -> None:
+    """As much of them as this process may set."""
+    status = os.fstat(old)
+    for owner, group in ((-1, status.st_gid), (status.st_uid, -1)) if hasattr(os, "fchown") else ():
+        with suppress(OSError):
+            os.fchown(new, owner, group)
+    with suppress(OSError):
+        for name in os.listxattr(old) if hasattr(os, "listxattr") else ():
+            if name.startswith(_KEPT_ATTRIBUTES):
+                os.setxattr(new, name, os.getxattr(old, name))
+    if os.chmod in os.supports_fd:
+        os.chmod(new, status.st_mode & 0o777)
 
 
 def require_regular(mode: int) -> None:

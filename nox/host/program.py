@@ -107,6 +107,15 @@ class Compiled:
             self._linked[counting] = link(self.code, counting)
         return self._linked[counting]
 
+    def is_quick_to_start(self, limits: Limits, mode: str) -> bool:
+        """Whether it is small, or has been linked for such a run already."""
+        counting = Counting.under(limits)
+        if mode == "interpreted" or any(counting):
+            is_linked = counting in self._linked
+        else:
+            is_linked = any(each == mode for each, _ in self._tiers)
+        return is_linked or sum(len(each.instructions) for each in self.code.functions) < 500
+
     def tier(self, mode: str, store: Store | None) -> Tier:
         if (mode, store) not in self._tiers:
             from nox.jit.tier import Tier
@@ -145,10 +154,14 @@ def compile_program(
     return Compiled(checked, code, plugins)
 
 
-def compile_sources(sources: list[dict[str, Any]], plugins: Sequence[Module]) -> Compiled:
+def compile_sources(
+    sources: list[dict[str, Any]], plugins: Sequence[Module], chosen: Limits | None = None
+) -> Compiled:
+    """They have compiled once, so only the limits that `chosen` was given apply."""
     files = [SourceFile(each["key"], each["name"], each["text"]) for each in sources]
     loader = StoredLoader(files, {each["key"]: each["imports"] for each in sources})
-    return compile_program(files[-1], loader, Limits(max_ast_depth=0, max_source_size=0), plugins)
+    limits = Limits(max_ast_depth=0, max_source_size=0) | (chosen or Limits())
+    return compile_program(files[-1], loader, limits, plugins)
 
 
 class Program:
@@ -177,7 +190,8 @@ class Program:
     @property
     def capabilities(self) -> frozenset[str]:
         """What it can ask the host for, such as "file.read"."""
-        return frozenset(name for use in self._compiled.uses for name in use.capabilities)
+        uses = self._compiled.uses
+        return frozenset(name for use in uses for name in (*use.capabilities, *use.after_redirect))
 
     @property
     def effects(self) -> frozenset[str]:

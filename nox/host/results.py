@@ -117,13 +117,13 @@ class Result:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        from nox.host.recording.calls import as_json_text
+        from nox.host.json_text import as_json_text
 
         # Pickling recurses, and could not follow the deepest value that a script may return.
         return vars(self) | {"data": as_json_text(self.data)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from nox.host.recording.calls import from_json_text
+        from nox.host.json_text import from_json_text
 
         vars(self).update(state, data=from_json_text(state["data"]))
 

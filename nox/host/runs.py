@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, TypedDict
 
 from nox.host import checks
@@ -11,8 +11,10 @@ from nox.host.context import Handlers, RuntimeContext
 from nox.host.needs import Task
 from nox.host.permissions.policy import Policy
 from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+from nox.host.plugins.module import Module
 from nox.host.pool import Pool
 from nox.host.program import Compiled, CompileError
+from nox.host.recording.ceilings import lowered
 from nox.host.recording.recorder import Recorder
 from nox.host.recording.stored import RecordedRun, Recording
 from nox.host.results import Result, compilation_error
@@ -107,12 +109,15 @@ class Run:
             Recorder(sandbox, is_wanted=is_wanted)
         self.perform(sandbox, sandbox.run(arguments))
 
-    def restart(self, recording: Recording, recorded: RecordedRun) -> None:
-        if self._options.get("limits") or self._options.get("seed") is not None:
-            raise TypeError("A resumed run has the `limits` and the `seed` of its recording.")
-        self.settings.limits, self.settings.seed = recorded.limits, recorded.seed
+    def restart(self, recording: Recording, plugins: Sequence[Module]) -> None:
+        if self._options.get("seed") is not None:
+            raise TypeError("A resumed run has the `seed` of its recording.")
+        chosen = self.settings.limits
+        recorded = RecordedRun(recording, plugins, chosen)
+        self.settings.limits, self.settings.seed = lowered(recorded.limits, chosen), recorded.seed
         sandbox = Sandbox(recorded.program, self.settings)
-        Recorder(sandbox, is_wanted=self._options.get("record", False)).load(recording)
+        recorder = Recorder(sandbox, is_wanted=self._options.get("record", False))
+        recorder.resume(recording, recorded.limits, chosen)
         self.perform(sandbox, sandbox.run(recorded.arguments))
 
     def perform(self, sandbox: Sandbox, task: Task[Result]) -> None:

@@ -16,7 +16,7 @@ from nox.host.plugins import require_distinct
 from nox.host.plugins.module import Module
 from nox.host.pool import Pool
 from nox.host.program import Compiled, CompileError, Program, compile_program, unreadable
-from nox.host.recording.stored import RecordedRun, Recording
+from nox.host.recording.stored import Recording
 from nox.host.results import Result
 from nox.host.runs import Defaults, Permissions, Resources, Run, RunOptions
 from nox.host.session import Session
@@ -122,8 +122,11 @@ class Runtime:
 
         run = Run(self._defaults, options, shares_thread=True)
         start = partial(run.start, partial(self._compiled, program, run.settings), args)
-        is_short = isinstance(program, str) and len(program) < _QUICK_TO_COMPILE
-        if isinstance(program, Program) or is_short:
+        if isinstance(program, Program):
+            is_quick = program._compiled.is_quick_to_start(run.settings.limits, run.settings.mode)
+        else:
+            is_quick = isinstance(program, str) and len(program) < _QUICK_TO_COMPILE
+        if is_quick:
             start()
         else:
             await asyncio.to_thread(start)
@@ -132,7 +135,8 @@ class Runtime:
     def resume(self, recording: Recording | Path, **options: Unpack[RunOptions]) -> Result:
         """Go on with a deferred run, in any process, asking its question again.
 
-        No side effect or yield is repeated, and the recorded limits go on from where they stood.
+        No earlier side effect or yield is repeated. The recorded limits go on from where they
+        stood, but none above a limit that this host has set.
         Raises `RecordingError` if the recording is damaged, or the run does not follow it.
         """
         run = Run(self._defaults, options)
@@ -189,7 +193,7 @@ class Runtime:
             recording = Recording.load(recording)
         elif not isinstance(recording, Recording):
             raise TypeError(f"`recording` must be a Recording or a path, not {recording!r:.60}.")
-        run.restart(recording, RecordedRun(recording, self._plugins))
+        run.restart(recording, self._plugins)
 
     def _compiled(self, program: object, settings: Settings) -> Compiled:
         if isinstance(program, Program):

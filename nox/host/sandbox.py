@@ -6,17 +6,19 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from nox.host.arguments import BadArgument, bind_arguments
+from nox.analysis.model import Function
+from nox.host.arguments import bind_arguments
 from nox.host.needs import TURN, AskPermission, AskResource, Emit, Postponed, Refused, Task
 from nox.host.program import Compiled
 from nox.host.results import Result, ScriptError, Usage, compilation_error, runtime_error
 from nox.host.settings import Settings, objections
 from nox.host.timekeeper import Timekeeper
+from nox.host.values import Copier
 from nox.library.errors import Fault
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.syntax.source import Location
-from nox.vm.events import Event, Failed, Finished, NeedsHost, Paused, Trip, Yielded
+from nox.vm.events import Event, Failed, Finished, NeedsHost, Paused, Trip, Yielded, guard_fault
 from nox.vm.limits import LIMITS
 from nox.vm.linking import Counting
 from nox.vm.machine import Machine
@@ -51,6 +53,7 @@ class Sandbox:
 
     def call(self, function: int, arguments: dict[int, Value]) -> Task[Result]:
         """Initialise the globals, then run one function of the program."""
+        self._start_clocks()
         self._queue(function, arguments)
         return self.finish()
 
@@ -61,19 +64,32 @@ class Sandbox:
             return Result(error=compilation_error(errors))
         assert main is not None
         assert code.main is not None
-        try:
-            bound = bind_arguments(main, arguments)
-        except BadArgument as fault:
-            return Result(error=ScriptError(fault))
-        if self.recorder:
-            self.recorder.note_arguments(main, bound)
+        self._start_clocks()
+        bound = self.bind(main, arguments)
+        if isinstance(bound, Result):
+            return bound
         self._queue(code.main, bound)
         return None
+
+    def bind(self, main: Function, arguments: Mapping[str, object]) -> dict[int, Value] | Result:
+        """Copies of the arguments by position, or why the run cannot start with them."""
+        copier = Copier(self.meter, self.meter.limits["max_memory"])
+        try:
+            bound = bind_arguments(main, arguments, copier)
+        except Fault as fault:
+            return Result(error=ScriptError(fault))
+        except Trip as trip:
+            return Result(error=ScriptError(guard_fault(trip, "the arguments are too large")))
+        if self.recorder:
+            self.recorder.note_arguments(main, bound, copier.size)
+        return bound
 
     def _queue(self, function: int, arguments: dict[int, Value]) -> None:
         for initialiser in self.program.code.initialisers:
             self.machine.queue_call(initialiser, {})
         self.machine.queue_call(function, arguments)
+
+    def _start_clocks(self) -> None:
         self.timekeeper.wall.set(0)
         self.timekeeper.cpu.set(0)  # This may not be the thread that made the sandbox.
 
@@ -186,9 +202,13 @@ class Sandbox:
         return Decided(Denied(f"the run cannot be deferred, because {obstacle}"), decided.by)
 
     def extend(self, trip: Trip) -> Task[None]:
-        is_own_entry = self.recorder and not self._is_in_call
-        task = self.recorder.extension(trip) if self.recorder and is_own_entry else None
-        self.meter.extend(trip.kind, (yield from task or self.new_limit(trip)))
+        recorder = self.recorder
+        if recorder and recorder.ceilings.binds(trip.kind):
+            yield from recorder.lift_ceiling(trip, is_in_call=self._is_in_call)
+        elif recorder and not self._is_in_call:
+            yield from recorder.extension(trip)
+        else:
+            self.meter.extend(trip.kind, (yield from self.new_limit(trip)))
 
     def new_limit(self, trip: Trip) -> Task[float]:
         """The host's answer to a trip. Raises `Refused` if that is no."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from nox.host.recording.journal import Journal
 
 LOGICAL_EPOCH_MS = 946_684_800_000  # The start of the year 2000.
+_FREE_REPLAY = 0.5  # Seconds, since catching up may be a little slower than the first time.
 
 
 class Flag(Protocol):
@@ -62,6 +63,7 @@ class Timekeeper:
         self.logical_ms = LOGICAL_EPOCH_MS
         self.journal: Journal | None = None
         self.is_in_past = False  # Time was counted when this part of the run first happened.
+        self.counts_replay = False  # A resuming host's time limits bound the past as well.
         # As text, because an int seed would lose its sign.
         self.entropy = None if seed is None else str(seed)
         self.generator: Random | None = None
@@ -91,10 +93,15 @@ class Timekeeper:
         self.helper_cpu, self._interruption = 0.0, None
 
     def elapsed(self) -> float:
-        return 0.0 if self.is_in_past else self.wall.elapsed()
+        return self._counted(self.wall.elapsed())
 
     def cpu_elapsed(self) -> float:
-        return 0.0 if self.is_in_past else self.cpu.elapsed() + self.helper_cpu
+        return self._counted(self.cpu.elapsed() + self.helper_cpu)
+
+    def _counted(self, seconds: float) -> float:
+        if not self.is_in_past:
+            return seconds
+        return max(seconds - _FREE_REPLAY, 0.0) if self.counts_replay else 0.0
 
     def interrupt(self, reason: Interrupted) -> None:
         """End the run, from any thread."""

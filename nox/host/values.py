@@ -1,47 +1,83 @@
 """Values are copied as they cross between a host and a sandbox, so that the two share nothing."""
 
+import math
 from collections.abc import Mapping
+from typing import Any
 
 from nox.library.context import Context
-from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value
+from nox.library.types import DOUBLE, INT, JSON, ArrayType, StructType, Type, Value
 from nox.library.values import sizes
 from nox.library.values.numbers import MOST_DIGITS, WideInt, json_integer
-from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, too_deep
+from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced, too_deep
+from nox.vm.events import Trip
 
-_PLAIN = (str, bool, float, type(None))
+_PLAIN = (bool, type(None))
+_LAST_EXACT = 2**53  # Beyond it, a double may stand for a neighbour of the number that was meant.
 
 
-def imported(original: object, type_: Type) -> Value:
-    """A copy made of plain values only, with ints widened wherever a double is declared.
+class Copier:
+    """Copies a host's values in, looking at the clock as it goes.
 
-    Raises `ValueError` with a phrase that completes "but …".
+    A part that is held many times is copied each time, so a small value can stand for a huge one.
     """
-    root: list[Value] = [original]
-    pending: list[tuple[Value, int | str, Type, int]] = [(root, 0, type_, 1)]
-    while pending:
-        holder, key, wanted, depth = pending.pop()
-        value = holder[key]
-        if type(value) in _PLAIN:
-            continue
-        if hasattr(type(value), "__dataclass_fields__"):
-            from dataclasses import fields
 
-            value = {field.name: getattr(value, field.name) for field in fields(value)}
-        if not isinstance(value, list | tuple | Mapping):
-            holder[key] = _scalar(value, wanted)
-        elif depth > DEEPEST_VALUE:
-            raise ValueError(f"it contains itself, or is nested over {DEEPEST_VALUE} deep")
-        elif isinstance(value, Mapping):
-            if not all(isinstance(name, str) for name in value):
-                raise ValueError("it has a key that is not a string")
-            copy = holder[key] = {str.__str__(name): member for name, member in value.items()}
-            types = wanted.fields if isinstance(wanted, StructType) else {}
-            pending += [(copy, name, types.get(name, JSON), depth + 1) for name in copy]
-        else:
-            holder[key] = list(value)
-            element = wanted.element if isinstance(wanted, ArrayType) else JSON
-            pending += [(holder[key], index, element, depth + 1) for index in range(len(value))]
-    return root[0]
+    def __init__(self, context: Context, most_repeated: float = math.inf) -> None:
+        self.context = context
+        self.size = 0  # Of all the copies as text, roughly.
+        self._most_repeated = most_repeated
+        self._repeated = 0
+
+    def imported(self, original: object, type_: Type) -> Value:
+        """A copy made of plain values only, with each number of the kind that is declared for it.
+
+        Raises `ValueError` with a phrase that completes "but …", or `Trip`.
+        """
+        root: list[Value] = [original]
+        pending: list[tuple[Value, Type, int]] = [(root, type_.array, 0)]
+        seen: set[int] = set()
+        while pending:
+            holder, shape, depth = pending.pop()
+            fields = shape.fields if isinstance(shape, StructType) else {}
+            element = shape.element if isinstance(shape, ArrayType) else JSON
+            members: Any = enumerate(holder) if type(holder) is list else holder.items()
+            for key, value in paced(self.context, members, len(holder)):
+                wanted = fields.get(key, element)
+                if type(value) is str:
+                    self.size += len(value)
+                elif type(value) in _PLAIN:
+                    continue
+                elif (copy := _container(value)) is None:
+                    holder[key] = _scalar(value, wanted)
+                elif depth >= DEEPEST_VALUE:
+                    raise ValueError(f"it contains itself, or is nested over {DEEPEST_VALUE} deep")
+                else:
+                    self._count(copy, is_repeated=id(value) in seen)
+                    seen.add(id(value))
+                    holder[key] = copy
+                    pending.append((copy, wanted, depth + 1))
+        return root[0]
+
+    def _count(self, copy: Value, *, is_repeated: bool) -> None:
+        self.context.spend(len(copy))
+        self.size += 2 * len(copy) + (sum(map(len, copy)) if type(copy) is dict else 0)
+        self._repeated += sizes.shallow(copy) * is_repeated
+        if self._repeated > self._most_repeated:
+            raise Trip("max_memory", self._repeated, self._most_repeated)
+
+
+def _container(value: Any) -> Value:
+    """A shallow copy, or None of what is no container."""
+    if isinstance(value, int | float):
+        return None
+    if hasattr(type(value), "__dataclass_fields__"):
+        from dataclasses import fields
+
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        if not all(isinstance(name, str) for name in value):
+            raise ValueError("it has a key that is not a string")
+        return {str.__str__(name): member for name, member in value.items()}
+    return list(value) if isinstance(value, list | tuple) else None
 
 
 def _scalar(value: object, wanted: Type) -> Value:
@@ -56,7 +92,9 @@ def _scalar(value: object, wanted: Type) -> Value:
             raise ValueError(f"it has a number of over {MOST_DIGITS} digits")
         return float(number) if wanted is DOUBLE else number
     if isinstance(value, float):
-        return float(value)
+        # JSON Schema takes 3.0 for an integer, and many clients send one so.
+        is_int = wanted is INT and value.is_integer() and abs(value) < _LAST_EXACT
+        return int(value) if is_int else float(value)
     raise ValueError(f"it has a Python `{type(value).__name__}`, which Nox has no type for")
 
 
@@ -90,6 +128,7 @@ def charge_for(context: Context, root: Value) -> None:
     pending, size = [root], 0
     while pending:
         value = pending.pop()
+        context.spend(STEP_WORK)
         if type(value) is str:
             context.check_object(len(value) * sizes.width(value))
         elif type(value) is list:

@@ -6,6 +6,7 @@ from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.records import record
+from nox.vm.limits import LIMITS
 
 
 @record
@@ -60,6 +61,14 @@ class Trip(Unexecuted):
         self.kind = kind
         self.used = used  # For a size, what the instruction would bring it to.
         self.limit = limit
+
+
+def guard_fault(trip: Trip, reason: str | None, kind: type[Fault] = Fault) -> Fault:
+    """The error of a limit that is not extended."""
+    limit = LIMITS[trip.kind]
+    message = limit.message.format(limit.unit.show(trip.limit))
+    details: dict[str, object] = {"limit": trip.kind} | ({"reason": reason} if reason else {})
+    return kind(limit.error, message, limit.suggestion, details)
 
 
 class Paused:

@@ -24,6 +24,7 @@ from nox.vm.events import (
     Unexecuted,
     Untidy,
     Yielded,
+    guard_fault,
 )
 from nox.vm.frames import Frame, Return, Routine, Step, Window
 from nox.vm.limits import LIMITS, Limits
@@ -118,13 +119,11 @@ class Machine:
 
     def refuse(self, trip: Trip, reason: str | None = None) -> None:
         """Raise a guard's error, since its limit will not be extended."""
-        limit = LIMITS[trip.kind]
-        message = limit.message.format(limit.unit.show(trip.limit))
-        details: dict[str, object] = {"limit": trip.kind} | ({"reason": reason} if reason else {})
-        fault = Fault(limit.error, message, self._advice(trip), details)
+        fault = guard_fault(trip, reason)
+        fault.suggestion = self._advice(trip)
         found = None if self.tripped or self._is_entering else self._find_handler(fault)
         if found:
-            self.tripped, self._grace = limit.error, found
+            self.tripped, self._grace = fault.type, found
             self.meter.grant_grace(trip)
         self._unwind(fault, found)
 

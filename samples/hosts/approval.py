@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nox
 
-WAITING = Path("waiting.json")
+WAITING, CLAIMED = Path("waiting.json"), Path("claimed.json")
 SCRIPT = """main() {
     File.append("report.txt", "tidied up\\n");
     yield "The report is written.";
@@ -19,15 +19,16 @@ HERE_ONLY = nox.FileGrant(allowed_directories=["."], allowed_extensions=[".txt"]
 
 
 def decide(request: nox.PermissionRequest) -> object:
-    is_approved = WAITING.exists()
+    is_approved = CLAIMED.exists()
     return nox.Deferred() if isinstance(request, nox.FileDelete) and not is_approved else HERE_ONLY
 
 
 if __name__ == "__main__":
     runtime = nox.Runtime(permissions=decide)
     if WAITING.exists():
-        print(runtime.resume(WAITING, on_yield=print).value)
-        WAITING.unlink()
+        WAITING.rename(CLAIMED)  # Only one process can, so the run is never resumed twice.
+        print(runtime.resume(CLAIMED, on_yield=print).value)
+        CLAIMED.unlink()
     else:
         result = runtime.run(SCRIPT, on_yield=print)
         if result.recording and isinstance(result.request, nox.PermissionRequest):

@@ -38,6 +38,7 @@ def echo(cli, write):
         (["-a", "count=5"], "count", 5),
         (["--args", '{"count": 5}'], "count", 5),
         (["--count", "6", "--args", '{"count": 5}'], "count", 6),
+        (["--args", '{"count": 3.0}'], "count", 3),
         (["--ratio", "2"], "ratio", 2.0),
         (["--args", '{"ratio": 2}'], "ratio", 2.0),
         (["--loud"], "loud", True),

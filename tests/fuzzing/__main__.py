@@ -23,7 +23,7 @@ def main():
         print(f"{kind}, from seed {options.seed}: ", end="", flush=True)
         endings = run(kind, options.seed, options.seconds)
         tally = ", ".join(f"{number} {ending}" for ending, number in endings.most_common())
-        print(f"{endings.total()} programs ({tally})")
+        print(f"{endings.total()} trials ({tally})")
 
 
 def run(kind, first_seed, seconds):

@@ -6,7 +6,7 @@ from random import Random
 import nox
 from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import Source
-from tests.fuzzing import debugging, mutations
+from tests.fuzzing import debugging, effects, mutations, paths, rules, stored
 from tests.fuzzing.programs import generate
 from tests.support.tiers import agreed, compiled
 
@@ -73,9 +73,14 @@ def _ending(result):
     return result.error.type if result.error else "a result"
 
 
+# Each kind's trial, and what gives the source that it tried, if there is one.
 TRIALS = {
     "generated": (generated, generated_source),
     "mutated": (mutated, mutated_source),
+    "paths": (paths.trial, str),
+    "rules": (rules.trial, str),
+    "effects": (effects.trial, effects.source),
+    "stored": (stored.trial, str),
     "debugger": (debugging.commands, debugging.source),
     "debugger-keys": (debugging.keys, debugging.keys_source),
 }

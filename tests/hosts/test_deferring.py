@@ -70,3 +70,61 @@ def test_a_plugin_is_not_called_again():
 )
 def test_the_other_sample_hosts(name, output):
     assert sample(name).startswith(output)
+
+
+def deferred(body, **options):
+    return nox.Runtime(permissions=lambda _: nox.Deferred(), **options).run(f"main() {{ {body} }}")
+
+
+def resumed(document, resources=None, **limits):
+    runtime = nox.Runtime(
+        permissions=lambda _: nox.Granted(), resources=resources, limits=nox.Limits(**limits)
+    )
+    return runtime.resume(nox.Recording(document), record=True)
+
+
+@pytest.mark.parametrize(
+    ("limit", "amount", "work"),
+    [
+        ("max_instructions", 1_000, "while (true) {}"),
+        ("max_statements", 100, "while (true) { int n = 1; }"),
+        ("max_time", 0.2, "while (true) {}"),
+        ("max_memory", 1 << 20, 'string[] s = []; while (true) { s.push("x".repeat(9999)); }'),
+        ("max_output", 50, "while (true) { yield 1; }"),
+    ],
+)
+@pytest.mark.parametrize("is_before_the_request", [False, True])
+def test_the_resuming_hosts_limit_binds(limit, amount, work, is_before_the_request):
+    document = deferred('Env.get("A");').recording.to_json()
+    body = f'{work} Env.get("A");' if is_before_the_request else f'Env.get("A"); {work}'
+    document["sources"][0]["text"] = f"main() {{ {body} }}"
+    document["limits"] = dict.fromkeys(document["limits"], 0)
+    document["clocks"]["limits"] = {"max_time": 0, "max_cpu_time": 0}
+
+    assert resumed(document, **{limit: amount}).error.details["limit"] == limit
+
+
+def test_a_recorded_extension_counts_only_if_the_resuming_host_grants_it():
+    limits, double = nox.Limits(max_instructions=100), lambda asked: nox.Extended(asked.limit * 2)
+    body = 'for (int i = 0; i < 100; i++) {} Env.get("A"); return "done";'
+    document = deferred(body, limits=limits, resources=double).recording.to_json()
+
+    assert resumed(document).value == "done"
+    assert resumed(document, max_instructions=100).error.type == "QuotaExceededError"
+    assert resumed(document, double, max_instructions=100).value == "done"
+
+
+def test_a_run_that_the_resuming_host_stopped_replays(cli):
+    body = 'Env.get("A"); int n = 0; try { while (true) { n++; } }'
+    waiting = deferred(body + " catch (QuotaExceededError e) { return `${e} ${n}`; }")
+
+    result = resumed(waiting.recording.to_json(), max_instructions=1_000)
+    result.recording.save("run.json")
+
+    assert "1000 instructions" in result.value
+    assert cli("replay", "run.json").out == result.value + "\n"
+
+
+def test_the_resuming_hosts_limit_on_source_binds():
+    with pytest.raises(nox.RecordingError, match="does not compile"):
+        resumed(deferred('Env.get("A");').recording.to_json(), max_source_size=10)

@@ -54,3 +54,13 @@ def test_a_program_that_does_not_compile_fails_each_run():
     with processes() as pool:
         results = nox.Runtime().map("main( {", [{}, {}], executor=pool)
         assert [each.error.type for each in results] == ["CompilationError"] * 2
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_equal_arguments_are_each_run(folder):
+    source = 'main(string log) { File.append(log, "x"); return Math.random(); }'
+    runtime = nox.Runtime(permissions=nox.Policy([nox.Allow("file", folder)]))
+    many_args = ({"log": str(folder / "log")} for _ in range(5))
+    with dask() as workers:
+        results = list(runtime.map(source, many_args, executor=workers))
+    assert len({each.data for each in results}) == len((folder / "log").read_text()) == 5

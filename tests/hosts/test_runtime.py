@@ -152,3 +152,41 @@ def test_an_async_handler_works_for_a_blocking_run_and_leaves_no_thread():
     before = threading.active_count()
     assert nox.Runtime(permissions=decide).run('main() { return Env.get("NOX_UNSET"); }').ok
     assert threading.active_count() <= before
+
+
+def doubled(times):
+    value = [1]
+    for _ in range(times):
+        value = [value, value]
+    return value
+
+
+def test_a_value_that_is_small_only_because_it_is_shared_is_held_to_the_limit():
+    plugin = nox.Module("P")
+
+    @plugin.function
+    def tree() -> list:
+        return doubled(60)
+
+    runtime = nox.Runtime(limits=nox.Limits(max_memory="1MB"), modules=[plugin])
+    source = "main(json d) { d[0].push(2); return d; }"
+
+    assert runtime.run(source, {"d": doubled(60)}).error.type == "MemoryLimitError"
+    assert runtime.session().evaluate(source, {"d": doubled(60)}).error.type == "MemoryLimitError"
+    assert runtime.run("main() { P.tree(); }").error.type == "MemoryLimitError"
+    assert runtime.run(source.replace("json", "int[][]"), {"d": doubled(1)}).data == [[1, 2], [1]]
+
+
+def test_copying_the_arguments_is_under_the_clock():
+    runtime = nox.Runtime(limits=nox.Limits(max_memory=0, max_time="50ms"))
+
+    assert runtime.run("main(json d) {}", {"d": doubled(60)}).error.type == "TimeoutError"
+
+
+def test_a_whole_double_will_do_for_an_int_if_it_is_exact():
+    def given(number):
+        source = "type P { int[] all; } main(int n, P p) { return [n, p.all[0]]; }"
+        result = nox.Runtime().run(source, {"n": number, "p": {"all": [number]}})
+        return result.value or result.error.type
+
+    assert list(map(given, [3.0, 3.5, 2.0**53, float("nan")])) == ["[3,3]", *["TypeError"] * 3]

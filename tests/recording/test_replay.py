@@ -203,6 +203,8 @@ def _edit(document, path, value):
         (["sources", -1, "text"], "main(string name) {}", "diverged"),
         (["sources", -1, "text"], "main(int other) {}", "do not fit its `main`"),
         (["sources", -1, "text"], "", "does not compile"),
+        (["arguments"], lambda _: "[" * 200_000, "damaged, at `arguments`"),
+        (["calls", 1, "json"], lambda _: f"[{'9' * 401}]", "does not fit in 64 bits"),
         (["ending", "result"], 1, "it ends otherwise"),
     ],
 )

@@ -111,3 +111,20 @@ def test_a_seed_repeats_a_run(cli, write):
     assert len({output("--seed=7"), output("--seed=-7"), output(), output()}) == 4
     before, after, _ = nox.Runtime(seed=7).run(source).data
     assert after - before == 6
+
+
+def test_a_method_is_reported_as_it_is_sent(report):
+    source = 'main() { Http.request("poſt", "http://a.test/"); }'
+    first, second = report(source)["permissions"]
+
+    assert first["capability"] == "http.post"
+    assert (second["capability"], second["after_redirect"]) == ("http.get", True)
+    assert nox.Runtime().compile(source).capabilities == {"http.post", "http.get"}
+
+
+def test_a_global_that_may_be_read_before_it_is_set_shows_nothing(report):
+    source = 'int n = f(); string p = "data/"; int f() { File.read(`${p}x`); return 1; }'
+
+    found = report(source + " main() { File.list(`${p}y`); }")
+
+    assert [each["resource"] for each in found["permissions"]] == [None, "data/y"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,13 +14,14 @@ from nox.host.operations.jobs import Job, once
 from nox.host.operations.text import IncomingText, NotText
 from nox.host.permissions import requests
 from nox.host.permissions.constraints import Objection, resolved_for
+from nox.host.permissions.paths import Unresolved
 from nox.host.permissions.requests import FileRequest
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.types import Value
 from nox.library.values import sizes
 
 if TYPE_CHECKING:
-    from nox.host.permissions.gate import Approval
+    from nox.host.permissions.approval import Approval
     from nox.host.sandbox import Sandbox
 
 _LONGEST_PATH = 4096
@@ -68,6 +69,13 @@ def _simple(
         return (yield from once(sandbox, lambda _: work(approval.request.path)))
 
 
+def _exists(sandbox: Sandbox, path: str) -> Task[bool]:
+    with _failing_as("look for", path), suppress(Unresolved):
+        approval = yield from _approve(sandbox, requests.FileMetadata, path)
+        return bool((yield from once(sandbox, lambda _: disk.exists(approval.request.path))))
+    return False
+
+
 def _list(sandbox: Sandbox, path: str) -> Task[list[str]]:
     meter = sandbox.meter
     with _failing_as("list", path):
@@ -89,14 +97,18 @@ def _list(sandbox: Sandbox, path: str) -> Task[list[str]]:
 def _approve(sandbox: Sandbox, kind: type[FileRequest], path: str) -> Task[Approval[FileRequest]]:
     if not 0 < len(path) <= _LONGEST_PATH or "\0" in path:
         raise ValueError(path)
-    # Even resolving a path can block, on a network file system.
-    resolved = yield from once(sandbox, lambda _: resolved_for(kind, path))
+    try:
+        # Even resolving a path can block, on a network file system.
+        resolved = yield from once(sandbox, lambda _: resolved_for(kind, path))
+    except Unresolved as ring:
+        # That there is a ring of links is told only to a script that may look there.
+        yield from sandbox.gate.approve(kind(ring.reached, location=sandbox.location), path)
+        raise
     return (yield from sandbox.gate.approve(kind(resolved, location=sandbox.location), path))
 
 
 def _check_size(approval: Approval[FileRequest], size: int) -> None:
-    most = approval.least("max_bytes")
-    if most is not None and size > most:
+    if (most := approval.exceeded("max_bytes", size)) is not None:
         raise approval.refusal(
             Objection("max_bytes", f"it is larger than the {most} bytes allowed")
         )
@@ -123,7 +135,7 @@ OPERATIONS: dict[str, Callable[..., Task[Value]]] = {
     "file.write": partial(_store, requests.FileWrite, disk.write),
     "file.append": partial(_store, requests.FileAppend, disk.append),
     "file.delete": partial(_simple, requests.FileDelete, "delete", disk.delete),
-    "file.exists": partial(_simple, requests.FileMetadata, "look for", disk.exists),
+    "file.exists": _exists,
     "file.metadata": partial(_simple, requests.FileMetadata, "look at", disk.metadata),
     "file.create_dir": partial(_simple, requests.FileCreateDirectory, "create", disk.create_folder),
     "file.list": _list,

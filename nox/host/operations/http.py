@@ -23,7 +23,7 @@ from nox.library.values import sizes
 from nox.syntax.diagnostics import shorten
 
 if TYPE_CHECKING:
-    from nox.host.permissions.gate import Approval
+    from nox.host.permissions.approval import Approval
     from nox.host.sandbox import Sandbox
 
 MOST_REDIRECTS = 10
@@ -141,10 +141,10 @@ class _Exchange:
                 return head, None
             # The status of a failure matters more than the encoding of its explanation.
             text = IncomingText(sandbox, head.charset, is_lenient=not 200 <= head.status < 300)
-            total, most = 0, self.approval.least("max_response_size")
+            total = 0
             while (chunk := (yield from job.next_item(self._check_time))) is not None:
                 total += len(chunk)
-                if most is not None and total > most:
+                if (most := self.approval.exceeded("max_response_size", total)) is not None:
                     reason = f"the reply is larger than the {most} bytes allowed"
                     raise self.approval.refusal(Objection("max_response_size", reason))
                 self._check_time()
@@ -177,7 +177,7 @@ class _Exchange:
 
     def _check_time(self) -> None:
         """The timeout covers the whole exchange, so a reply cannot outlast it by dripping."""
-        most = self.approval.least("timeout_ms")
-        if most is not None and (self.sandbox.timekeeper.elapsed() - self.started) * 1000 > most:
+        taken = (self.sandbox.timekeeper.elapsed() - self.started) * 1000
+        if (most := self.approval.exceeded("timeout_ms", taken)) is not None:
             reason = f"it timed out, taking longer than the {most} ms allowed"
             raise self.approval.refusal(Objection("timeout_ms", reason))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from nox.host.permissions.hosts import HostPattern
+from nox.host.permissions.targets import read_name, read_path
 from nox.records import record
 from nox.vm.units import COUNT, SIZE, Unit
 
@@ -74,11 +75,11 @@ class FileGrant(Grant):
 
     def __post_init__(self) -> None:
         self._amount("max_bytes", SIZE)
-        self._list("allowed_directories", lambda folder: _text(os.fspath(folder)))
-        self._list("allowed_extensions", lambda ending: "." + _text(ending).lstrip(".").lower())
+        self._list("allowed_directories", read_path)
+        self._list("allowed_extensions", lambda ending: "." + read_name(ending).lstrip(".").lower())
         self._switch("read_only")
         if self.rewritten_path is not None:
-            object.__setattr__(self, "rewritten_path", _text(os.fspath(self.rewritten_path)))
+            object.__setattr__(self, "rewritten_path", read_path(os.fspath(self.rewritten_path)))
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class HttpGrant(Grant):
     def __post_init__(self) -> None:
         self._amount("max_response_size", SIZE)
         self._amount("timeout_ms", COUNT)
-        self._list("allowed_domains", lambda domain: str(HostPattern.parse(_text(domain))))
+        self._list("allowed_domains", lambda domain: str(HostPattern.parse(read_name(domain))))
         self._list("allowed_ports", HostPattern.parse_port)
         self._switch("https_only")
 
@@ -104,7 +105,7 @@ class EnvGrant(Grant):
     allowed_var_names: Iterable[str] | None = None
 
     def __post_init__(self) -> None:
-        self._list("allowed_var_names", _text)
+        self._list("allowed_var_names", read_name)
 
 
 @dataclass(frozen=True)
@@ -113,12 +114,6 @@ class PluginGrant(Grant):
 
     family = "plugin"
     values: Mapping[str, object] = field(default_factory=dict)
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, str) or not value or "\0" in value:
-        raise ValueError(f"{value!r} is empty or not text")
-    return value
 
 
 @record

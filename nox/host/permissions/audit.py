@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from datetime import UTC, datetime
 
+from nox.host.permissions.policy import protection
 from nox.host.permissions.requests import (
     HttpRequest,
     PermissionRequest,
@@ -20,8 +21,9 @@ class AuditLog:
 
     def __init__(self, path: str) -> None:
         """Raises `OSError` at once if the file cannot be appended to."""
-        self.path = os.path.abspath(path)
+        self.path = os.path.join(os.getcwd(), path)  # After a link, `..` must stay as it is.
         self._append(b"")
+        self.protection = protection(self.path)
 
     def permission(
         self,

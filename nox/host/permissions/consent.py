@@ -7,9 +7,9 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from nox.host.paths import is_within
 from nox.host.permissions.answers import Decided, Denied, Extended, Granted, HttpGrant
 from nox.host.permissions.hosts import HostPattern
+from nox.host.permissions.paths import is_within
 from nox.host.permissions.requests import (
     FileList,
     FileRequest,

@@ -1,17 +1,19 @@
 """Whether a request keeps to a grant's constraints, as far as can be told beforehand."""
 
 import os
+import re
 from typing import NamedTuple
 
-from nox.host.paths import is_within, resolve_parent
 from nox.host.permissions.answers import EnvGrant, FileGrant, Grant, HttpGrant
 from nox.host.permissions.hosts import HostPattern
+from nox.host.permissions.paths import canonical, canonical_entry, is_within
 from nox.host.permissions.requests import (
     EnvRequest,
     FileCreateDirectory,
     FileDelete,
     FileList,
     FileMetadata,
+    FileRead,
     FileRequest,
     HttpRequest,
     PermissionRequest,
@@ -28,25 +30,35 @@ def breach(grant: Grant, request: PermissionRequest) -> Objection | None:
         return _file_breach(grant, request)
     if isinstance(grant, HttpGrant) and isinstance(request, HttpRequest):
         return _http_breach(grant, request)
-    if isinstance(grant, EnvGrant) and isinstance(request, EnvRequest):
-        names = grant.allowed_var_names
-        if names is not None and request.resource not in names:
+    if isinstance(grant, EnvGrant) and (names := grant.allowed_var_names) is not None:
+        is_other_name = isinstance(request, EnvRequest) and request.resource not in names
+        if is_other_name or reads_every_variable(request):
             return Objection("allowed_var_names", "it is not among the allowed names")
     return None
 
 
 def resolved_for(kind: type[FileRequest], path: str) -> str:
     """The path that a request of this kind really touches. Deleting a link spares its target."""
-    return resolve_parent(path) if kind is FileDelete else os.path.realpath(path)
+    return canonical_entry(path) if kind is FileDelete else canonical(path)
+
+
+def reads_every_variable(request: PermissionRequest) -> bool:
+    """Linux shows the environment of each process as a file."""
+    return isinstance(request, FileRead) and bool(re.fullmatch(r"/proc/.*/environ", request.path))
+
+
+def _is_under(path: str, folder: str | os.PathLike[str]) -> bool:
+    try:
+        return is_within(path, canonical(os.fspath(folder)))
+    except OSError:
+        return False
 
 
 def _file_breach(grant: FileGrant, request: FileRequest) -> Objection | None:
     if grant.read_only and request.changes:
         return Objection("read_only", "files are read-only")
     folders, endings = grant.allowed_directories, grant.allowed_extensions
-    if folders is not None and not any(
-        is_within(request.path, os.path.realpath(each)) for each in folders
-    ):
+    if folders is not None and not any(_is_under(request.path, each) for each in folders):
         return Objection("allowed_directories", "it is outside the allowed folders")
     if endings is None or request.path.lower().endswith(tuple(endings)):
         return None

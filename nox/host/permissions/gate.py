@@ -2,34 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from nox.host.needs import AskPermission, Task
-from nox.host.permissions.answers import Decided, Denied, FileGrant, Grant, Granted, HttpGrant
+from nox.host.permissions.answers import Decided, Denied, Grant, Granted, HttpGrant
+from nox.host.permissions.approval import Approval
 from nox.host.permissions.audit import AuditLog
 from nox.host.permissions.constraints import Objection, breach, resolved_for
 from nox.host.permissions.hosts import Address, HostPattern, as_address, is_public
 from nox.host.permissions.policy import Allow, Deny, Policy
 from nox.host.permissions.requests import SCHEMES, FileRequest, HttpRequest, PermissionRequest
-from nox.library.errors import ErrorType, Fault, quoted
-from nox.records import record
 
 _Request = TypeVar("_Request", bound=PermissionRequest)
-
-
-@record
-class Approval(Generic[_Request]):
-    request: _Request  # As it is to be carried out, so with any path rewritten.
-    as_written: str
-    grants: list[Grant]  # All of them bind.
-    rule: Allow | None
-
-    def least(self, constraint: str) -> int | None:
-        amounts = [getattr(grant, constraint, None) for grant in self.grants]
-        return min((amount for amount in amounts if amount is not None), default=None)
-
-    def refusal(self, objection: Objection) -> Fault:
-        return _refusal(self.request, self.as_written, objection)
 
 
 class Gate:
@@ -47,10 +31,12 @@ class Gate:
         self._ask = ask
         self._note = note
         self._uses = uses
+        self._denials = [rule for rule in self._policy.rules if isinstance(rule, Deny)]
+        self._denials += [*self._policy._protections, *([log.protection] if log else [])]
 
     def approve(self, request: _Request, as_written: str) -> Task[Approval[_Request]]:
         """Raises the SecurityError of a refusal, which names the resource only `as_written`."""
-        approval = Approval(request, as_written, [], None)
+        approval = Approval(request, as_written, self._count_use)
         objection, decided_by = self._ruled_out(request)
         if objection is None:
             objection, decided_by = yield from self._decide(approval)
@@ -61,11 +47,10 @@ class Gate:
         asked = {"capability": request.capability, "resource": request.resource}
         self._note(asked | {"refusal": objection and objection.reason, "by": decided_by})
         if objection:
-            raise _refusal(request, as_written, objection)
-        if approval.rule and approval.rule.uses:
-            name = self._name(approval.rule)
-            self._uses[name] = self._uses.get(name, 0) + 1
-        approval.grants += [
+            raise approval.refusal(objection, request)
+        for rule in approval.rules[:1]:
+            self._count_use(rule, 1)
+        approval.binding += [
             each for each in self._policy.restrictions if each.family == request.family
         ]
         return approval
@@ -82,11 +67,15 @@ class Gate:
         is_named = any(isinstance(rule, Allow) and not self._lapse(rule) for rule in naming)
         if is_public(address) or as_address(request.host) or is_named:
             return None
-        grants = [grant for grant in approval.grants if isinstance(grant, HttpGrant)]
-        lists = [grant.allowed_domains for grant in grants if grant.allowed_domains is not None]
-        patterns = [HostPattern.parse(domain) for domains in lists for domain in domains]
-        patterns += [approval.rule.host] if approval.rule and approval.rule.host else []
-        if not patterns or any(pattern.names(address, request.port) for pattern in patterns):
+
+        def reaches(rule: Allow | None) -> bool:
+            grants = [rule and rule.constraints, *approval.binding]
+            lists = [grant.allowed_domains for grant in grants if isinstance(grant, HttpGrant)]
+            patterns = [HostPattern.parse(domain) for each in lists for domain in each or ()]
+            patterns += [rule.host] if rule and rule.host else []
+            return not patterns or any(pattern.names(address, request.port) for pattern in patterns)
+
+        if approval.narrow(reaches) if approval.rules else reaches(None):
             return None
         return Objection("private_address", "its host resolves to a loopback or private address")
 
@@ -94,32 +83,26 @@ class Gate:
         """What no answer could allow, so that nobody is asked in vain."""
         if isinstance(request, HttpRequest) and request.parsed.scheme not in SCHEMES:
             return Objection("scheme", "only http and https URLs are allowed"), "sandbox"
-        for rule in self._policy.rules:
-            if isinstance(rule, Deny) and rule.covers(request) and not rule.has_expired:
+        for rule in self._denials:
+            if rule.covers(request) and not rule.has_expired:
                 return Objection("deny_rule", "a rule denies it"), f"rule: {rule}"
         breaches = (breach(restriction, request) for restriction in self._policy.restrictions)
         return next(filter(None, breaches), None), "restriction"
 
     def _decide(self, approval: Approval[Any]) -> Task[tuple[Objection | None, str]]:
         request = approval.request
-        covering = [
-            rule for rule in self._policy.rules if isinstance(rule, Allow) and rule.covers(request)
-        ]
-        usable = [rule for rule in covering if not self._lapse(rule)]
-        fitting = [
-            rule
-            for rule in usable
-            if not self._apply(Approval(request, "", [], rule), rule.constraints)
-        ]
-        if usable:
-            rule = approval.rule = (fitting or usable)[0]
-            return self._apply(approval, rule.constraints), f"rule: {rule}"
+        allowing = (rule for rule in self._policy.rules if isinstance(rule, Allow))
+        covering = sorted((rule for rule in allowing if rule.covers(request)), key=_precedence)
+        if usable := [rule for rule in covering if not self._lapse(rule)]:
+            return self._apply_rules(approval, usable)
         decided = yield from self._ask(AskPermission(request))
         answer = decided.answer
         if isinstance(answer, Granted):
             return None, decided.by
         if isinstance(answer, Grant) and answer.family == request.family:
-            return self._apply(approval, answer), decided.by
+            approval.binding.append(answer)
+            approval.request, objection = self._under(answer, request)
+            return objection, decided.by
         if covering and decided.by == "default":
             return self._lapse(covering[0]), decided.by
         wrong = (
@@ -127,6 +110,23 @@ class Gate:
         )
         reason = str(answer.reason) if isinstance(answer, Denied) else wrong
         return Objection("not_allowed", reason or Denied().reason), decided.by
+
+    def _apply_rules(
+        self, approval: Approval[Any], usable: list[Allow]
+    ) -> tuple[Objection | None, str]:
+        outcomes = {rule: self._under(rule.constraints, approval.request) for rule in usable}
+        fitting = [rule for rule in usable if outcomes[rule][1] is None]
+        first = (fitting or usable)[0]
+        approval.request, objection = outcomes[first]
+        # A rule with `uses` is spared while one without will do.
+        alike = (rule for rule in fitting if outcomes[rule][0] == approval.request)
+        approval.rules = sorted(alike, key=lambda rule: rule.uses is not None)
+        return objection, f"rule: {next(iter(approval.rules), first)}"
+
+    def _count_use(self, rule: Allow, change: int) -> None:
+        if rule.uses:
+            name = self._name(rule)
+            self._uses[name] = self._uses.get(name, 0) + change
 
     def _lapse(self, rule: Allow) -> Objection | None:
         if rule.has_expired:
@@ -140,32 +140,22 @@ class Gate:
         alike = [each for each in self._policy.rules if str(each) == str(rule)]
         return f"{rule} #{alike.index(rule) + 1}"
 
-    def _apply(self, approval: Approval[Any], grant: Grant | None) -> Objection | None:
-        if grant is None:
-            return None
-        request = approval.request
-        if (
-            isinstance(grant, FileGrant)
-            and grant.rewritten_path
-            and isinstance(request, FileRequest)
-        ):
-            path = resolved_for(type(request), str(grant.rewritten_path))
-            approval.request = replace(request, path=path)
-            if objection := self._ruled_out(approval.request)[0]:
-                return objection
-        approval.grants.append(grant)
-        return breach(grant, approval.request)
+    def _under(self, grant: Grant | None, request: _Request) -> tuple[_Request, Objection | None]:
+        """The request as a grant would have it carried out, and what then stands in its way."""
+        if (path := getattr(grant, "rewritten_path", None)) and isinstance(request, FileRequest):
+            request = replace(request, path=resolved_for(type(request), path))
+            if objection := self._ruled_out(request)[0]:
+                return request, objection
+        return request, breach(grant, request) if grant else None
 
 
-def _refusal(request: PermissionRequest, as_written: str, objection: Objection) -> Fault:
-    # A resolved path would tell the script where it runs and where links lead, so only the host
-    # gets that, in the details.
-    message = f"Permission denied for {request.capability} of {quoted(as_written)}: "
-    details: dict[str, object] = {
-        "capability": request.capability,
-        "resource": request.resource,
-        "cause": objection.cause,
-    }
-    return Fault(
-        ErrorType.SECURITY, message + objection.reason.removesuffix(".") + ".", None, details
+def _precedence(rule: Allow) -> tuple[object, ...]:
+    """The narrowest first. Nothing here depends on the order in which the rules were written."""
+    place = rule._place.resolved if rule._place else rule.target
+    return (
+        -len(place or ""),
+        not getattr(rule.constraints, "rewritten_path", None),
+        not rule.capabilities.isdisjoint(("*", rule.family)),
+        len(rule.capabilities),
+        f"{rule} {rule.constraints} {rule.uses} {rule.expires}",
     )

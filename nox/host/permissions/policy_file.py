@@ -2,14 +2,17 @@
 
 import dataclasses
 import os
+import re
 import tomllib
 from collections.abc import Iterable
 from datetime import date, datetime, time
+from pathlib import PurePath
 from typing import Any
 
 from nox.host.loaders import cause_of
 from nox.host.permissions.answers import EnvGrant, FileGrant, Grant, HttpGrant
 from nox.host.permissions.policy import Allow, Deny, Rule
+from nox.host.permissions.targets import read_path
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import closest
 from nox.syntax.source import LINE_END
@@ -23,12 +26,16 @@ _GRANT_OF_KEY = {
     for grant in (FileGrant, HttpGrant, EnvGrant)
     for field in dataclasses.fields(grant)
 }
+_KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_LONG_DOTTED_KEY = rf"(?m)(?:^|[{{,])[ \t\[]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{100}}"
 _RULE_KEYS = ("capability", "target", "expires")
 
 
 def read_policy(path: str) -> tuple[list[Allow | Deny], list[Grant], Limits]:
     """Relative paths in the file start at its own folder."""
     folder = os.path.dirname(os.path.abspath(path))
+    if os.pardir in PurePath(path).parts:  # After a link, `..` is not where it seems to be.
+        folder = os.path.realpath(os.path.dirname(path))
     section = ""
     try:
         document = _read_document(path)
@@ -62,7 +69,10 @@ def _read_document(path: str) -> dict[str, Any]:
             data = file.read(_LARGEST_FILE + 1)
         if len(data) > _LARGEST_FILE:
             raise ValueError("It is larger than 1MB.")
-        document = tomllib.loads(LINE_END.sub("\n", decode(data)))
+        text = LINE_END.sub("\n", decode(data))
+        if re.search(_LONG_DOTTED_KEY, text):
+            raise RecursionError  # The parser's time and memory grow with the square of its parts.
+        document = tomllib.loads(text)
     except OSError as problem:
         raise ValueError(f"It cannot be read: {cause_of(problem)}.") from None
     except EncodingError as problem:
@@ -119,7 +129,7 @@ def _scope(table: dict[str, Any], folder: str) -> tuple[Any, str | None, Any]:
     if target is not None and not isinstance(target, str):
         raise ValueError("`target` must be one string. Write a rule for each target.")
     if target and Rule(capability).family == "file":
-        target = _from_folder(target, folder)
+        target = read_path(target, folder)
     if type(expires) is date:
         expires = datetime.combine(expires, time())
     return capability, target, expires
@@ -129,17 +139,11 @@ def _grants(table: dict[str, Any], folder: str) -> list[Grant]:
     values = {key: value for key, value in table.items() if key in _GRANT_OF_KEY}
     if isinstance(values.get("allowed_directories"), list):
         values["allowed_directories"] = [
-            _from_folder(each, folder) for each in values["allowed_directories"]
+            read_path(each, folder) for each in values["allowed_directories"]
         ]
     if "rewritten_path" in values:
-        values["rewritten_path"] = _from_folder(values["rewritten_path"], folder)
+        values["rewritten_path"] = read_path(values["rewritten_path"], folder)
     kinds = dict.fromkeys(_GRANT_OF_KEY[key] for key in values)
     return [
         kind(**{key: values[key] for key in values if _GRANT_OF_KEY[key] is kind}) for kind in kinds
     ]
-
-
-def _from_folder(path: object, folder: str) -> str:
-    if not isinstance(path, str) or not path:
-        raise ValueError(f"{path!r} is not a path.")
-    return os.path.join(folder, os.path.expanduser(path))

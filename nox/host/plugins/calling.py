@@ -7,12 +7,11 @@ import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from nox.host.arguments import unmetered
 from nox.host.needs import Task
 from nox.host.plugins.context import AsyncPluginContext, Denial, PluginContext, Services
 from nox.host.plugins.running import Raised, elsewhere, inline
 from nox.host.plugins.shapes import Mismatch, Shape
-from nox.host.values import charge_for, imported
+from nox.host.values import Copier, charge_for
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
 from nox.library.types import VOID, Type, Value, with_article
@@ -67,9 +66,12 @@ def call_plugin(sandbox: Sandbox, call: HostCall) -> Task[Value]:
         outcome = yield from inline(sandbox, services, invoke)
     if isinstance(outcome, Raised):
         raise _failure(plugin, outcome.problem)
-    value = _result(plugin, outcome)
+    meter = sandbox.meter
+    value = yield from sandbox.metered(
+        lambda: _result(plugin, outcome, Copier(meter, meter.limits["max_memory"]))
+    )
     if value is not None and not plugin.result.is_primitive:
-        yield from sandbox.metered(lambda: charge_for(sandbox.meter, value))
+        yield from sandbox.metered(lambda: charge_for(meter, value))
     return value
 
 
@@ -89,13 +91,13 @@ def _arguments(plugin: PluginFunction, values: tuple[Value, ...]) -> list[object
     return arguments
 
 
-def _result(plugin: PluginFunction, returned: object) -> Value:
+def _result(plugin: PluginFunction, returned: object, copier: Copier) -> Value:
     if plugin.result is VOID:
         return None
     try:
-        value = imported(returned, plugin.result)
+        value = copier.imported(returned, plugin.result)
         is_scalar = type(value) is plugin.result.held_as and type(value) not in (list, dict)
-        if not is_scalar and (cause := mismatch(unmetered(), value, plugin.result)):
+        if not is_scalar and (cause := mismatch(copier.context, value, plugin.result)):
             raise ValueError(cause)
     except ValueError as problem:
         message = f"`{plugin.name}` must return {with_article(plugin.result)}, but {problem}."

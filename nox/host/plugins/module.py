@@ -6,10 +6,11 @@ import typing
 from collections.abc import Callable, Iterable
 from typing import Any, TypedDict, TypeVar, Unpack, overload
 
+from nox.host.arguments import unmetered
 from nox.host.plugins.calling import PluginFunction
 from nox.host.plugins.context import AsyncPluginContext, PluginContext
 from nox.host.plugins.shapes import Mismatch, Shape, Shapes, is_name
-from nox.host.values import exported, imported
+from nox.host.values import Copier, exported
 from nox.library import STANDARD_LIBRARY
 from nox.library.context import Context
 from nox.library.registry import REQUIRED, Effect, Group, HostCall, Parameter
@@ -169,7 +170,7 @@ def _parameter(name: str, shape: Shape, default: object) -> Parameter:
     if default is inspect.Parameter.empty:
         return Parameter(name, shape.type, REQUIRED, accepts_null=shape.is_optional)
     try:
-        value = imported(default, shape.type)
+        value = Copier(unmetered()).imported(default, shape.type)
         shape.convert(value)
     except (ValueError, Mismatch) as problem:
         raise TypeError(f"has a default that does not fit: {problem}") from None

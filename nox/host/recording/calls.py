@@ -7,8 +7,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from nox.host.arguments import unmetered
+from nox.host.json_text import as_json_text, from_json_text
 from nox.host.needs import Refused, Task
 from nox.host.operations import perform
+from nox.host.recording.ceilings import Ceilings
 from nox.host.recording.journal import Entry, RecordingError
 from nox.library.errors import ErrorType, Fault
 from nox.library.namespaces.http import METHODS
@@ -19,7 +21,6 @@ from nox.library.values.building import chunks
 from nox.library.values.casting import mismatch
 from nox.library.values.numbers import WideInt, json_integer
 from nox.syntax.diagnostics import shorten
-from nox.syntax.recursion import with_room
 from nox.vm.events import Trip
 
 if TYPE_CHECKING:
@@ -37,18 +38,21 @@ def journaled(sandbox: Sandbox, recorder: Recorder, call: HostCall) -> Task[Valu
     about = [shorten(each) for each in call.arguments[:2] if type(each) is str]
     asked: Entry = {"operation": call.operation, "about": about}
     entry = recorder.journal.next_call(asked)
-    return _replayed(sandbox, entry) if entry else _recorded(sandbox, recorder, call, asked)
+    return (
+        _replayed(sandbox, recorder, entry) if entry else _recorded(sandbox, recorder, call, asked)
+    )
 
 
 def _recorded(sandbox: Sandbox, recorder: Recorder, call: HostCall, entry: Entry) -> Task[Value]:
     recorder.return_to_present()
     meter = sandbox.meter
-    used, limits, allocated = meter.used.copy(), meter.limits.copy(), meter.allocated
+    used, limits, allocated = meter.used.copy(), recorder.ceilings.recorded(), meter.allocated
     recorder.call_entry = entry
 
     def finish(**outcome: object) -> None:
         spent = {kind: meter.used[kind] - used[kind] for kind in TOTALS}
-        raised = {kind: each for kind, each in meter.limits.items() if each != limits[kind]}
+        now = recorder.ceilings.recorded()
+        raised = {kind: each for kind, each in now.items() if each != limits[kind]}
         facts = {
             "used": {kind: amount for kind, amount in spent.items() if amount},
             "extended": {kind: each for kind, each in raised.items() if kind not in TIME_LIMITS},
@@ -91,10 +95,10 @@ def _size_as_json(answer: Value) -> int:
     )
 
 
-def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:
+def _replayed(sandbox: Sandbox, recorder: Recorder, entry: Entry) -> Task[Value]:
     meter = sandbox.meter
     for kind, limit in entry.get("extended", {}).items():
-        meter.extend(kind, limit)
+        recorder.ceilings.follow(kind, limit)
     for kind, amount in entry.get("used", {}).items():
         meter.used[kind] += amount
     for text in entry.get("yields", ()):
@@ -104,7 +108,7 @@ def _replayed(sandbox: Sandbox, entry: Entry) -> Task[Value]:
     if "error" in entry:
         raise recorded_fault(entry["error"])
     if "guard" in entry:
-        raise recorded_refusal(entry["guard"])
+        raise recorded_refusal(entry["guard"], recorder.ceilings)
     answer = entry["text"] if "text" in entry else _read_answer(sandbox, entry["json"])
     if entry.get("then") == "http.request" and _is_hop(answer):
         return HostCall(entry["then"], tuple(answer))
@@ -123,7 +127,7 @@ def _read_answer(sandbox: Sandbox, text: str) -> Value:
                 raise RecordingError("The recording is damaged: an int does not fit in 64 bits.")
         return number
 
-    return with_room(lambda: json.loads(text, parse_int=read_integer))
+    return from_json_text(text, read_integer)
 
 
 def _is_hop(arguments: Value) -> bool:
@@ -151,15 +155,6 @@ def replace_answer(entry: Entry, outcome: Entry) -> None:
     entry.update(outcome)
 
 
-def as_json_text(value: Value) -> str:
-    """Text inside the recording, so that NaN survives, and no later change to the value shows."""
-    return with_room(lambda: json.dumps(value, ensure_ascii=False, separators=(",", ":")))
-
-
-def from_json_text(text: str) -> Value:
-    return with_room(lambda: json.loads(text))
-
-
 def fault_entry(fault: Fault) -> Entry:
     return {
         "type": str(fault.type),
@@ -178,5 +173,6 @@ def guard_entry(refusal: Refused) -> Entry:
     return {"kind": trip.kind, "used": trip.used, "limit": trip.limit, "reason": refusal.reason}
 
 
-def recorded_refusal(entry: Entry) -> Refused:
-    return Refused(Trip(entry["kind"], entry["used"], entry["limit"]), entry["reason"])
+def recorded_refusal(entry: Entry, ceilings: Ceilings) -> Refused:
+    limit = ceilings.capped(entry["kind"], entry["limit"])  # The handler's grace starts from it.
+    return Refused(Trip(entry["kind"], entry["used"], limit), entry["reason"])

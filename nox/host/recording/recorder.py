@@ -7,17 +7,19 @@ import math
 from typing import TYPE_CHECKING
 
 from nox.analysis.model import Function
+from nox.host.json_text import as_json_text
 from nox.host.needs import Refused, Task
 from nox.host.recording import calls
 from nox.host.recording.calls import TIME_LIMITS
+from nox.host.recording.ceilings import Ceilings
 from nox.host.recording.journal import Entry, Journal, digest, diverged
 from nox.host.recording.stored import Recording, new_recording
 from nox.host.results import Result
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
 from nox.library.types import Value
-from nox.vm.events import Event, Failed, Interrupted, Trip
-from nox.vm.limits import LIMITS
+from nox.vm.events import Event, Failed, Interrupted, Trip, guard_fault
+from nox.vm.limits import LIMITS, Limits
 
 if TYPE_CHECKING:
     from nox.host.permissions.requests import PermissionRequest, ResourceRequest
@@ -33,6 +35,9 @@ class Recorder:
         self.journal = Journal(lambda: meter.limits["max_memory"] * share)
         self.call_entry: Entry | None = None  # Of the host call that is being made.
         self.repeats_yields = False
+        self.ceilings = Ceilings(meter, Limits())
+        self._first_limits = sandbox.settings.limits
+        self._is_cut_off = False  # By a ceiling, before it had caught up with its recording.
         self._sandbox = sandbox
         self._is_wanted = is_wanted
         self._arguments = "{}"
@@ -56,6 +61,15 @@ class Recorder:
         sandbox.timekeeper.entropy = document["entropy"]
         sandbox.timekeeper.is_in_past = True
 
+    def resume(self, recording: Recording, recorded: Limits, chosen: Limits) -> None:
+        """As `load`, under the limits that the resuming host has chosen."""
+        self.load(recording)
+        self._first_limits, self.ceilings = recorded, Ceilings(self._sandbox.meter, chosen)
+        self._sandbox.timekeeper.counts_replay = bool(self.ceilings)
+        for kind in LIMITS:
+            is_off = kind in TIME_LIMITS or not getattr(recorded, kind)  # Time is off until later.
+            self.ceilings.follow(kind, math.inf if is_off else getattr(recorded, kind))
+
     def replay(self, recording: Recording) -> None:
         """As `load`, but the run says all that it said, and never goes beyond its recording."""
         self.load(recording)
@@ -77,7 +91,7 @@ class Recorder:
         clock.wall.set(present["elapsed"])
         clock.cpu.set(present["cpu"])
         for kind, limit in present["limits"].items():
-            self._sandbox.meter.extend(kind, limit or math.inf)
+            self.ceilings.follow(kind, limit or math.inf)
 
     def run_machine(self, budget: int) -> Event:
         machine, stop = self._sandbox.machine, self.journal.coming_stop
@@ -87,7 +101,7 @@ class Recorder:
             if budget <= 0:
                 self.journal.cursor.stops += 1
                 if "guard" in stop:
-                    raise calls.recorded_refusal(stop["guard"])
+                    raise calls.recorded_refusal(stop["guard"], self.ceilings)
                 raise calls.recorded_fault(stop["error"])
         was_over, event = machine.outcome, machine.run(budget)
         if isinstance(event, Failed) and isinstance(event.fault, Interrupted) and not was_over:
@@ -100,13 +114,26 @@ class Recorder:
         self._answered = recorded[-1] if recorded else None
         return answer
 
-    def extension(self, trip: Trip) -> Task[float]:
+    def lift_ceiling(self, trip: Trip, *, is_in_call: bool) -> Task[None]:
+        """The recorded run did not trip here, so only a refusal is kept, as with time."""
+        try:
+            self.ceilings.lift(trip.kind, (yield from self._sandbox.new_limit(trip)))
+        except Refused as refusal:
+            if self._sandbox.timekeeper.is_in_past:
+                self._is_cut_off = True  # A handler would take it off its recorded path.
+                raise guard_fault(trip, refusal.reason, Interrupted) from None
+            if not is_in_call:
+                self._add_stop(guard=calls.guard_entry(refusal))
+            raise
+
+    def extension(self, trip: Trip) -> Task[None]:
         """Time runs out at no set place, so only where that ended the run is kept."""
         is_of_time = trip.kind in TIME_LIMITS
         if not is_of_time and (answer := self.journal.next_extension(trip.kind)):
             if answer["new_limit"] is None:
                 raise Refused(trip, answer["reason"])
-            return int(answer["new_limit"])
+            self.ceilings.follow(trip.kind, int(answer["new_limit"]))
+            return
         self.return_to_present()
         try:
             new_limit = yield from self._sandbox.new_limit(trip)
@@ -121,11 +148,12 @@ class Recorder:
             raise
         if not is_of_time:
             self.journal.add_extension(trip.kind, {"new_limit": new_limit, "reason": None})
-        return new_limit
+        self._sandbox.meter.extend(trip.kind, new_limit)
 
-    def note_arguments(self, main: Function, bound: dict[int, Value]) -> None:
+    def note_arguments(self, main: Function, bound: dict[int, Value], size: int) -> None:
         named = {main.parameters[position].name: value for position, value in bound.items()}
-        self._arguments = calls.as_json_text(named) if named else "{}"
+        if named and self.journal.could_keep(size):
+            self._arguments = as_json_text(named)
 
     def note_yield(self, text: str) -> bool:
         """Whether the host is to be given it."""
@@ -146,6 +174,8 @@ class Recorder:
 
     def conclude(self, result: Result) -> Result:
         """Raises `RecordingError` if a replayed run has not ended as it first did."""
+        if self._is_cut_off:
+            return result
         error, outcome = result.error, self._sandbox.machine.outcome
         if (
             self._answered
@@ -180,7 +210,7 @@ class Recorder:
         self._answered = None
 
     def _clocks(self) -> Entry:
-        clock, limits = self._sandbox.timekeeper, self._sandbox.meter.limits
+        clock, limits = self._sandbox.timekeeper, self.ceilings.recorded()
         if clock.is_in_past:
             return self._present
         return {
@@ -198,7 +228,7 @@ class Recorder:
             sources=sandbox.program.sources(),
             plugins=[plugin.name for plugin in sandbox.program.plugins],
             arguments=self._arguments,
-            limits={name: getattr(sandbox.settings.limits, name) for name in LIMITS},
+            limits={name: getattr(self._first_limits, name) for name in LIMITS},
             seed=sandbox.timekeeper.seed,
             entropy=sandbox.timekeeper.entropy,
             calls=journal.calls,

@@ -8,7 +8,8 @@ import math
 from collections.abc import Callable, Container
 from typing import Any
 
-from nox.host.recording.calls import TIME_LIMITS, TOTALS, from_json_text
+from nox.host.json_text import from_json_text
+from nox.host.recording.calls import TIME_LIMITS, TOTALS
 from nox.library.errors import ErrorType
 from nox.syntax.tokens import INT_MAX, INT_MIN
 from nox.vm.limits import LIMITS
@@ -33,8 +34,13 @@ def _reading(value: Any) -> bool:
 
 
 def _json_text(value: Any) -> bool:
-    from_json_text(value)
-    return True
+    if type(value) is str:
+        from_json_text(value)
+    return type(value) is str
+
+
+def _detail(value: Any) -> bool:
+    return type(value) in (str, bool, type(None)) or _moment(value)
 
 
 def _one_of(names: Container[str]) -> Callable[[Any], bool]:
@@ -43,7 +49,7 @@ def _one_of(names: Container[str]) -> Callable[[Any], bool]:
 
 _TEXT_OR_NULL = (str, type(None))
 _ERROR_TYPE = _one_of({str(each) for each in ErrorType})
-_DETAILS = {"omittedFrames?": _count, "*": lambda value: True}
+_DETAILS = {"omittedFrames?": _count, "*": _detail}
 _ERROR = {"type": _ERROR_TYPE, "message": str, "suggestion": _TEXT_OR_NULL, "details": _DETAILS}
 _GUARD = {"kind": _one_of(LIMITS), "used": _amount, "limit": _amount, "reason": _TEXT_OR_NULL}
 _CALL = {
@@ -67,9 +73,9 @@ _DOCUMENT = {
     "nox": str,
     "sources": [{"key": str, "name": str, "text": str, "imports": {"*": str}}],
     "plugins": [str],
-    "arguments": lambda text: type(from_json_text(text)) is dict,
+    "arguments": lambda text: _json_text(text) and type(from_json_text(text)) is dict,
     "limits": {f"{kind}?": _amount for kind in LIMITS},
-    "seed": (int, type(None)),
+    "seed": (lambda seed: type(seed) is int and bool(str(seed)), type(None)),
     "entropy": _TEXT_OR_NULL,
     "calls": [tuple(_CALL | outcome for outcome in _OUTCOMES)],
     "clock": [_reading],
@@ -116,6 +122,8 @@ def _flaw(value: Any, shape: Any) -> str | None:
         for key in shape:
             if key[-1] not in "?*" and key not in value:
                 return f".{key}"
+        if not all(type(key) is str for key in value):
+            return ""
         parts = [
             (f".{key}", each, shape.get(key) or shape.get(f"{key}?") or shape.get("*", ()))
             for key, each in value.items()

@@ -8,13 +8,15 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from nox.analysis.loading import Unloadable
-from nox.host.arguments import BadArgument, bind_arguments
+from nox.host.arguments import BadArgument, bind_arguments, unmetered
+from nox.host.json_text import from_json_text
 from nox.host.loaders import cause_of
 from nox.host.paths import replace_file
+from nox.host.permissions.paths import canonical
 from nox.host.program import Compiled, CompileError, compile_sources
-from nox.host.recording.calls import from_json_text
 from nox.host.recording.journal import RecordingError
 from nox.host.recording.schema import FORMAT, flaw
+from nox.host.values import Copier
 from nox.syntax.decoding import decode
 from nox.syntax.diagnostics import shorten
 from nox.version import __version__
@@ -52,10 +54,10 @@ class Recording:
                 start = file.read(_GLANCE)
                 if b"{" not in start:  # Whatever it is, it may be endless.
                     raise ValueError("it does not hold a JSON object")
-                document = json.loads(decode(start + file.read()))
+                document = from_json_text(decode(start + file.read()))
         except OSError as problem:
             raise RecordingError(f"Cannot read `{os.fspath(path)}`: {cause_of(problem)}.") from None
-        except (ValueError, RecursionError) as problem:
+        except ValueError as problem:
             message = f"`{os.fspath(path)}` is damaged, or is not a recording: {problem}."
             raise RecordingError(message) from None
         return cls(document)
@@ -63,7 +65,8 @@ class Recording:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it all at once or not at all, readable by its owner only."""
         pieces = json.JSONEncoder(indent=1).iterencode(self._document)
-        replace_file(os.path.realpath(path), (piece.encode() for piece in pieces), mode=0o600)
+        chunks = (piece.encode() for piece in pieces)
+        replace_file(canonical(os.fspath(path)), chunks, is_private=True)
 
     def to_json(self) -> dict[str, Any]:
         """As plain values, ready for `json.dumps`."""
@@ -87,13 +90,16 @@ def new_recording(**parts: object) -> Recording:
 class RecordedRun:
     """What a recorded run started from."""
 
-    def __init__(self, recording: Recording, plugins: Sequence[Module]) -> None:
+    def __init__(
+        self, recording: Recording, plugins: Sequence[Module], chosen: Limits | None = None
+    ) -> None:
+        """`chosen` are the limits that a resuming host has set."""
         document = recording._document
         self.arguments: dict[str, Any] = from_json_text(document["arguments"])
         self.seed: int | None = document["seed"]
         try:
             self.limits = Limits(**document["limits"])
-            self.program: Compiled = compile_sources(document["sources"], plugins)
+            self.program: Compiled = compile_sources(document["sources"], plugins, chosen)
         except CompileError as problem:
             missing = set(document["plugins"]) - {plugin.name for plugin in plugins}
             cause = f"it needs the plugin `{shorten(min(missing))}`." if missing else str(problem)
@@ -104,7 +110,7 @@ class RecordedRun:
         if main is None:
             raise RecordingError("The recorded program does not compile: it has no `main`.")
         try:
-            bind_arguments(main, self.arguments)
+            bind_arguments(main, self.arguments, Copier(unmetered()))
         except BadArgument:
             raise RecordingError("The recorded arguments do not fit its `main`.") from None
 

@@ -12,11 +12,11 @@ from nox.analysis.loading import Loader, SourceFile
 from nox.analysis.model import Definition, Function, Variable
 from nox.analysis.snippets import LAST_VALUE, CheckedSnippet, Names
 from nox.bytecode.expressions import Numbering
-from nox.host.arguments import BadArgument, bind_arguments, unmetered
+from nox.host.arguments import unmetered
 from nox.host.needs import Task
 from nox.host.plugins import library_with
 from nox.host.program import Compiled, compile_program
-from nox.host.results import Result, ScriptError, compilation_error
+from nox.host.results import Result, compilation_error
 from nox.host.sandbox import Sandbox
 from nox.host.session.definitions import Change, Definitions
 from nox.host.session.image import Image
@@ -124,10 +124,9 @@ class Workbench:
             if initialisers is None:
                 diagnostics = self.objections(change)
                 return Evaluation(Result(error=compilation_error(diagnostics)), diagnostics)
-            try:
-                bound = bind_arguments(main, arguments or {}) if main else {}
-            except BadArgument as fault:
-                return Evaluation(Result(error=ScriptError(fault)), change.diagnostics)
+            bound = self._bound(main, arguments or {}) if main else {}
+            if isinstance(bound, Result):
+                return Evaluation(bound, change.diagnostics)
             calls: list[tuple[int, dict[int, Value]]] = [
                 (number, {}) for number in (*initialisers, numbers[checked.body])
             ]
@@ -136,6 +135,13 @@ class Workbench:
             if evaluation.result.ok:
                 self._commit(change, evaluation)
             return evaluation
+
+    def _bound(self, main: Function, arguments: Mapping[str, object]) -> dict[int, Value] | Result:
+        self.sandbox.timekeeper.start()
+        try:
+            return self.sandbox.bind(main, arguments)
+        finally:
+            self.sandbox.timekeeper.stop()
 
     def objections(self, change: Change) -> list[Diagnostic]:
         """Why an input could not be installed."""
