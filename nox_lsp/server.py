@@ -8,13 +8,12 @@ from typing import Any
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
-from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from nox.host.permissions.paths import is_within
 from nox.host.plugins import library_with
 from nox.host.plugins.loading import load_plugins
-from nox.version import __version__
+from nox_lsp.connection import Connection
 from nox_lsp.features import calls, decorations, edits, navigation, outline, rename, typing_aids
 from nox_lsp.features.diagnostics import diagnostics
 from nox_lsp.workspace import Workspace
@@ -23,6 +22,11 @@ _PAUSE = 0.04  # Seconds without an edit.
 _REQUEST_FAILED = -32803
 _FILES = types.FileOperationRegistrationOptions(
     [types.FileOperationFilter(types.FileOperationPattern("**"))]
+)
+_WATCHING = types.Registration(
+    "scripts",
+    types.WORKSPACE_DID_CHANGE_WATCHED_FILES,
+    types.DidChangeWatchedFilesRegistrationOptions([types.FileSystemWatcher("**/*.nox")]),
 )
 _REQUESTS: list[tuple[str, Callable[[Workspace, Any], object], object]] = [
     (
@@ -51,18 +55,13 @@ _REQUESTS: list[tuple[str, Callable[[Workspace, Any], object], object]] = [
     (types.TEXT_DOCUMENT_INLAY_HINT, decorations.inlay_hints, None),
     (types.TEXT_DOCUMENT_CODE_LENS, decorations.code_lenses, None),
     (types.TEXT_DOCUMENT_FORMATTING, edits.formatting, None),
-    (
-        types.TEXT_DOCUMENT_CODE_ACTION,
-        edits.code_actions,
-        types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix]),
-    ),
 ]
 
 
 class Server:
     def __init__(self, plugins: Sequence[str] = ()) -> None:
         """`plugins` are loaded along with those of the client's settings."""
-        self.connection = LanguageServer("nox", __version__, types.TextDocumentSyncKind.Full)
+        self.connection = Connection()
         self._workspace = Workspace()
         self._plugins = list(plugins)
         self._has_grammar = False
@@ -96,7 +95,18 @@ class Server:
     def _colours(self, params: types.SemanticTokensParams) -> types.SemanticTokens:
         return decorations.semantic_tokens(self._workspace, params, has_grammar=self._has_grammar)
 
+    def _code_actions(self, params: types.CodeActionParams) -> list[types.CodeAction]:
+        only = params.context.only
+        is_wanted = not only or any(kind in ("", types.CodeActionKind.QuickFix) for kind in only)
+        return edits.code_actions(self._workspace, params) if is_wanted else []
+
     def _initialize(self, params: types.InitializeParams) -> None:
+        client = self._workspace.client = self.connection.protocol.client
+        kinds = types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix])
+        if client.has("textDocument.codeAction.codeActionLiteralSupport"):
+            self._on(types.TEXT_DOCUMENT_CODE_ACTION, self._code_actions, kinds)
+        else:  # It takes only commands, and a fix is an edit.
+            self._on(types.TEXT_DOCUMENT_CODE_ACTION, lambda _: [])
         options = params.initialization_options
         options = options if isinstance(options, dict) else {}
         named = options.get("plugins")
@@ -112,6 +122,8 @@ class Server:
             message = types.ShowMessageParams(types.MessageType.Error, str(problem))
             self.connection.window_show_message(message)
         self._read_folders()
+        if self._workspace.client.has("workspace.didChangeWatchedFiles.dynamicRegistration"):
+            self.connection.client_register_capability(types.RegistrationParams([_WATCHING]))
         gc.freeze()  # Or every collection during a check would go through all the protocol's types.
 
     def _read_folders(self) -> None:
@@ -133,10 +145,11 @@ class Server:
         self.connection.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
 
     def _changed_on_disk(self, params: types.DidChangeWatchedFilesParams) -> None:
+        """An open document stays open: some editors save by deleting a file and making it anew."""
         for change in params.changes:
-            if change.type == types.FileChangeType.Deleted:
-                self._delete(change.uri)
-            self._schedule(self._workspace.forget(self._workspace.key(change.uri)))
+            may_be_folder = change.type == types.FileChangeType.Deleted
+            key = None if may_be_folder else self._workspace.key(change.uri)
+            self._schedule(self._workspace.forget(key))
 
     def _deleted(self, params: types.DeleteFilesParams) -> None:
         for file in params.files:
@@ -159,7 +172,7 @@ class Server:
         """One at a time, so that requests are answered in between."""
         workspace = self._workspace
         self._stale &= workspace.texts.keys()
-        if not self._stale:
+        if not self._stale or self.connection.protocol.is_over:
             return
         key = self._stale.pop()
         self._timer = asyncio.get_running_loop().call_later(0, self._publish)

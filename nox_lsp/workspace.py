@@ -20,6 +20,7 @@ from nox.library import STANDARD_LIBRARY
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.source import Spanned
 from nox.vm.limits import Limits
+from nox_lsp.client import Client
 from nox_lsp.positions import Positions
 
 LIMITS = Limits()
@@ -45,6 +46,7 @@ class Workspace:
     def __init__(self) -> None:
         self.folders: list[str] = []
         self.encoding = "utf-16"
+        self.client = Client({})
         self.library = STANDARD_LIBRARY
         self.texts: dict[str, str] = {}  # Of the open ones.
         self._uris: dict[str, str] = {}

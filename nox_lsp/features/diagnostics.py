@@ -7,6 +7,7 @@ from nox.analysis.model import Module
 from nox.syntax.diagnostics import Diagnostic, counted
 from nox_lsp.workspace import Document, Workspace
 
+_PUBLISHING = "textDocument.publishDiagnostics"
 _NEEDLESS = {
     each.code for each in (problems.UNREACHABLE, problems.UNUSED_VARIABLE, problems.UNUSED_IMPORT)
 }
@@ -14,7 +15,7 @@ _NEEDLESS = {
 
 def diagnostics(workspace: Workspace, document: Document) -> list[types.Diagnostic]:
     """Errors in what it imports are told at the import, since those files may not be open."""
-    found = [converted(document, each) for each in document.module.diagnostics]
+    found = [converted(workspace, document, each) for each in document.module.diagnostics]
     for alias in document.module.aliases.values():
         modules = _with_imports(alias.target) if alias.target else []
         related = [
@@ -25,28 +26,32 @@ def diagnostics(workspace: Workspace, document: Document) -> list[types.Diagnost
             for error in module.reporter.errors
         ]
         if related:
+            message = f"What this imports has {counted(len(related), 'error')}."
+            takes_places = workspace.client.has(f"{_PUBLISHING}.relatedInformation")
             found.append(
                 types.Diagnostic(
                     document.positions.range(alias.declaration),
-                    f"What this imports has {counted(len(related), 'error')}.",
+                    message if takes_places else f"{message}\n{related[0].message}",
                     types.DiagnosticSeverity.Error,
                     problems.IMPORT_FAILED.code,
                     source="nox",
-                    related_information=related[:20],
+                    related_information=related[:20] if takes_places else None,
                 )
             )
     return found
 
 
-def converted(document: Document, diagnostic: Diagnostic) -> types.Diagnostic:
+def converted(workspace: Workspace, document: Document, diagnostic: Diagnostic) -> types.Diagnostic:
     is_error = diagnostic.severity == "error"
+    tag = types.DiagnosticTag.Unnecessary
+    takes_tag = workspace.client.lists(f"{_PUBLISHING}.tagSupport.valueSet", tag.value)
     return types.Diagnostic(
         document.positions.range(diagnostic.location.span),
         "\n".join(filter(None, [diagnostic.message, diagnostic.suggestion])),
         types.DiagnosticSeverity.Error if is_error else types.DiagnosticSeverity.Warning,
         diagnostic.code,
         source="nox",
-        tags=[types.DiagnosticTag.Unnecessary] if diagnostic.code in _NEEDLESS else None,
+        tags=[tag] if takes_tag and diagnostic.code in _NEEDLESS else None,
     )
 
 

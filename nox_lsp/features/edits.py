@@ -45,8 +45,8 @@ def code_actions(workspace: Workspace, params: types.CodeActionParams) -> list[t
         types.CodeAction(
             fix.title,
             types.CodeActionKind.QuickFix,
-            [converted(document, diagnostic)],
-            is_preferred=True,
+            [converted(workspace, document, diagnostic)],
+            is_preferred=workspace.client.has("textDocument.codeAction.isPreferredSupport") or None,
             edit=types.WorkspaceEdit(
                 {
                     params.text_document.uri: [

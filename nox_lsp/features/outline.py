@@ -10,6 +10,7 @@ from nox.analysis.model import Alias, Definition, Field, Function, Module, Struc
 from nox.syntax import tree
 from nox.syntax.source import Span
 from nox.syntax.walking import declarations, walk
+from nox_lsp.client import Client
 from nox_lsp.workspace import Document, Workspace
 
 _KINDS: dict[type, types.SymbolKind] = {
@@ -21,13 +22,28 @@ _KINDS: dict[type, types.SymbolKind] = {
 }
 _BRACKETED = (tree.Block, tree.Struct, tree.ArrayLiteral, tree.ObjectLiteral, tree.Template)
 _MOST_FOUND = 500
+_OUTLINE = "textDocument.documentSymbol"
 
 
 def document_symbols(
     workspace: Workspace, params: types.DocumentSymbolParams
-) -> list[types.DocumentSymbol]:
-    document = workspace.document(params.text_document)
-    return [outlined(document, each) for each in _definitions(document.module)]
+) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
+    document, uri = workspace.document(params.text_document), params.text_document.uri
+    symbols = [
+        _outlined(workspace.client, document, each) for each in _definitions(document.module)
+    ]
+    if workspace.client.has(f"{_OUTLINE}.hierarchicalDocumentSymbolSupport"):
+        return symbols
+    return [
+        types.SymbolInformation(
+            location=types.Location(uri, each.range),
+            name=each.name,
+            kind=each.kind,
+            container_name=None if each is outer else outer.name,
+        )
+        for outer in symbols
+        for each in (outer, *(outer.children or ()))
+    ]
 
 
 def workspace_symbols(
@@ -37,7 +53,7 @@ def workspace_symbols(
         types.SymbolInformation(
             location=workspace.location(document.module, each.identifier),
             name=each.name,
-            kind=_KINDS[type(each)],
+            kind=workspace.client.symbol_kind("workspace.symbol", _KINDS[type(each)]),
             container_name=document.file.source.name,
         )
         for document in workspace.documents_with("")
@@ -71,19 +87,23 @@ def folding_ranges(
             found[-1].end_line = last
         else:
             found.append(types.FoldingRange(first, last, kind=kinds.Comment))
-    return [each for each in found if each.end_line > each.start_line]
+    found = [each for each in found if each.end_line > each.start_line]
+    most = workspace.client.get("textDocument.foldingRange.rangeLimit")
+    if isinstance(most, int) and len(found) > most:
+        return sorted(found, key=lambda each: each.start_line - each.end_line)[:most]
+    return found
 
 
-def outlined(document: Document, definition: Definition) -> types.DocumentSymbol:
+def _outlined(client: Client, document: Document, definition: Definition) -> types.DocumentSymbol:
     name, whole = definition.identifier, definition.declaration
     fields = definition.fields.values() if isinstance(definition, Struct) else ()
     return types.DocumentSymbol(
         definition.name,
-        _KINDS[type(definition)],
+        client.symbol_kind(_OUTLINE, _KINDS[type(definition)]),
         document.positions.range(Span(min(whole.start, name.start), max(whole.end, name.end))),
         document.positions.range(name),
         detail=None if fields else " ".join(describe(definition).declaration.split()),
-        children=[outlined(document, each) for each in fields if each.name] or None,
+        children=[_outlined(client, document, each) for each in fields if each.name] or None,
     )
 
 

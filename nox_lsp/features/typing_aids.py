@@ -14,10 +14,13 @@ from nox.library.registry import LibraryFunction
 from nox.library.types import UNKNOWN
 from nox.syntax import tree
 from nox.syntax.source import Source, Span
-from nox_lsp.features.markup import code, markdown, prose
+from nox_lsp.client import Client
+from nox_lsp.features.markup import Markup
 from nox_lsp.positions import Positions
 from nox_lsp.workspace import Workspace, is_worth_searching
 
+_SIGNATURE = "textDocument.signatureHelp.signatureInformation"
+_ITEM = "textDocument.completion.completionItem"
 _KINDS = {
     "variable": types.CompletionItemKind.Variable,
     "parameter": types.CompletionItemKind.Variable,
@@ -41,7 +44,7 @@ def completion(workspace: Workspace, params: types.CompletionParams) -> types.Co
         importable=partial(_importable, key),
     )
     replaced = positions.range(Span(start, offset))
-    items = [_item(each, rank, replaced) for rank, each in enumerate(suggestions)]
+    items = [_item(workspace.client, each, rank, replaced) for rank, each in enumerate(suggestions)]
     return types.CompletionList(is_incomplete=False, items=items)
 
 
@@ -53,26 +56,37 @@ def signature_help(
     call = call_at(positions.source.text, offset, partial(_scene, workspace, key))
     if call is None:
         return None
-    label = call.function.declaration
-    spans = [(positions.length(label[:a]), positions.length(label[:b])) for a, b in call.parameters]
-    parameters = [types.ParameterInformation(span) for span in spans]
-    documentation = markdown(prose(call.function.documentation))
-    signature = types.SignatureInformation(label, documentation, parameters)
+    client, label = workspace.client, call.function.declaration
+    takes_offsets = client.has(f"{_SIGNATURE}.parameterInformation.labelOffsetSupport")
+    parameters = [
+        types.ParameterInformation(
+            (positions.length(label[:a]), positions.length(label[:b]))
+            if takes_offsets
+            else label[a:b]
+        )
+        for a, b in call.parameters
+    ]
+    markup = Markup(client.prefers_markdown(f"{_SIGNATURE}.documentationFormat"))
+    documentation = markup.documentation(call.function.documentation)
+    # Left out, its own active parameter would be sent as null, which means that none is.
+    signature = types.SignatureInformation(label, documentation, parameters, call.active)
     return types.SignatureHelp([signature], 0, call.active)
 
 
 def hover(workspace: Workspace, params: types.HoverParams) -> types.Hover | None:
     document = workspace.document(params.text_document)
     module, offset = document.module, document.positions.offset(params.position)
+    markup = Markup(workspace.client.prefers_markdown("textDocument.hover.contentFormat"))
     if name := module.name_at(offset):
         symbol = module.symbols[name]
         _, _, declaration, documentation = describe(symbol)
-        contents = markdown(code(declaration), prose(documentation), _permissions(symbol))
-        return types.Hover(contents, document.positions.range(name))
+        paragraphs = markup.code(declaration), markup.prose(documentation), _permissions(symbol)
+        return types.Hover(markup.content(*paragraphs), document.positions.range(name))
     node = module.expression_at(offset)
     if node is None or isinstance(node, tree.Literal) or module.types[node] is UNKNOWN:
         return None
-    return types.Hover(markdown(code(str(module.types[node]))), document.positions.range(node))
+    contents = markup.content(markup.code(str(module.types[node])))
+    return types.Hover(contents, document.positions.range(node))
 
 
 def _permissions(symbol: Symbol) -> str:
@@ -112,13 +126,16 @@ def _importable(key: str, folder: str) -> list[str]:
     return []
 
 
-def _item(suggestion: Description, rank: int, replaced: types.Range) -> types.CompletionItem:
+def _item(
+    client: Client, suggestion: Description, rank: int, replaced: types.Range
+) -> types.CompletionItem:
     name, kind, declaration, documentation = suggestion
+    markup = Markup(client.prefers_markdown(f"{_ITEM}.documentationFormat"))
     return types.CompletionItem(
         name,
-        kind=_KINDS[kind],
+        kind=client.completion_kind(_KINDS[kind]),
         detail=" ".join(declaration.split()) or None,
-        documentation=markdown(prose(documentation)) if documentation else None,
+        documentation=markup.documentation(documentation),
         sort_text=f"{rank:05}",
         text_edit=types.TextEdit(replaced, name),
     )

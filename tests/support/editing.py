@@ -29,6 +29,7 @@ class Editor:
         client, method = editor.client, types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS
         del client.protocol.fm.features[method]
         client.feature(method)(lambda params: editor.published.append(params))
+        client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda params: None)
         await client.start_io(sys.executable, "-m", "nox", "lsp", *words)
         capabilities = client_capabilities("visual-studio-code")
         capabilities.general.position_encodings = [encoding]

@@ -6,11 +6,9 @@ import { Server } from "./server";
 let server: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
-  const watcher = vscode.workspace.createFileSystemWatcher("**/*.nox");
   const restart = () => server?.restart();
-  server = new Server(watcher);
+  server = new Server();
   context.subscriptions.push(
-    watcher,
     ...registerDebugging(),
     vscode.commands.registerCommand("nox.run", run),
     vscode.commands.registerCommand("nox.debug", debug),

@@ -8,8 +8,6 @@ export class Server {
   private client: LanguageClient | undefined;
   private turn = Promise.resolve();
 
-  constructor(private readonly watcher: vscode.FileSystemWatcher) {}
-
   /** Restarts take turns, since settings can change faster than a server starts. */
   restart(): Promise<void> {
     const again = () => this.stop().then(() => this.start());
@@ -32,7 +30,6 @@ export class Server {
       {
         documentSelector: ["file", "untitled"].map((scheme) => ({ language: "nox", scheme })),
         initializationOptions: { hasGrammar: true },
-        synchronize: { fileEvents: this.watcher },
       },
     );
     await this.client.start();

@@ -33,10 +33,10 @@ def main(words: list[str], console: Console) -> int:
     connection = Server(line.all(PLUGIN.name)).connection
     if streams:
         connection.start_io(*streams)
-        return SUCCESS
+        return connection.protocol.exit_code
     try:
         connection.start_tcp("127.0.0.1", port)
     except OSError as problem:
         console.complain(f"Cannot listen on port {port}: {cause_of(problem)}.")
         return FAILURE
-    return SUCCESS
+    return connection.protocol.exit_code
