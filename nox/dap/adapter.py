@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from nox.dap.connection import Connection, Message
+from nox.dap.connection import Connection, Message, Refusal
+from nox.dap.paths import own_path
 from nox.dap.questions import Questions
 from nox.dap.session import THREAD, Session
 from nox.debug import Breakpoint, Debugger, EvaluationError, Stop
@@ -23,6 +24,7 @@ _CAPABILITIES = {
     "supportsDelayedStackTraceLoading": True,
     "exceptionBreakpointFilters": [_UNCAUGHT],
 }
+_ONCE_ONLY = ("initialize", "launch", "configurationDone")
 # For each request that moves the script: its command, and the one for a single instruction.
 _MOVES: dict[str, tuple[Callable[[Debugger], Stop], ...]] = {
     "continue": (Debugger.resume,),
@@ -32,10 +34,6 @@ _MOVES: dict[str, tuple[Callable[[Debugger], Stop], ...]] = {
     "stepBack": (Debugger.step_back, Debugger.step_back_instruction),
     "reverseContinue": (Debugger.resume_backwards,),
 }
-
-
-class Refusal(Exception):
-    """A request cannot be met. The message is for the person."""
 
 
 class Launched(NamedTuple):
@@ -51,6 +49,7 @@ class Adapter:
         self._connection = connection
         self._launcher = launcher
         self._client: Message = {}
+        self._met: set[str] = set()  # The names of the requests that have succeeded.
         self._launch: Message = {}
         self._questions = Questions(connection, can_ask=False)
         self._session: Session | None = None
@@ -89,7 +88,10 @@ class Adapter:
         try:
             if name not in self._handlers:
                 raise Refusal(f"Nox's debug adapter has no request `{name}`.")
+            if name in self._met and name in _ONCE_ONLY:
+                raise Refusal(f"`{name}` may be sent only once.")
             self._connection.respond(request, self._handlers[name](request.get("arguments") or {}))
+            self._met.add(name)
         except (Refusal, EvaluationError) as refusal:
             self._connection.refuse(request, visible(str(refusal), keep_layout=True))
         except (LookupError, TypeError, ValueError, AttributeError) as problem:
@@ -112,8 +114,9 @@ class Adapter:
         return _CAPABILITIES
 
     def _start(self, launch: Message) -> None:
-        if self._session:
-            raise Refusal("A script has already been launched.")
+        for name in ("program", "cwd"):
+            if isinstance(launch.get(name), str):
+                launch[name] = own_path(self._client, launch[name])
         self._launch = launch
         self._questions = Questions(self._connection, can_ask=launch.get("canAsk") is True)
         debugger, conclude = self._launcher(launch, self._questions)
@@ -163,17 +166,16 @@ class Adapter:
             self._afterwards = self._launched().debugger.pause
 
     def _stack_trace(self, given: Message) -> Message:
-        return self._stopped().views.frames(given.get("startFrame") or 0, given.get("levels") or 0)
+        return self._stopped().views.frames(*_page(given, "startFrame", "levels"))
 
     def _scopes(self, given: Message) -> Message:
         views = self._stopped().views
         return {"scopes": views.scopes(views.frame(given["frameId"]))}
 
     def _variables(self, given: Message) -> Message:
-        page = given.get("start") or 0, given.get("count") or 0
-        found = self._stopped().views.variables(given["variablesReference"], *page)
-        # A client asks for named members apart only where it pages the indexed ones.
-        return {"variables": [] if given.get("filter") == "named" else found}
+        views, reference = self._stopped().views, given["variablesReference"]
+        start, count = _page(given, "start", "count")
+        return {"variables": views.variables(reference, start, count, given.get("filter"))}
 
     def _evaluate(self, given: Message) -> Message:
         session = self._stopped()
@@ -187,3 +189,10 @@ class Adapter:
             raise Refusal("The script has not stopped at an error.")
         text = visible(f"{error.message} {error.suggestion or ''}".strip(), keep_layout=True)
         return {"exceptionId": error.type, "description": text, "breakMode": "unhandled"}
+
+
+def _page(given: Message, start: str, count: str) -> tuple[int, int]:
+    page = given.get(start) or 0, given.get(count) or 0
+    if min(page) < 0:
+        raise Refusal(f"`{start}` and `{count}` cannot be negative.")
+    return page

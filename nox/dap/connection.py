@@ -12,6 +12,10 @@ _LONGEST_MESSAGE = 64 << 20
 _LONGEST_HEADER = 1024
 
 
+class Refusal(Exception):
+    """A request cannot be met. The message is for the person."""
+
+
 class Connection:
     def __init__(self, reader: BinaryIO, writer: BinaryIO) -> None:
         self._reader = reader

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -78,12 +79,14 @@ class Client:
 
 
 @pytest.fixture
-def client(write):
+def client(write, request):
     write("job.nox", SCRIPT)
     words = [sys.executable, "-m", "nox", "dap"]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         client = Client(process)
-        assert client.ask("initialize", adapterID="nox")["supportsStepBack"]
+        assert client.ask("initialize", adapterID="nox", **getattr(request, "param", {}))[
+            "supportsStepBack"
+        ]
         yield client
         client.ask("disconnect")
         assert process.wait(30) == 0
@@ -173,3 +176,59 @@ def test_wrong_requests_are_refused_and_it_goes_on(client, write):
     client.launch(args={"n": 1}, stopOnEntry=True)
     assert client.stop() == ("entry", 6)
     assert not client.attempt("variables", variablesReference=99)["success"]
+    assert not client.attempt("variables", variablesReference=0)["success"]
+    assert "no frame 0" in client.attempt("scopes", frameId=0)["message"]
+    assert "negative" in client.attempt("stackTrace", startFrame=-1)["message"]
+    for command in ("initialize", "launch", "configurationDone"):
+        assert "only once" in client.attempt(command)["message"]
+
+
+LARGE = """\
+int dive(int n) {
+    if (n > 0) { return dive(n - 1); }
+    int[] all = []; json pair = { a: 1, b: 2 };
+    for (int i = 0; i < 2500; i++) { all.push(i); }
+    return 0;
+}
+main() { dive(1200); }
+"""
+
+
+def test_without_a_count_all_frames_and_members_are_given(client, write):
+    write("job.nox", LARGE)
+    client.launch({"line": 5}, flags=["--max-depth=2000"])
+    client.stop()
+    assert len(client.ask("stackTrace")["stackFrames"]) == 1202
+    assert len(client.ask("stackTrace", startFrame=1200, levels=5)["stackFrames"]) == 2
+    scope = client.ask("scopes", frameId=1)["scopes"][0]["variablesReference"]
+    found = client.variables(scope, filter="named")
+    assert "type" not in found["all"]
+
+    def counts(name):
+        pages = [{}, {"start": 1}, {"count": 0}, {"filter": "indexed"}, {"filter": "named"}]
+        return [len(client.variables(found[name]["variablesReference"], **each)) for each in pages]
+
+    assert counts("all") == [2500, 2499, 2500, 2500, 0]
+    assert counts("pair") == [2, 1, 2, 0, 2]
+
+
+OTHERWISE = {"pathFormat": "uri", "linesStartAt1": False, "columnsStartAt1": False}
+
+
+@pytest.mark.parametrize("client", [OTHERWISE | {"supportsVariableType": True}], indirect=True)
+def test_paths_lines_and_columns_are_as_the_client_has_chosen(client, write):
+    write("été 100%/lib.nox", "int one() {\n  return 1;\n}")
+    write("été 100%/job.nox", 'import "lib.nox" as lib;\nmain() {\n    lib.one();\n}')
+    job, lib = (Path("été 100%", name).absolute().as_uri() for name in ("job.nox", "lib.nox"))
+    client.ask("launch", program=job)
+    placed = client.ask("setBreakpoints", source={"path": lib}, breakpoints=[{"line": 1}])
+    assert placed["breakpoints"] == [{"verified": True, "line": 1}]
+    client.ask("configurationDone")
+    client.stop()
+    frames = client.ask("stackTrace")["stackFrames"]
+    assert [each["source"] for each in frames] == [
+        {"name": "lib.nox", "path": lib},
+        {"name": "job.nox", "path": job},
+    ]
+    assert (frames[0]["line"], frames[0]["column"]) == (1, 2)
+    assert client.ask("evaluate", expression="1", frameId=1)["type"] == "int"

@@ -14,8 +14,8 @@ from nox.cli.render import Style
 from nox.cli.scripts import show_diagnostics
 from nox.cli.settings import SECTIONS, add_flag_advice
 from nox.cli.stdio import claim_stdio
-from nox.dap.adapter import Adapter, Launched, Refusal
-from nox.dap.connection import Connection, Message
+from nox.dap.adapter import Adapter, Launched
+from nox.dap.connection import Connection, Message, Refusal
 from nox.dap.questions import Questions
 from nox.debug import Debugger
 from nox.host.arguments import BadArgument
