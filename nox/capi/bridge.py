@@ -1,6 +1,7 @@
 """What `nox_run` does, once the library has started Python."""
 
 import json
+from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int, c_size_t, c_void_p
 from typing import Any
 
 from nox.host.permissions.answers import Denied, Extended, Granted
@@ -12,24 +13,25 @@ from nox.syntax.recursion import with_room
 from nox.vm.limits import Limits
 
 
-def install(ffi: Any, library: Any) -> None:
-    def nox_run(source: Any, arguments: Any, limits: Any, callbacks: Any) -> Any:
-        given = [ffi.string(each) if each else None for each in (source, arguments, limits)]
-        host = _Host(callbacks or ffi.new("NoxCallbacks *"))
-        data = json.dumps(_run(host, *given).to_json()).encode() + b"\0"
-        if result := library.malloc(len(data)):
-            ffi.memmove(result, data, len(data))
-        return result
+class _Callbacks(Structure):
+    _fields_ = (
+        ("user", c_void_p),
+        ("on_yield", CFUNCTYPE(None, c_void_p, c_char_p, c_size_t)),
+        ("on_permission", CFUNCTYPE(c_int, c_void_p, c_char_p, c_char_p)),
+        ("on_limit", CFUNCTYPE(c_double, c_void_p, c_char_p, c_double, c_double)),
+    )
 
-    def nox_free(result: Any) -> None:
-        library.free(result)
 
-    for function in (nox_run, nox_free):
-        ffi.def_extern()(function)
+def nox_run(
+    source: bytes | None, arguments: bytes | None, limits: bytes | None, callbacks: int
+) -> bytes:
+    """`callbacks` is the address of a `NoxCallbacks`."""
+    host = _Host(_Callbacks.from_address(callbacks))
+    return json.dumps(_run(host, source, arguments, limits).to_json()).encode()
 
 
 class _Host:
-    def __init__(self, callbacks: Any) -> None:
+    def __init__(self, callbacks: _Callbacks) -> None:
         self._callbacks = callbacks
 
     def on_yield(self, text: str) -> None:

@@ -18,7 +18,12 @@ enum {
     NOX_BOOL = 2,   /* bool */
     NOX_STRING = 3, /* const char * */
     NOX_JSON = 4,   /* const char *, as JSON text */
-    NOX_VOID = 5    /* Only as a result. */
+    NOX_VOID = 5,   /* Only as a result. */
+
+    /* Only as parameters. Each points to the first element, and NULL or 0 follows the last. */
+    NOX_STRING_ARRAY = 6, /* const char ** */
+    NOX_INT_ARRAY = 7,    /* const int64_t * */
+    NOX_DOUBLE_ARRAY = 8  /* const double * */
 };
 
 /* Every function takes a pointer to one of these first. It is good until the function returns. */

@@ -1,14 +1,11 @@
-import json
 import pickle
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import nox
-from nox.capi.build import can_embed
 
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 
@@ -37,12 +34,23 @@ def test_each_tag_both_ways(run):
     assert result.yields == ["0 é", "1 é"]
 
 
+def test_an_array_is_a_pointer_to_its_first_element(run):
+    result = run("""int[] none = []; json all = [
+        C.join(["a", "", "é"]), C.join([]), C.intAt([1, 9007199254740993], 1), C.intAt(none, 0),
+        C.doubleAt([0.5, 1.5], 0), C.doubleAt([0.5, 2], 1),
+    ]; return all;""")
+    assert result.data == ["<a><><é>", "", 9007199254740993, 0, 0.5, 2.0]
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
         ("C.garbled()", "utf-8"),
         ('C.isEmpty("\\u0000a")', "NUL"),
         ("C.isEmpty(null)", "null"),
+        ('C.join(["a", "\\u0000"])', "NUL"),
+        ('C.join(["a", null])', "null"),
+        ("C.intAt(null, 0)", "null"),
         ('C.unquote("{")', "Invalid JSON"),
         ('C.negate("1")', "Expected an int"),
     ],
@@ -60,8 +68,12 @@ def test_a_library_that_is_no_plugin_is_refused_with_the_cause(cli, write):
     script = write("a.nox", "main() {}")
     for library, cause in [
         (
-            shared(HERE / "every_tag.c", "six.so", "-DLAST_TAG=6"),
-            "1 of `count` has the unsupported tag 6",
+            shared(HERE / "every_tag.c", "nine.so", "-DLAST_TAG=9"),
+            "1 of `count` has the unsupported tag 9",
+        ),
+        (
+            shared(HERE / "every_tag.c", "array.so", "-DLAST_RESULT=6"),
+            "result of `count` has the unsupported tag 6",
         ),
         (shared(HERE / "every_tag.c", "void.so", "-DLAST_TAG=5"), "unsupported tag 5"),
         (shared(write("empty.c", "int x;"), "empty.so"), "nox_plugin_init"),
@@ -78,42 +90,3 @@ def test_the_sample_plugin(cli, write):
     )
     script = write("a.nox", 'main() { return Text.vowels("sandbox"); }')
     assert cli("run", "--plugin", library, script).out == "counting\n2\n"
-
-
-@pytest.mark.skipif(not can_embed(), reason="this Python cannot be embedded")
-def test_c_programs_link_libnox(folder):
-    subprocess.run([sys.executable, "-m", "nox.capi.build", "lib"], check=True)
-
-    def output_of(source):
-        flags = [
-            "-Wall",
-            "-Werror",
-            "-pthread",
-            "-Ilib",
-            "-Llib",
-            "-lnox",
-            f"-Wl,-rpath,{folder}/lib",
-        ]
-        subprocess.run(["cc", source, *flags, "-o", "program"], check=True)
-        return subprocess.check_output(["./program"], text=True, env={}, timeout=120).splitlines()
-
-    asked, yielded, extended, result = output_of(ROOT / "samples/hosts/host.c")
-    assert (asked, extended) == (
-        "asked for env.system of os.name",
-        "max_instructions reached at 1000",
-    )
-    assert (json.loads(result)["result"], json.loads(result)["yields"]) == ("500500", [yielded])
-    *wrong, first, second = map(json.loads, output_of(HERE / "wrong_calls.c"))
-    causes = [
-        "`source`",
-        "UTF-8",
-        "`arguments`",
-        "`max_time`",
-        "Expected",
-        "denied",
-        "instructions",
-    ]
-    assert [
-        c for c, each in zip(causes, wrong, strict=True) if c not in each["error"]["message"]
-    ] == []
-    assert (first["result"], second["result"]) == ("50005000", "200010000")

@@ -4,6 +4,7 @@ import ctypes
 import inspect
 from collections.abc import Callable
 from itertools import count
+from types import GenericAlias
 from typing import Any, NamedTuple
 
 from nox.host.arguments import unmetered
@@ -66,6 +67,16 @@ def _json_from_c(data: bytes | None) -> object:
         raise ValueError(fault.message) from None
 
 
+def _array_of(element: _Tag) -> _Tag:
+    def to_c(values: list[object]) -> object:
+        """One more element, left zero, ends an array of strings and gives an empty one a first."""
+        array = (element.c_type * (len(values) + 1))()
+        array[:-1] = list(map(element.to_c, values))
+        return array
+
+    return _Tag(GenericAlias(list, element.annotation), ctypes.POINTER(element.c_type), to_c)
+
+
 _TAGS = {
     0: _Tag(int, ctypes.c_int64),
     1: _Tag(float, ctypes.c_double),
@@ -75,6 +86,7 @@ _TAGS = {
 }
 _VOID = 5
 _RESULT_TAGS = _TAGS | {_VOID: _Tag(type(None), None)}
+_PARAMETER_TAGS = _TAGS | {6: _array_of(_TAGS[3]), 7: _array_of(_TAGS[0]), 8: _array_of(_TAGS[1])}
 
 _numbers = count(1)
 _calls: dict[int, tuple[PluginContext, list[BaseException]]] = {}
@@ -122,11 +134,11 @@ def _wrapped(declared: _Function) -> Callable[..., object]:
         raise ValueError(f"`{name}` lacks its function pointer or its parameters' tags")
     numbers = [declared.tags[index] for index in range(declared.count)]
     for position, number in enumerate(numbers, 1):
-        if number not in _TAGS:
+        if number not in _PARAMETER_TAGS:
             raise ValueError(f"parameter {position} of `{name}` has the unsupported tag {number}")
     if declared.result not in _RESULT_TAGS:
         raise ValueError(f"the result of `{name}` has the unsupported tag {declared.result}")
-    tags, result = [_TAGS[number] for number in numbers], _RESULT_TAGS[declared.result]
+    tags, result = [_PARAMETER_TAGS[number] for number in numbers], _RESULT_TAGS[declared.result]
     c_types = [ctypes.POINTER(_Context), *(tag.c_type for tag in tags)]
     function = ctypes.CFUNCTYPE(result.c_type, *c_types)(declared.address)
 
