@@ -22,10 +22,10 @@ class _Malformed(NamedTuple):
 
 class _Protocol(LanguageServerProtocol):
     def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
         self.client = Client({})
         self.exit_code = 0
         self._has_begun = False
+        super().__init__(*arguments)  # Last, since it reads every property.
 
     @property
     def is_over(self) -> bool:
@@ -73,7 +73,7 @@ class _Protocol(LanguageServerProtocol):
         self.exit_code = 0 if self._shutdown else 1
         if self.writer:
             self.writer.close()
-        self._server.shutdown()
+        self._server.shutdown()  # type: ignore[no-untyped-call]
 
     def _objection(self, method: str) -> tuple[types.ErrorCodes, str] | None:
         if method == types.EXIT:
