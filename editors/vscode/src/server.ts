@@ -1,6 +1,5 @@
 // The language server's life.
 
-import * as vscode from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 import { pluginFlags, programs } from "./settings";
 
