@@ -15,14 +15,17 @@ from nox.host.program import Compiled, CompileError, Program
 from nox.host.results import Result, ScriptError
 from nox.host.settings import Settings
 from nox.mcp.calls import Asking, Call, Waiting
-from nox.mcp.tools import CHECK, EVALUATORS, LANGUAGE, RUN, ScriptTool
+from nox.mcp.tools import CHECK, EVALUATORS, LANGUAGE, RUN, ScriptTool, encodable
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.visible import visible
 from nox.version import __version__
 
 _Context = ServerRequestContext[Any]
+_Page = types.PaginatedRequestParams | None
 _Answer = types.CallToolResult | types.InputRequiredResult
 _ASKS_BY_RESULT = "2026-07-28"  # From this version on, a server cannot send a request.
+_TITLED_CHOICES = "2025-11-25"  # Before this version, a choice is only an `enum`.
+_NO_RESOURCE = -32002  # The code that versions before `_ASKS_BY_RESULT` have for it.
 _QUESTION = "permission"
 _LONGEST_PROGRESS = 2_000
 
@@ -39,8 +42,9 @@ class Front(NamedTuple):
 
 
 class ToolServer:
-    def __init__(self, tools: Iterable[ScriptTool], front: Front) -> None:
-        self._tools = {tool.listed.name: tool for tool in tools}
+    def __init__(self, tools: list[ScriptTool], front: Front) -> None:
+        self._listed = [tool.listed for tool in tools]
+        self._tools = {name: tool for tool in tools for name in tool.names}
         self._front = front
         self._waiting = Waiting()
 
@@ -51,23 +55,32 @@ class ToolServer:
             on_list_tools=self._list_tools,
             on_call_tool=self._call_tool,
             on_list_resources=self._list_resources,
+            on_list_resource_templates=self._list_templates,
             on_read_resource=self._read_resource,
         )
         async with stdio_server() as (reader, writer):
             await server.run(reader, writer, server.create_initialization_options())
 
-    async def _list_tools(self, _: _Context, __: object) -> types.ListToolsResult:
-        listed = [tool.listed for tool in self._tools.values()]
-        return types.ListToolsResult(tools=listed + EVALUATORS * bool(self._front.compile_text))
+    async def _list_tools(self, _: _Context, page: _Page) -> types.ListToolsResult:
+        _require_first_page(page)
+        evaluators = EVALUATORS * bool(self._front.compile_text)
+        return types.ListToolsResult(tools=self._listed + evaluators)
 
-    async def _list_resources(self, _: _Context, __: object) -> types.ListResourcesResult:
+    async def _list_resources(self, _: _Context, page: _Page) -> types.ListResourcesResult:
+        _require_first_page(page)
         return types.ListResourcesResult(resources=[LANGUAGE] * bool(self._front.compile_text))
 
+    async def _list_templates(self, _: _Context, page: _Page) -> types.ListResourceTemplatesResult:
+        _require_first_page(page)
+        return types.ListResourceTemplatesResult(resource_templates=[])
+
     async def _read_resource(
-        self, _: _Context, params: types.ReadResourceRequestParams
+        self, context: _Context, params: types.ReadResourceRequestParams
     ) -> types.ReadResourceResult:
         if params.uri != LANGUAGE.uri or not self._front.compile_text:
-            raise MCPError(types.INVALID_PARAMS, f"There is no resource `{shorten(params.uri)}`.")
+            is_early = context.protocol_version < _ASKS_BY_RESULT
+            code = _NO_RESOURCE if is_early else types.INVALID_PARAMS
+            raise MCPError(code, f"There is no resource `{shorten(params.uri)}`.")
         text = files("nox").joinpath("primer.md").read_text(encoding="utf-8")
         page = types.TextResourceContents(uri=LANGUAGE.uri, mime_type=LANGUAGE.mime_type, text=text)
         return types.ReadResourceResult(contents=[page])
@@ -82,7 +95,7 @@ class ToolServer:
         if name in self._tools:
             return await self._start(context, name, self._tools[name].program, given)
         if name not in (CHECK, RUN) or not self._front.compile_text:
-            return _failure(f"There is no tool `{shorten(name)}`.")
+            raise MCPError(types.INVALID_PARAMS, f"There is no tool `{shorten(name)}`.")
         source, arguments = given.get("source"), given.get("args") or {}
         if not isinstance(source, str) or not isinstance(arguments, dict):
             return _failure("`source` must be a string, and `args` an object.")
@@ -109,16 +122,16 @@ class ToolServer:
         try:
             while not isinstance(event := await call.next_event(), Result):
                 if isinstance(event, str):
-                    message = _encodable(shorten(event, _LONGEST_PROGRESS))
+                    message = encodable(shorten(event, _LONGEST_PROGRESS))
                     await context.session.report_progress(call.yields, message=message)
                 elif context.protocol_version >= _ASKS_BY_RESULT:
                     asked: dict[str, Any] = {
-                        _QUESTION: types.ElicitRequest(params=_form(name, event))
+                        _QUESTION: types.ElicitRequest(params=_form(context, name, event))
                     }
                     ticket = self._waiting.add(call, name)
                     return types.InputRequiredResult(input_requests=asked, request_state=ticket)
                 else:
-                    call.answer(await _ask_now(context, _form(name, event)))
+                    call.answer(await _ask_now(context, _form(context, name, event)))
         except BaseException:
             call.cancel()
             raise
@@ -132,13 +145,19 @@ class ToolServer:
         return _texts(*(text for text in texts if text is not None), is_error=not result.ok)
 
 
+def _require_first_page(page: _Page) -> None:
+    """Each list is given whole, so no cursor is one of this server's."""
+    if page and page.cursor:
+        raise MCPError(types.INVALID_PARAMS, "There is no page with that cursor.")
+
+
 def _can_ask(context: _Context) -> bool:
     capabilities = context.session.client_capabilities
     elicitation = capabilities.elicitation if capabilities else None
     return elicitation is not None and (elicitation.form is not None or elicitation.url is None)
 
 
-def _form(tool: str, asking: Asking) -> types.ElicitRequestFormParams:
+def _form(context: _Context, tool: str, asking: Asking) -> types.ElicitRequestFormParams:
     """Accepting it as it stands allows this one request."""
     question, where = asking.question, asking.request.location
     lines = [f"The tool {tool} asks: {question.text}", *question.facts]
@@ -146,8 +165,13 @@ def _form(tool: str, asking: Asking) -> types.ElicitRequestFormParams:
         [f"Line {where.line}: {shorten(where.source.line(where.line).strip())}"] if where else []
     )
     allowing = [choice for choice in question.choices if choice.key not in ("n", "x")]
-    options = [{"const": key, "title": visible(label)} for key, label in allowing]
-    scope = {"type": "string", "title": "During this call", "oneOf": options, "default": "y"}
+    titles = {key: visible(label) for key, label in allowing}
+    scope: dict[str, object] = {"type": "string", "title": "During this call"}
+    if context.protocol_version < _TITLED_CHOICES:
+        scope |= {"enum": list(titles), "enumNames": list(titles.values())}
+    else:
+        options = [{"const": key, "title": title} for key, title in titles.items()]
+        scope |= {"oneOf": options, "default": "y"}
     return types.ElicitRequestFormParams(
         message="\n".join(map(visible, lines)),
         requested_schema={"type": "object", "properties": {"scope": scope}},
@@ -175,10 +199,5 @@ def _failure(text: str) -> types.CallToolResult:
 
 
 def _texts(*texts: str, is_error: bool = False) -> types.CallToolResult:
-    content: list[Any] = [types.TextContent(text=_encodable(text)) for text in texts]
+    content: list[Any] = [types.TextContent(text=encodable(text)) for text in texts]
     return types.CallToolResult(content=content, is_error=is_error)
-
-
-def _encodable(text: str) -> str:
-    """A script can make half of a surrogate pair, which the SDK could not send."""
-    return text.encode(errors="backslashreplace").decode()

@@ -1,12 +1,11 @@
 """What is offered to the model."""
 
-import os
-import re
 from typing import NamedTuple
 
 from mcp import types
 
 from nox.host.program import Compiled, Program
+from nox.mcp.names import Wish
 
 CHECK, RUN = "nox_check", "nox_run"
 LANGUAGE = types.Resource(
@@ -42,18 +41,28 @@ EVALUATORS = [
 class ScriptTool(NamedTuple):
     listed: types.Tool
     program: Compiled
+    names: list[str]  # All that it answers to.
 
 
-def tool_for(path: str, compiled: Compiled) -> ScriptTool:
-    """Named and described by its headers, or else by its file and the comment above `main`."""
+def wish_of(path: str, compiled: Compiled) -> Wish:
+    return Wish(path, Program(compiled).headers.name)
+
+
+def tool_for(compiled: Compiled, wish: Wish, names: list[str]) -> ScriptTool:
+    """Described by its header, or else by the comment above `main`."""
     program, main = Program(compiled), compiled.checked.entry.main
     assert main is not None
-    name = program.headers.name or os.path.splitext(os.path.basename(path))[0]
     is_harmless = program.capabilities <= _HARMLESS and not compiled.plugins
     listed = types.Tool(
-        name=re.sub(r"[^A-Za-z0-9_-]", "_", name)[:64],
-        description=program.headers.description or main.documentation or None,
+        name=names[0],
+        title=encodable(wish.text) if wish.text != names[0] else None,
+        description=encodable(program.headers.description or main.documentation or "") or None,
         input_schema=program.schema,
         annotations=types.ToolAnnotations(read_only_hint=is_harmless),
     )
-    return ScriptTool(listed, compiled)
+    return ScriptTool(listed, compiled, names)
+
+
+def encodable(text: str) -> str:
+    """A script can make half of a surrogate pair, which the SDK could not send."""
+    return text.encode(errors="backslashreplace").decode()

@@ -1,13 +1,15 @@
 """The SDK's own client, on the real server's stdio."""
 
 import asyncio
+import json
+import re
 import subprocess
 import sys
 from contextlib import asynccontextmanager
 from pathlib import Path
 
 import pytest
-from mcp import Client, StdioServerParameters, types
+from mcp import Client, MCPError, StdioServerParameters, types
 
 both_versions = pytest.mark.parametrize("mode", ["auto", "legacy"])
 
@@ -59,11 +61,18 @@ async def test_scripts_are_tools(serving, mode):
         result = await client.call_tool("greet", {"name": "Ada"}, progress_callback=note)
         wrong = await client.call_tool("greet", {"name": 5})
         denied = await client.call_tool("read_twice", {"path": "note.txt"})
-        absent = await client.call_tool("nox_run", {"source": "main() {}"})
+        with pytest.raises(MCPError, match="no tool `nox_run`") as absent:
+            await client.call_tool("nox_run", {"source": "main() {}"})
+        with pytest.raises(MCPError, match="no resource") as unread:
+            await client.read_resource("nox://language")
+        with pytest.raises(MCPError, match="cursor"):
+            await client.list_tools(cursor="elsewhere")
+        assert (await client.list_resource_templates()).resource_templates == []
+    assert (absent.value.code, unread.value.code) == (-32602, -32602 if mode == "auto" else -32002)
     assert sorted(tools) == ["greet", "read_twice"]
     assert tools["read_twice"].description.startswith("Logs that")
     assert not tools["read_twice"].annotations.read_only_hint
-    assert (wrong.is_error, denied.is_error, absent.is_error) == (True, True, True)
+    assert (wrong.is_error, denied.is_error) == (True, True)
     assert "cannot ask the user" in texts(denied)[0]
     assert (tools["greet"].description, tools["greet"].input_schema["required"]) == (
         "Says hello.",
@@ -112,6 +121,47 @@ async def test_a_model_can_check_and_run_its_own_source(serving, mode):
     assert texts(checked) == ["No errors. It can ask for file.delete."]
     assert texts(ran) == ["8", "\\ud800"]
     assert "foreach" in language.contents[0].text
+
+
+@pytest.mark.asyncio
+async def test_each_script_has_a_name_of_its_own_that_lasts(serving, write):
+    stems = ["天气", "新闻", "café", "cafè", "a/job", "b/job", "nox_run", "x" * 70, "x" * 71]
+    for stem in stems:
+        write(f"tools/{stem}.nox", f'@tool:description "\\ud800" main() {{ return "{stem}"; }}')
+
+    async def served():
+        async with serving("auto") as client:
+            names = [each.name for each in (await client.list_tools()).tools]
+            assert all(re.fullmatch(r"[\w-]{1,64}", name, re.ASCII) for name in names)
+            wanted = {*names, "__"} - {"greet", "read_twice"}
+            return {name: texts(await client.call_tool(name, {}))[0] for name in wanted}
+
+    before = await served()
+    assert (before.pop("__"), before["caf_"], before["job"]) == ("天气", "cafè", "a/job")
+    assert sorted(before.values()) == sorted(stems)
+    Path("tools/天气.nox").unlink()
+    kept = {name: stem for name, stem in before.items() if stem != "天气"}
+    assert await served() == kept | {"__": "新闻"}
+
+
+def test_an_early_client_is_asked_in_a_form_that_it_knows(serving):
+    client = {"protocolVersion": "2025-06-18", "capabilities": {"elicitation": {}}}
+    client["clientInfo"] = {"name": "early", "version": "1"}
+    words = [sys.executable, "-m", "nox", "mcp", "tools"]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+
+        def send(method, params, **more):
+            message = {"jsonrpc": "2.0", "method": method, "params": params, **more}
+            process.stdin.write(json.dumps(message).encode() + b"\n")
+            process.stdin.flush()
+            return more and json.loads(process.stdout.readline())
+
+        send("initialize", client, id=1)
+        send("notifications/initialized", {})
+        asked = send("tools/call", {"name": "read_twice", "arguments": {"path": "a"}}, id=2)
+        process.kill()
+    scope = asked["params"]["requestedSchema"]["properties"]["scope"]
+    assert (scope["enum"][0], scope["enumNames"][0], "oneOf" in scope) == ("y", "allow once", False)
 
 
 def test_what_cannot_be_served_is_reported(serving):

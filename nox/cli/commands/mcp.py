@@ -75,9 +75,10 @@ def _tools(
     folder: str, line: CommandLine, settings: Settings, console: Console
 ) -> list[ScriptTool]:
     """A script that cannot be served is reported. One without `main` is only for importing."""
-    from nox.mcp.tools import EVALUATORS, tool_for
+    from nox.mcp.names import names_for
+    from nox.mcp.tools import EVALUATORS, tool_for, wish_of
 
-    tools, owners = [], {each.name: ALLOW_EVAL.name for each in EVALUATORS}
+    programs = {}
     for path in scripts_in(folder):
         try:
             program = Script(path).compile(line, settings.limits, folder)
@@ -89,13 +90,16 @@ def _tools(
             show_diagnostics(problem.diagnostics, console)
             console.complain(f"`{path}` has errors, so it is not served.")
             continue
-        tool = tool_for(path, program)
-        if (owner := owners.setdefault(tool.listed.name, path)) == path:
-            tools.append(tool)
+        programs[path] = program
+    wishes = [wish_of(os.path.relpath(path, folder), each) for path, each in programs.items()]
+    tools, owners = [], {each.name: ALLOW_EVAL.name for each in EVALUATORS}
+    for path, wish, names in zip(programs, wishes, names_for(wishes, owners), strict=True):
+        owners |= dict.fromkeys(names, path)
+        if names:
+            tools.append(tool_for(programs[path], wish, names))
         else:
-            console.complain(
-                f"`{path}` is not served: `{owner}` has the name `{tool.listed.name}`."
-            )
+            owner = owners[wish.plain]
+            console.complain(f"`{path}` is not served: `{owner}` has the name `{wish.plain}`.")
     return tools
 
 
