@@ -6,9 +6,13 @@ from nox.library.types import NULL, SCALARS
 from nox.syntax import tree
 from nox.syntax.walking import declarations, walk
 
+_MOST_SEARCHED = 50_000  # Expressions. A run asks this, and cannot be stopped meanwhile.
+
 
 def can_make_cycles(program: CheckedProgram) -> bool:
     """That takes putting a container into one that already exists."""
+    if sum(len(module.types) for module in program.modules) > _MOST_SEARCHED:
+        return True
     return any(
         module.types.get(value) not in (*SCALARS, NULL)
         for module in program.modules

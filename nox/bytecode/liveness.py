@@ -1,6 +1,7 @@
 """Which registers hold a value that may still be read."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, Instruction
@@ -15,9 +16,10 @@ _ALL = -1
 
 
 class Liveness:
-    def __init__(self, code: FunctionCode) -> None:
+    def __init__(self, code: FunctionCode, poll: Callable[[], None] = lambda: None) -> None:
+        """`poll` is called before each pass. There is about one for each level of loops."""
         self.code = code
-        self._live_before, self._live_after = self._liveness()
+        self._live_before, self._live_after = self._liveness(poll)
 
     def is_live_after(self, register: Operand, pc: int) -> bool:
         return bool(self._live_after[pc] & _bit(register))
@@ -25,7 +27,7 @@ class Liveness:
     def is_live_before(self, register: Operand, pc: int) -> bool:
         return bool(self._live_before[pc] & _bit(register))
 
-    def _liveness(self) -> tuple[list[int], list[int]]:
+    def _liveness(self, poll: Callable[[], None]) -> tuple[list[int], list[int]]:
         instructions = self.code.instructions
         used = [sum(map(_bit, set(reads(each)))) for each in instructions]
         # Each way on from an instruction, with the registers that it leaves as they were.
@@ -35,21 +37,39 @@ class Liveness:
             ways.append([(target, kept) for target in successors(instruction, pc)])
             if instruction[0] in NEXTS:  # One that has run out writes nothing.
                 ways[pc][1] = (pc + 1, _ALL)
-        for handler in self.code.handlers:
-            for pc in handler.covered:
-                ways[pc].append((handler.body.start, ~_bit(handler.register)))
+        # The ways to the handlers of each `try`, by its last instruction and then by its first.
+        tries: defaultdict[int, dict[int, list[tuple[int, int]]]] = defaultdict(dict)
+        for handler in sorted(self.code.handlers, key=lambda each: each.covered.start):
+            catches = tries[handler.covered.stop - 1].setdefault(handler.covered.start, [])
+            catches.append((handler.body.start, ~_bit(handler.register)))
         before, after = [0] * len(instructions), [0] * len(instructions)
         has_changed = True
         while has_changed:
+            poll()
             has_changed = False
+            # Each enclosing `try`: its start, and what an error there keeps live after and before.
+            enclosing = [(0, 0, 0)]
             for pc in reversed(range(len(instructions))):
-                live = used[pc]
-                for target, kept in ways[pc]:
-                    after[pc] |= before[target]
-                    live |= before[target] & kept
+                while enclosing[-1][0] > pc:
+                    enclosing.pop()
+                for start, catches in tries[pc].items() if pc in tries else ():
+                    if start <= pc:
+                        enclosing.append((start, *_joined(before, catches, *enclosing[-1][1:])))
+                after[pc], live = _joined(before, ways[pc], *enclosing[-1][1:])
+                live |= used[pc]
                 has_changed |= live != before[pc]
                 before[pc] = live
         return before, after
+
+
+def _joined(
+    before: list[int], ways: list[tuple[int, int]], needed: int, kept_live: int
+) -> tuple[int, int]:
+    """Adds what these ways need, and the part of that which they do not write themselves."""
+    for target, kept in ways:
+        needed |= before[target]
+        kept_live |= before[target] & kept
+    return needed, kept_live
 
 
 def _bit(register: Operand) -> int:

@@ -40,6 +40,9 @@ class _Verifier:
         self.program = program
         self.function = function
         self.pc = 0
+        self.sealed: dict[
+            int, int
+        ] = {}  # Where each guard's handler that has passed starts and stops.
         self.sizes = {PRIMITIVES: function.primitives, REFERENCES: function.references}
 
     def verify(self) -> None:
@@ -59,7 +62,7 @@ class _Verifier:
         for self.pc, instruction in enumerate(function.instructions):
             self._instruction(instruction)
         self._require(not function.instructions[-1][0].falls_through, "it runs off the end")
-        for handler in function.handlers:
+        for handler in sorted(function.handlers, key=lambda each: len(each.body)):
             self._handler(handler)
 
     def _require(self, condition: bool, fault: str) -> None:
@@ -146,10 +149,17 @@ class _Verifier:
         if handler.error not in GUARD_ERRORS:
             return
         self._require(instructions[body.stop - 1][0] is op.KILL, "a guard's handler without KILL")
-        for opcode, *operands in instructions[body.start : body.stop]:
+        pc = body.start
+        while pc < body.stop:
+            if self.sealed.get(pc, body.stop + 1) <= body.stop:  # Nothing leaves that one either.
+                pc = self.sealed[pc]
+                continue
+            opcode, *operands = instructions[pc]
             pairs = zip(opcode.kinds, operands, strict=True)
             stays = all(operand in body for kind, operand in pairs if kind is Kind.TARGET)
             self._require(stays and opcode is not op.RET, "a way out of a guard's handler")
+            pc += 1
+        self.sealed[body.start] = body.stop
 
 
 def _is_index(number: object, items: list[Any]) -> bool:

@@ -22,6 +22,7 @@ class Aliasing:
         self.suspects_arrays = False
         self.suspect_fields: set[str] = set()
         self.has_long_literals = False
+        self._suspects_all_fields = False
         self._types = _with_parts({t for module in checked.modules for t in module.types.values()})
         self._field_types: defaultdict[str, list[Type]] = defaultdict(list)
         for struct in self._types:
@@ -36,8 +37,11 @@ class Aliasing:
         self._pending += [each.type for each in main.parameters] if main else []
         for code in program.functions:
             self._read(code)
+        seen: set[Type] = set()
         while self._pending:
-            suspect = self._pending.pop()
+            if (suspect := self._pending.pop()) in seen:
+                continue
+            seen.add(suspect)
             if isinstance(suspect, ArrayType):
                 self._suspect_arrays()
             elif isinstance(suspect, StructType):
@@ -77,12 +81,19 @@ class Aliasing:
         constant = code.constants[key.number] if key.bank == CONSTANTS else None
         if key.bank == PRIMITIVES or type(constant) is int:
             self._suspect_arrays()
+        elif constant is None:
+            self._suspect_all_fields()
         else:
-            self._suspect_fields(*(self._field_types if constant is None else [constant]))
+            self._suspect_fields(constant)
 
     def _suspect_everything(self) -> None:
         self._suspect_arrays()
-        self._suspect_fields(*self._field_types)
+        self._suspect_all_fields()
+
+    def _suspect_all_fields(self) -> None:
+        if not self._suspects_all_fields:
+            self._suspects_all_fields = True
+            self._suspect_fields(*self._field_types)
 
     def _suspect_arrays(self) -> None:
         if not self.suspects_arrays:

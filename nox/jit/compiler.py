@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 
 from nox.analysis.model import CheckedProgram
-from nox.bytecode.code import ProgramCode
+from nox.bytecode.code import FunctionCode, ProgramCode
 from nox.bytecode.disassembler import instruction_texts
 from nox.bytecode.liveness import LONGEST_ANALYSED
 from nox.jit.aliasing import Aliasing
@@ -18,11 +18,15 @@ from nox.jit.tier import Entry, Store
 from nox.jit.units import Unit
 from nox.jit.verifier import Rejected
 from nox.jit.writer import INDENT, Writer
+from nox.library.values.members import LONG_KEY
 from nox.version import __version__
 from nox.vm.frames import Routine
 
 # Compiling cannot be interrupted, and what it makes is not the script's memory, so both are capped.
 _MOST_IN_ALL = 50_000
+_MOST_OPERANDS = 10_000  # Of one function, counting its registers.
+_LONGEST_SOURCE = 100_000  # Characters. Python takes hundreds of bytes to compile each.
+_MOST_SOURCE_IN_ALL = 2_000_000
 _DEEPEST_INDENT = 90  # Python allows 100 levels, and 20 of loops.
 _DEEPEST_LOOPS = 16
 
@@ -39,17 +43,18 @@ class Compiler:
         self._program = program
         self._routines = routines
         self._cache = Cache(store)
-        self._room = _MOST_IN_ALL
+        self._room, self._source_room = _MOST_IN_ALL, _MOST_SOURCE_IN_ALL
         self._advance = cache(lambda function: shortest_run(program.functions[function]))
         self._analysed = lru_cache(maxsize=8)(self._analyse)
 
     def unit(self, entry: Entry, is_tight: bool) -> Unit | None:
         """None if it must stay interpreted."""
         code = self._program.functions[entry.function]
-        size = len(code.instructions)
-        if size > min(LONGEST_ANALYSED, self._room):
+        if len(code.instructions) > min(LONGEST_ANALYSED, self._room):
             return None
-        self._room -= size
+        self._room -= len(code.instructions)
+        if _is_unwieldy(code):
+            return None
         instructions = list(instruction_texts(self._program, code))
         key = digest(self._identity, *entry, is_tight, instructions)
         if cached := self._cache.read(key):
@@ -70,15 +75,12 @@ class Compiler:
 
     def listing(self, entry: Entry, is_tight: bool) -> Listing:
         flow, facts = self._analysed(entry.function)
-        loops = flow.code.map.loops
-        if any(
-            sum(turn <= each.turn < end for turn, _, end in loops) > _DEEPEST_LOOPS
-            for each in loops
-        ):
-            raise Unsupported
         out = Writer(self._program, flow, facts, self._aliasing, is_tight)
         listing = emit(out, entry.loop, self._advance, self._given(entry))
-        if f"\n{INDENT * _DEEPEST_INDENT}" in listing.source:
+        source = listing.source
+        self._source_room -= len(source)
+        is_too_long = len(source) > _LONGEST_SOURCE or self._source_room < 0
+        if is_too_long or f"\n{INDENT * _DEEPEST_INDENT}" in source:
             raise Unsupported
         return listing
 
@@ -89,7 +91,12 @@ class Compiler:
         return 0 if entry.loop else self._advance(entry.function)
 
     def _analyse(self, function: int) -> tuple[Flow, Facts]:
-        flow = Flow(self._program.functions[function])
+        code = self._program.functions[function]
+        loops = code.map.loops
+        depths = (sum(turn <= each.turn < end for turn, _, end in loops) for each in loops)
+        if any(depth > _DEEPEST_LOOPS for depth in depths):
+            raise Unsupported
+        flow = Flow(code)
         return flow, Facts(self._program, flow)
 
     @cached_property
@@ -102,3 +109,13 @@ class Compiler:
         modules = [(each.file.source.text, each.imported_keys) for each in self._checked.modules]
         suspects = self._aliasing.suspects_arrays, sorted(self._aliasing.suspect_fields)
         return digest(__version__, modules, suspects)
+
+
+def _is_unwieldy(code: FunctionCode) -> bool:
+    """Too wide to compile quickly, or with a field's name so long that finding it takes time."""
+    count = code.primitives + code.references
+    for _, *operands in code.instructions:
+        count += sum(len(each) if type(each) is tuple else 1 for each in operands)
+        if count > _MOST_OPERANDS or any(type(x) is str and len(x) > LONG_KEY for x in operands):
+            return True
+    return False

@@ -100,8 +100,6 @@ class Facts:
         self._turn_of = {test: turn - 0.5 for turn, test, _ in code.map.loops}
         while self._pending:
             self._visit(flow.blocks[heappop(self._pending)[1]])
-            if self._work > _MOST_WORK:
-                raise Unsupported
 
     def of(self, operand: Operand, known: Known) -> Fact:
         if operand.bank == CONSTANTS:
@@ -156,15 +154,20 @@ class Facts:
 
     def _visit(self, block: Block) -> None:
         known, code = self.at[block.start].copy(), self._code
+        self._spend((block.stop - block.start) * (1 + len(code.handlers)))
         for pc in range(*block):
             for handler in code.handlers:
                 if pc in handler.covered:
                     self._reach(handler.body.start, known | {handler.register: str})
             self.apply(code.instructions[pc], known)
-        self._work += (block.stop - block.start) * (1 + len(code.handlers))
         last = self._flow.last(block)
         for position, target in enumerate(successors(last, block.stop - 1)):
             self._reach(target, known | self._learned(last, known, is_taken=not position))
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _MOST_WORK:
+            raise Unsupported
 
     def _learned(self, jump: Instruction, known: Known, *, is_taken: bool) -> Known:
         opcode, *operands = jump
@@ -188,7 +191,7 @@ class Facts:
         return {each: fact for each, fact in ((left, a), (right, b)) if each.bank != CONSTANTS}
 
     def _reach(self, target: int, arriving: Known) -> None:
-        self._work += len(arriving)
+        self._spend(len(arriving))
         has_changed = target not in self.at
         if has_changed:
             live = (each for each in arriving if self._flow.is_live_before(each, target))

@@ -15,11 +15,18 @@ from nox.bytecode.liveness import successors
 from nox.jit.flow import Flow, always_leaves
 from nox.jit.structure import Scope
 
+_MOST_SEARCHED = 48
+
 
 def shortest_run(code: FunctionCode) -> int:
-    """What a caller pays for: the fewest instructions that end a call or leave, or else 1."""
+    """What a caller pays for: the fewest instructions that end a call or leave, or else 1.
+
+    Any less will do too, so the search is short.
+    """
     level, seen, count = {0}, {0}, 1
     while level:
+        if len(seen) > _MOST_SEARCHED:
+            return count
         following = set()
         for pc in level:
             instruction = code.instructions[pc]

@@ -6,7 +6,9 @@ that nobody wants, and its direct constants. An operand is then just an index, w
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -40,7 +42,7 @@ class Routine:
         self.code = code
         self.steps: list[Step] = []
         self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
-        self._handlers: dict[ErrorType, list[Handler | None]] = {}
+        self._handlers: dict[ErrorType, tuple[list[int], list[Handler | None]]] = {}
         self.discard = code.primitives + code.references
         self.blank: Window = [0] * code.primitives + [None] * (code.references + 1)
         self.blank += code.constants[:DIRECT_CONSTANTS]
@@ -55,11 +57,9 @@ class Routine:
             caught_by = (error,) if error in GUARD_ERRORS else (error, ErrorType.ERROR)
             outermost_first = reversed(self.code.handlers)
             firsts = {each.covered: each for each in outermost_first if each.error in caught_by}
-            table: list[Handler | None] = [None] * len(self.code.instructions)
-            for covered, handler in firsts.items():
-                table[covered.start : covered.stop] = [handler] * len(covered)
-            self._handlers[error] = table
-        return self._handlers[error][pc]
+            self._handlers[error] = _stretches(firsts.values())
+        starts, handlers = self._handlers[error]
+        return handlers[bisect_right(starts, pc) - 1]
 
     def slot(self, operand: Operand | None) -> int:
         if operand is None:
@@ -69,6 +69,24 @@ class Routine:
         return operand.number + (
             self.code.primitives if operand.bank == REFERENCES else self.discard + 1
         )
+
+
+def _stretches(handlers: Iterable[Handler]) -> tuple[list[int], list[Handler | None]]:
+    """Each instruction at which the innermost of these changes, and the one from there on."""
+    innermost: dict[int, Handler | None] = {0: None}
+    enclosing: list[Handler] = []
+
+    def close_until(pc: float) -> None:
+        while enclosing and enclosing[-1].covered.stop <= pc:
+            stop = enclosing.pop().covered.stop
+            innermost[stop] = enclosing[-1] if enclosing else None
+
+    for handler in sorted(handlers, key=lambda each: (each.covered.start, -each.covered.stop)):
+        close_until(handler.covered.start)
+        enclosing.append(handler)
+        innermost[handler.covered.start] = handler
+    close_until(math.inf)
+    return list(innermost), list(innermost.values())
 
 
 @record

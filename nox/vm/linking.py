@@ -1,5 +1,11 @@
-"""Turns each instruction into a closure that carries it out."""
+"""Turns each instruction into a closure that carries it out.
 
+That is done when it is first run, under the clock, so that a long program starts at once.
+"""
+
+from collections import Counter
+from itertools import repeat
+from types import MethodType
 from typing import Any, NamedTuple
 
 from nox.bytecode.code import ProgramCode
@@ -9,6 +15,8 @@ from nox.vm.frames import Routine, Site, Step
 from nox.vm.limits import Limits
 from nox.vm.machine import Machine
 from nox.vm.steps import BUILDERS
+
+_LINKING_WORK = 512
 
 
 class Counting(NamedTuple):
@@ -32,14 +40,32 @@ def link(program: ProgramCode, counting: Counting) -> list[Routine]:
 def link_routine(routine: Routine, routines: list[Routine], counting: Counting) -> None:
     """Fill in the steps of one function, whose callees are among `routines`."""
     code, steps = routine.code, routine.steps
-    for pc, (opcode, *operands) in enumerate(code.instructions):
+    turns = Counter(loop.turn for loop in code.map.loops) if counting.turns else None
+    wrapped: dict[int, Step] = {}  # A trap or a tally holds these, so they cannot be replaced.
+
+    def linked(pc: int) -> Step:
+        opcode, *operands = code.instructions[pc]
         pairs = zip(opcode.kinds, operands, strict=True)
         resolved = [_resolved(routine, kind, operand) for kind, operand in pairs]
-        steps.append(BUILDERS[opcode](Site(routine, pc, routines), pc + 1, *resolved))
-    for pc, count in code.map.statements.items() if counting.statements else ():
-        steps[pc] = _counted(steps[pc], "max_statements", count)
-    for loop in code.map.loops if counting.turns else ():
-        steps[loop.turn] = _counted(steps[loop.turn], "max_loop_iterations", 1)
+        step = BUILDERS[opcode](Site(routine, pc, routines), pc + 1, *resolved)
+        if counting.statements and pc in code.map.statements:
+            step = _counted(step, "max_statements", code.map.statements[pc])
+        for _ in range(turns[pc] if turns else 0):
+            step = _counted(step, "max_loop_iterations", 1)
+        return step
+
+    def link_and_run(pc: int, machine: Machine) -> int:
+        if (step := wrapped.get(pc)) is None:
+            machine.meter.spend(_LINKING_WORK)
+            step = linked(pc)
+            if type(steps[pc]) is MethodType:
+                steps[pc] = step
+            else:
+                wrapped[pc] = step
+        return step(machine)
+
+    # A bound method is the smallest thing that can carry the pc.
+    steps += map(MethodType, repeat(link_and_run), range(len(code.instructions)))
 
 
 def _resolved(routine: Routine, kind: Kind, operand: Any) -> Any:

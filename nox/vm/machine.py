@@ -188,7 +188,7 @@ class Machine:
     def _tidy(self) -> None:
         from nox.vm.tidying import tidy
 
-        tidy(self.frames())
+        tidy(self.frames(), self.meter.poll)
 
     def _enter_next(self) -> None:
         function, arguments = self.queued.pop(0)

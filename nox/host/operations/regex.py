@@ -10,12 +10,13 @@ import threading
 from collections.abc import Generator
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from itertools import chain
+from typing import IO, TYPE_CHECKING, Any
 
 from nox.host.needs import Task
 from nox.host.operations.jobs import Job
 from nox.library.algorithms import utf8
-from nox.library.algorithms.regex import Batch, Harvest, Search
+from nox.library.algorithms.regex import Harvest, Search, make_room_for_scratch
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 
@@ -27,7 +28,6 @@ _WORKER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve
 
 def search(sandbox: Sandbox, action: str, pattern: str, replacement: str, text: str) -> Task[Value]:
     clock = sandbox.timekeeper
-    harvest = Harvest(sandbox.meter, Search(action, pattern, replacement, _unmetered))
     counted = clock.elapsed()
 
     def count_time() -> None:
@@ -39,6 +39,10 @@ def search(sandbox: Sandbox, action: str, pattern: str, replacement: str, text: 
 
     try:
         with Job(sandbox, partial(_ask_worker, (action, pattern, replacement), text)) as job:
+            groups, scratch = yield from job.next_item(count_time)
+            yield from sandbox.metered(partial(make_room_for_scratch, sandbox.meter, scratch))
+            harvest = Harvest(sandbox.meter, action, groups)
+            counted = clock.elapsed()
             while (batch := (yield from job.next_item(count_time))) is not None:
                 yield from sandbox.metered(partial(harvest.add, batch))
                 counted = clock.elapsed()
@@ -51,7 +55,8 @@ def search(sandbox: Sandbox, action: str, pattern: str, replacement: str, text: 
     return (yield from sandbox.metered(harvest.finish))
 
 
-def _ask_worker(query: tuple[str, str, str], text: str, job: Job) -> Generator[Batch, None, None]:
+def _ask_worker(query: tuple[str, str, str], text: str, job: Job) -> Generator[Any, None, None]:
+    """First the pattern's groups and scratch, and then, if it is still wanted, each batch."""
     command = [sys.executable or "", "-I", "-c", _WORKER, *map(os.path.abspath, sys.path)]
     pipe = subprocess.PIPE
     # In a session of its own, so that Ctrl-C reaches it only as the cancel of the run.
@@ -62,10 +67,14 @@ def _ask_worker(query: tuple[str, str, str], text: str, job: Job) -> Generator[B
         assert worker.stdout is not None
         try:
             job.interrupt_with(worker.kill)
-            marshal.dump((query, text), worker.stdin)
-            worker.stdin.flush()
-            while (frame := marshal.load(worker.stdout)) is not None:
-                yield marshal.loads(frame)
+            _send(query, worker.stdin)
+            refusal, shape = marshal.load(worker.stdout)
+            if refusal:
+                raise Fault(ErrorType.PARSE, *refusal)
+            yield shape
+            for data in chain(utf8.encoded(text), [None]):
+                _send(data, worker.stdin)
+            yield from map(marshal.loads, iter(partial(marshal.load, worker.stdout), None))
         finally:
             worker.kill()
             with suppress(OSError):
@@ -74,16 +83,24 @@ def _ask_worker(query: tuple[str, str, str], text: str, job: Job) -> Generator[B
 
 def serve() -> None:
     """The worker: one search. Each batch goes as one string of bytes, which is quick to read."""
-    query, text = marshal.load(sys.stdin.buffer)
+    receive, output = partial(marshal.load, sys.stdin.buffer), sys.stdout.buffer
+    action, pattern, replacement = receive()
+    try:
+        search = Search(action, pattern, replacement, _unmetered)
+    except Fault as fault:
+        _send(((fault.message, fault.suggestion), None), output)
+        return
+    _send((None, (search.groups, search.scratch)), output)
+    data = b"".join(iter(receive, None))
     threading.Thread(target=_exit_with_the_host, daemon=True).start()
-    data = b"".join(utf8.encoded(text))
-    del text
-    action, pattern, replacement = query
-    for batch in Search(action, pattern, replacement, _unmetered).batches(data):
-        marshal.dump(marshal.dumps(batch), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-    marshal.dump(None, sys.stdout.buffer)
-    sys.stdout.buffer.flush()
+    for batch in search.batches(data):
+        _send(marshal.dumps(batch), output)
+    _send(None, output)
+
+
+def _send(message: Value, pipe: IO[bytes]) -> None:
+    marshal.dump(message, pipe)
+    pipe.flush()
 
 
 def _exit_with_the_host() -> None:

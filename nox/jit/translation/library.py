@@ -12,6 +12,7 @@ from nox.jit.translation.memory import (
     admitted,
     affordable,
     either,
+    is_within,
     new_text,
     unless_ascii,
     unless_within,
@@ -26,6 +27,7 @@ _Inliner = TypeVar("_Inliner", bound=Callable[..., None])
 INLINED: dict[str, Callable[..., None]] = {}
 _EXACT_IN_INT = 2.0**62
 _LONGEST_LINE = 2048
+_SHORT_PART = 8
 
 
 def _inlines(*names: str) -> Callable[[_Inliner], _Inliner]:
@@ -140,7 +142,10 @@ def _pop(out: Writer, a: Operand | None, b: Operand, type_: Operand) -> None:
 def _search(template: str, out: Writer, a: Operand | None, *arguments: Operand) -> None:
     text, part = out.settled(*arguments)
     slow = f"leave() if {part} is None else {out.library_call(text, part)}"
-    out.define(a, f"{template.format(text, part)} if len({text}) <= {SHORT} else {slow}")
+    # At worst, all of the part is compared at each position.
+    is_linear = "with" in template or is_within(part, _SHORT_PART)
+    longest = SHORT if is_linear else _SHORT_PART**2
+    out.define(a, f"{template.format(text, part)} if len({text}) <= {longest} else {slow}")
 
 
 INLINED["string.contains"] = partial(_search, "{1} in {0}")

@@ -76,10 +76,11 @@ class Reader:
         while True:
             if quote := opening.match(text, position):
                 closing = self._closing_quote(record, quote.end())
-                cell, position = text[quote.end() : closing].replace('""', '"'), closing + 1
+                cell, position = self._unquoted(quote.end(), closing), closing + 1
             else:
                 found = plain.match(text, position)
                 assert found is not None
+                self._make_room(found.end() - position)
                 cell, position = found[0], found.end()
             cells.append(cell)
             context.spend(4 * STEP_WORK + len(cell))
@@ -96,6 +97,16 @@ class Reader:
             position = end.end()
             if end[1] != self.separator:
                 return cells, position
+
+    def _make_room(self, length: int) -> None:
+        """For a cell that is about to be cut out."""
+        if length > CHUNK:
+            self._context.spend(length)
+            self._context.make_room(length * sizes.width(self._text))
+
+    def _unquoted(self, start: int, end: int) -> str:
+        self._make_room(end - start - self._text.count('""', start, end))
+        return self._text[start:end].replace('""', '"')
 
     def _closing_quote(self, record: Record, position: int) -> int:
         while quotes := _QUOTES.search(self._text, position):

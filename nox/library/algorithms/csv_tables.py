@@ -10,7 +10,7 @@ from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.types import Value
 from nox.library.values import sizes
-from nox.library.values.building import TextBuilder, chunks
+from nox.library.values.building import CHUNK, TextBuilder, chunks
 from nox.library.values.casting import described
 from nox.library.values.printing import as_text
 from nox.library.values.walking import STEP_WORK, paced
@@ -171,7 +171,7 @@ def write(context: Context, rows: list[Value]) -> str:
     def add_row(values: Iterable[Value], count: int) -> None:
         for column, value in enumerate(paced(context, values, count)):
             text.add("," * bool(column))
-            _add_cell(text, _cell_text(context, value))
+            _add_cell(context, text, "" if value is None else as_text(context, value, text.size))
         text.add("\n")
 
     names = _column_names(context, rows)
@@ -203,17 +203,16 @@ def _column_names(context: Context, rows: list[Value]) -> list[str]:
     return list(names)
 
 
-def _cell_text(context: Context, value: Value) -> str:
-    cell = "" if value is None else as_text(context, value)
-    is_formula = _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if is_formula else cell
-
-
-def _add_cell(text: TextBuilder, cell: str) -> None:
+def _add_cell(context: Context, text: TextBuilder, cell: str) -> None:
+    mark = "'" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else ""
+    if len(cell) > CHUNK:
+        context.spend(len(cell))
     if not _NEEDS_QUOTES.search(cell):
+        if mark:
+            text.add(mark)
         text.add(cell)
         return
-    text.add('"')
+    text.add('"' + mark)
     for chunk in chunks(cell):
         text.add(chunk.replace('"', '""'))
     text.add('"')

@@ -7,8 +7,9 @@ from nox.library.context import Context
 from nox.library.types import Value
 from nox.library.values.building import chunks
 from nox.library.values.equality import equal
+from nox.library.values.members import note_lookup
 from nox.library.values.numbers import double_text
-from nox.library.values.walking import DEEPEST_VALUE
+from nox.library.values.walking import DEEPEST_VALUE, paced
 from nox.syntax.diagnostics import shorten
 
 _LONGEST_PREVIEW = 200
@@ -55,9 +56,8 @@ def first_difference(context: Context, actual: Value, expected: Value) -> str | 
     for _ in range(DEEPEST_VALUE):
         if type(actual) is not type(expected) or type(actual) not in (list, dict):
             break
-        step, actual, expected = next(
-            each for each in _members(actual, expected) if not equal(context, *each[1:])
-        )
+        members = paced(context, _members(context, actual, expected), len(actual) + len(expected))
+        step, actual, expected = next(each for each in members if not equal(context, *each[1:]))
         path += step
     places = [f"`{shorten(path.removeprefix('.'))}`"] if path else []
     if type(actual) is type(expected) is str and max(len(actual), len(expected)) > _OBVIOUS:
@@ -69,7 +69,7 @@ def first_difference(context: Context, actual: Value, expected: Value) -> str | 
     return f"At {', '.join(places)}: expected {preview(expected)}, but got {preview(actual)}."
 
 
-def _members(one: Value, other: Value) -> Iterator[tuple[str, Value, Value]]:
+def _members(context: Context, one: Value, other: Value) -> Iterator[tuple[str, Value, Value]]:
     if type(one) is list:
         for index in range(max(len(one), len(other))):
             mine, theirs = (side[index] if index < len(side) else _NOTHING for side in (one, other))
@@ -77,6 +77,7 @@ def _members(one: Value, other: Value) -> Iterator[tuple[str, Value, Value]]:
         return
     for side in (other, one):
         for key in side:
+            note_lookup(context, key)
             yield f".{shorten(key)}", one.get(key, _NOTHING), other.get(key, _NOTHING)
 
 

@@ -1,8 +1,9 @@
 """Regular expressions, on RE2.
 
 One search takes time in proportion to the text times the pattern, and cannot be stopped. Where
-that product is large, the host is asked to run the search in a process that it can end. Either
-way, `Search.batches` produces the pieces of the result and a `Harvest` collects them.
+that product is large, or the pattern may be slow to compile, the host is asked to run the search in
+a process that it can end. Either way, `Search.batches` produces the pieces of the result and a
+`Harvest` collects them. RE2 bounds only a part of its memory, so room is made for the rest.
 """
 
 import re
@@ -28,6 +29,13 @@ MOST_WORK_IN_PROCESS = 50_000_000  # Bytes times instructions: under a second, a
 
 _PATTERN_MEMORY = 2 << 20
 _REFUSAL_WORK = 1 << 20  # RE2 finds a pattern too large only by building that much of it.
+_FREE_SCRATCH = 8 << 20  # Of RE2's memory while it works. The script must have room for the rest.
+_CLASS_SCRATCH = 32 << 10  # To parse one class such as `\pL`.
+_COPY_SCRATCH = 160  # To write out one of the copies that `{n,m}` stands for.
+_GROUP_SCRATCH = 16  # For each group, in each way through the pattern that is being tried.
+_MOST_OPTIONAL_IN_PROCESS = 12_000  # Copies that may be left out. Compiling takes their square.
+_MOST_SCRATCH_KEPT = 2 << 20  # A part of it stays with the compiled pattern.
+_COUNTS = re.compile(r"\{([0-9]{1,4})(?:,([0-9]{0,4}))?\}")
 _REFERENCE = re.compile(r"\$(?:(\$)|([0-9])|\{(\w{1,100})\})")
 
 Batch = list[str | None]
@@ -35,15 +43,27 @@ Batch = list[str | None]
 
 def run(context: Context, action: str, pattern: str, text: str, replacement: str = "") -> Value:
     """`action` is the name of one of the `Regex` functions."""
-    search = Search(action, pattern, replacement, context.spend)
+    if len(pattern) > LONGEST_PATTERN:
+        raise _invalid(pattern, f"it has over {LONGEST_PATTERN} characters")
+    scratch, optional = _weighed(pattern)
+    make_room_for_scratch(context, scratch)
+    is_slow = optional > _MOST_OPTIONAL_IN_PROCESS
+    search = None if is_slow else Search(action, pattern, replacement, context.spend)
     size = sizes.utf8_length(text)
     context.make_room(size)
-    if search.cost_of_a_byte * size > MOST_WORK_IN_PROCESS:
+    if search is None or search.cost_of_a_byte * size > MOST_WORK_IN_PROCESS:
+        context.make_room(size + sizes.utf8_length(replacement))
         return HostCall("regex.search", (action, pattern, replacement, text))
-    harvest = Harvest(context, search)
+    make_room_for_scratch(context, search.scratch)
+    harvest = Harvest(context, action, search.groups)
     for batch in search.batches(b"".join(utf8.encoded(text))):
         harvest.add(batch)
     return harvest.finish()
+
+
+def make_room_for_scratch(context: Context, size: int) -> None:
+    if size > _FREE_SCRATCH:
+        context.make_room(size - _FREE_SCRATCH)
 
 
 class Search:
@@ -52,12 +72,14 @@ class Search:
     ) -> None:
         self.action = action
         self._spend = spend
+        compile_ = _compiled if _weighed(pattern)[0] > _MOST_SCRATCH_KEPT else _remembered
         try:
-            self._regex, self.groups, self.cost_of_a_byte = _compiled(pattern)
+            self._regex, self.groups, self.cost_of_a_byte, self.scratch = compile_(pattern)
         except Fault:
             spend(_REFUSAL_WORK)
             raise
-        spend(STEP_WORK * (len(pattern) + self.cost_of_a_byte))
+        spend(STEP_WORK * (len(pattern) + self.cost_of_a_byte) + len(replacement))
+        spend(_weighed(pattern)[0] >> 4)
         self._replacement = replacement
         self._template = self._read_template() if "$" in replacement else [replacement]
 
@@ -138,10 +160,10 @@ class Search:
 class Harvest:
     """Builds the result. A call that raises has changed nothing, and can be made again."""
 
-    def __init__(self, context: Context, search: Search) -> None:
+    def __init__(self, context: Context, action: str, groups: int) -> None:
         self._context = context
-        self._action = search.action
-        self._per_match = search.groups + 1 if search.action == "findAll" else 1
+        self._action = action
+        self._per_match = groups + 1 if action == "findAll" else 1
         self._pieces: list[Any] = []
         self._tally = Tally(context, sizes.ARRAY)
         self._length, self._width = 0, 1
@@ -178,10 +200,17 @@ class Harvest:
 
 
 @lru_cache(maxsize=32)
-def _compiled(pattern: str) -> tuple[Any, int, int]:
-    """The expression, its number of groups, and the most work that one byte of text can cost."""
-    if len(pattern) > LONGEST_PATTERN:
-        raise _invalid(pattern, f"it has over {LONGEST_PATTERN} characters")
+def _weighed(pattern: str) -> tuple[int, int]:
+    """At most this much memory to compile it, and this many optional copies within it."""
+    counts = [(int(least), int(most or least)) for least, most in _COUNTS.findall(pattern)]
+    optional = sum(most - least for least, most in counts if least < most <= 1000)
+    copies = sum(most for _, most in counts if most <= 1000)
+    classes = pattern.count("\\p") + pattern.count("\\P")
+    return _CLASS_SCRATCH * classes + _COPY_SCRATCH * copies, optional
+
+
+def _compiled(pattern: str) -> tuple[Any, int, int, int]:
+    """The expression, its groups, and the most work for a byte and memory that a search takes."""
     options = re2.Options()
     options.log_errors, options.max_mem = False, _PATTERN_MEMORY
     try:
@@ -190,7 +219,13 @@ def _compiled(pattern: str) -> tuple[Any, int, int]:
         cause = problem.args[0]
         raise _invalid(pattern, _text(cause) if isinstance(cause, bytes) else cause) from None
     re2.purge()  # Its own cache is larger than scripts should be able to fill.
-    return regex, regex.groups, regex.programsize * (1 + regex.groups // 16)
+    groups, size = regex.groups, regex.programsize
+    # A way gets a copy of the groups only at a group's bracket, which `{n}` may have multiplied.
+    ways = size if _COUNTS.search(pattern) else min(size, 4 * groups)
+    return regex, groups, size * (1 + groups // 16), _GROUP_SCRATCH * groups * ways
+
+
+_remembered = lru_cache(maxsize=12)(_compiled)  # Each may come to hold `_PATTERN_MEMORY`.
 
 
 def _invalid(pattern: str, cause: str) -> Fault:

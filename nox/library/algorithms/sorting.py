@@ -15,7 +15,9 @@ from nox.library.values.walking import STEP_WORK, paced
 
 _RUN = 1 << 15
 _SCRATCH = 6 * sizes.BARE_ELEMENT  # For each element, while it is being sorted.
-_MOST_UNPACED_TEXT = 1 << 28  # Beyond this many characters, each comparison reports its work.
+_SHORTEST_RUN = 16
+_TEXT_IN_A_RUN = 1 << 24  # Each of its characters may be compared once for each halving of the run.
+_MOST_UNPACED_TEXT = 1 << 27  # Beyond this many characters, each comparison reports its work.
 _FAMILIES = {int: "number", float: "number", WideInt: "number", str: "string", bool: "boolean"}
 
 _Key = Callable[[Value], Value]
@@ -25,12 +27,16 @@ def sort(context: Context, array: list[Value], field: str | None, descending: bo
     """By the elements themselves, or by one field of each. Null and NaN go last, either way."""
     context.make_room(_SCRATCH * len(array))
     key = None if field is None else _field_reader(context, field)
-    ordered, unordered, characters = _survey(context, array, key, field)
+    ordered, unordered, characters, longest = _survey(context, array, key, field)
+    length = _RUN
     if characters > _MOST_UNPACED_TEXT:
         key = _pacing(context, key)
-    runs = [ordered[start : start + _RUN] for start in range(0, len(ordered), _RUN)] or [[]]
+    elif characters > _TEXT_IN_A_RUN:
+        length = min(max(_TEXT_IN_A_RUN // longest, _SHORTEST_RUN), _RUN)
+    runs = [ordered[start : start + length] for start in range(0, len(ordered), length)] or [[]]
     del ordered
     while True:
+        context.spend(characters)
         for run in runs:
             context.spend(STEP_WORK * len(run))
             run.sort(key=key, reverse=descending)  # Two sorted halves are merged in linear time.
@@ -50,14 +56,16 @@ def _field_reader(context: Context, field: str) -> _Key:
 
 def _survey(
     context: Context, array: list[Value], key: _Key | None, field: str | None
-) -> tuple[list[Value], list[Value], int]:
-    """The elements that have an order, those that have none, and the length of all their text."""
+) -> tuple[list[Value], list[Value], int, int]:
+    """The elements with an order, those with none, and the total and the longest of their text."""
     kinds = set() if key else set(map(type, paced(context, array, len(array))))
-    if kinds in ({int}, {str}) or (kinds == {float} and not any(map(math.isnan, array))):
-        return array, [], sum(map(len, array)) if str in kinds else 0
+    if kinds == {str}:
+        return array, [], sum(map(len, array)), max(map(len, array))
+    if kinds == {int} or (kinds == {float} and not any(map(math.isnan, array))):
+        return array, [], 0, 0
     ordered: list[Value] = []
     unordered: list[Value] = []
-    characters, family, has_field = 0, None, False
+    characters, longest, family, has_field = 0, 0, None, False
     for index, element in enumerate(paced(context, array, len(array))):
         value = element
         if key:
@@ -72,11 +80,11 @@ def _survey(
         if found is None or found != family:
             raise _no_order(value, index, family if found else None, field)
         if found == "string":
-            characters += len(value)
+            characters, longest = characters + len(value), max(longest, len(value))
         ordered.append(element)
     if field is not None and array and not has_field:
         raise Fault(ErrorType.TYPE, f"Cannot sort by {quoted(field)}: no element has it.")
-    return ordered, unordered, characters
+    return ordered, unordered, characters, longest
 
 
 def _pacing(context: Context, key: _Key | None) -> _Key:

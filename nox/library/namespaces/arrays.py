@@ -158,7 +158,7 @@ def join(context: Context, array: list[Value], separator: str) -> str:
             batch = [separator.join(batch if str in kinds else map(str, batch))]
         for element in batch:
             text.add(between)
-            text.add(as_text(context, element))
+            text.add(as_text(context, element, text.size))
             between = separator
     return text.finish()
 

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Callable
+from itertools import chain
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, out_of_bounds
 from nox.library.namespaces.positions import FROM, INDEX, TO, checked_end
 from nox.library.registry import BUILDS, READS, Effect, Group, Parameter
 from nox.library.types import BOOLEAN, DOUBLE, INT, STRING
-from nox.library.values import sizes
+from nox.library.values import searching, sizes
 from nox.library.values.building import CHUNK, TextBuilder, join
 from nox.library.values.numbers import parse_double, parse_int
 
@@ -21,7 +22,8 @@ STRINGS = Group(
 
 _PART = Parameter("part", STRING)
 _PADDING = (Parameter("length", INT), Parameter("fill", STRING, " "))
-_MOST_COMPARISONS = 1 << 26
+_MOST_COMPARISONS = 1 << 22
+_MOST_BACKWARDS = 1 << 26
 
 
 @STRINGS.declare(INT, "length")
@@ -58,17 +60,31 @@ def _recased(context: Context, text: str, recase: Callable[[str], str]) -> str:
 @STRINGS.declare(BOOLEAN, "contains", _PART, effects=READS)
 def contains(context: Context, text: str, part: str) -> bool:
     """Whether `part` occurs in the text."""
-    context.spend(len(text))
-    return part in text
+    return index_of(context, text, part) >= 0
 
 
 @STRINGS.declare(STRING.array, "split", Parameter("separator", STRING), effects=BUILDS)
 def split(context: Context, text: str, separator: str) -> list[str]:
     """The pieces between separators, empty ones too. An empty separator gives the characters."""
-    context.spend(len(text))
-    count = text.count(separator) + 1 if separator else len(text)
-    size = sizes.reserve_pieces(context, count, text)
-    return context.watch(text.split(separator) if separator else list(text), size, is_all_new=True)
+    is_quick = _is_quick(context, text, separator)
+    count = text.count(separator) if is_quick else searching.count(context, text, separator)
+    size = sizes.reserve_pieces(context, count + 1 if separator else len(text), text)
+    if not separator:
+        found = list(text)
+    elif is_quick or len(separator) == 1:
+        found = text.split(separator)
+    else:
+        found = list(chain.from_iterable(searching.pieces(context, text, separator)))
+    return context.watch(found, size, is_all_new=True)
+
+
+def _is_quick(context: Context, text: str, part: str) -> bool:
+    """Whether Python's own search is safe at its worst. If so, that work has been reported."""
+    comparisons = len(text) * (len(part) + 1)
+    if comparisons > _MOST_COMPARISONS:
+        return False
+    context.spend(len(text) + (comparisons >> 4))
+    return True
 
 
 @STRINGS.declare(INT, "toInt", Parameter("default", INT), effects=READS)
@@ -107,20 +123,21 @@ def character_at(context: Context, text: str, index: int) -> str:
 @STRINGS.declare(INT, "indexOf", _PART, effects=READS, is_added=True)
 def index_of(context: Context, text: str, part: str) -> int:
     """Where `part` first occurs, or -1."""
-    context.spend(len(text))
-    return text.find(part)
+    return (
+        text.find(part) if _is_quick(context, text, part) else searching.find(context, text, part)
+    )
 
 
 @STRINGS.declare(INT, "lastIndexOf", _PART, effects=READS, is_added=True)
 def last_index_of(context: Context, text: str, part: str) -> int:
     """Where `part` last occurs, or -1."""
-    if len(text) * len(part) <= _MOST_COMPARISONS or len(part) < 8:
+    if len(text) * len(part) <= _MOST_BACKWARDS or len(part) < 8:
         context.spend(len(text) * len(part))
         return text.rfind(part)
     # Only Python's forward search is linear at worst.
     context.spend(len(text))
     context.make_room(sizes.of_text(text) + sizes.of_text(part))
-    found = text[::-1].find(part[::-1])
+    found = searching.find(context, text[::-1], part[::-1])
     return -1 if found < 0 else len(text) - found - len(part)
 
 
@@ -156,14 +173,15 @@ def trim(context: Context, text: str) -> str:
 )
 def replace(context: Context, text: str, old: str, new: str) -> str:
     """The text with every `old` replaced. An empty `old` occurs around each character."""
-    context.spend(len(text))
-    count = text.count(old)
+    is_quick = _is_quick(context, text, old)
+    count = text.count(old) if is_quick else searching.count(context, text, old)
     if not count:
         return text
     length = len(text) + count * (len(new) - len(old))
     context.spend(count)
     context.check_object(length * max(sizes.width(text), sizes.width(new)))
-    return sizes.admit_text(context, text.replace(old, new))
+    result = text.replace(old, new) if is_quick else searching.replaced(context, text, old, new)
+    return sizes.admit_text(context, result)
 
 
 @STRINGS.declare(STRING, "repeat", Parameter("count", INT), effects=BUILDS, is_added=True)
@@ -206,7 +224,9 @@ def lines(context: Context, text: str) -> list[str]:
     if "\r" in text:
         context.spend(len(text))
         context.make_room(sizes.of_text(text))
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\n", "\n")
+        context.spend(len(text))
+        text = text.replace("\r", "\n")
     context.spend(len(text))
     count = text.count("\n") + (text[-1:] not in ("", "\n"))
     size = sizes.reserve_pieces(context, count, text)

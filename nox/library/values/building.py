@@ -25,13 +25,19 @@ def chunks(text: str) -> Iterator[str]:
 class TextBuilder:
     """A string of many pieces, whose size is not known until the last."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, after: int = 0) -> None:
+        """`after` is the size of an unfinished string that this one is to be added to."""
         self._context = context
+        self._after = after
         self._chunks: list[str] = []
         self._pieces: list[str] = []
         self._pending = 0
         self._width = 1
         self.length = 0  # Of the finished chunks only.
+
+    @property
+    def size(self) -> int:
+        return self.length * self._width
 
     def add(self, piece: str) -> None:
         self._pieces.append(piece)
@@ -41,7 +47,7 @@ class TextBuilder:
 
     def finish(self) -> str:
         self._flush()
-        return self._context.admit("".join(self._chunks), sizes.STRING + self.length * self._width)
+        return self._context.admit("".join(self._chunks), sizes.STRING + self.size)
 
     def _flush(self) -> None:
         pieces = self._pieces
@@ -49,7 +55,7 @@ class TextBuilder:
         if not all(map(str.isascii, pieces)):
             self._width = max(self._width, *map(sizes.width, pieces))
         self._context.spend(4 * self._pending)
-        self._context.check_object(self.length * self._width)
+        self._context.check_object(self._after + self.size)
         self._chunks.append("".join(pieces))
         pieces.clear()
         self._pending = 0

@@ -25,6 +25,7 @@ _MISSING = object()
 _FEW = 8
 _MOST_IN_COLUMNS = 1_000_000
 _DEEPEST_COLUMN = 20
+_CHARACTERS_PER_LOOKUP = 1024
 
 _Member = tuple[str | int, Value, Type]
 
@@ -111,7 +112,9 @@ def _plainly_fits(context: Context, root: Value, root_type: Type) -> bool:
             columns.append(([*chain(*present)] if room >= 0 else [], wanted.element, depth + 1))
         elif isinstance(wanted, StructType) and dict in samples:
             present = [each for each in column if each is not None]
-            room -= (len(present) + _FEW) * len(wanted.fields)
+            # Finding a field compares its name, which may be long.
+            lookups = len(wanted.fields) + sum(map(len, wanted.fields)) // _CHARACTERS_PER_LOOKUP
+            room -= (len(present) + _FEW) * lookups
             try:
                 for name, type_ in wanted.fields.items() if room >= 0 else ():
                     columns.append((list(map(itemgetter(name), present)), type_, depth + 1))

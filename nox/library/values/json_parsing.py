@@ -25,7 +25,9 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 _LONG_NUMBER = re.compile(r"[0-9]{19}")
 _SHORT, _FEW_CONTAINERS = 2048, 40
 _STRICT = json.JSONDecoder(parse_constant=int)  # `int` refuses NaN and the infinities.
-_STRING_OR_LANDMARK = r'(?s)"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|NaN|-?Infinity|-?[0-9][0-9.eE+-]*+'
+_LANDMARK = re.compile(r'[\[\]{}"]|NaN|-?Infinity|-?[0-9][0-9.eE+-]*+')
+_WITHIN_STRING = re.compile(r'(?s)(?:[^"\\]++|\\.)*+')
+_NO_LANDMARK = re.compile(r'[^\[\]{}"NI0-9-]*+')
 _BLANKS = re.compile(r"[ \t\r\n]*+")
 _SYNTAX = "JSON has keys and strings in double quotes, no comments and no trailing commas."
 # Scripts see these words and recordings keep them, so they must not follow Python's.
@@ -44,6 +46,7 @@ _CAUSES = {
 
 def parse_json(context: Context, text: str) -> Value:
     """Strict RFC 8259. A number is an int if it is written as one and fits."""
+    context.spend(STEP_WORK)
     if len(text) <= _SHORT and (value := _parse_short(context, text)) is not None:
         return value
     survey = _Survey(context, text)
@@ -81,6 +84,7 @@ def parse_json(context: Context, text: str) -> Value:
     try:
         value = with_room(lambda: decoder.decode(text))
     except json.JSONDecodeError as problem:
+        context.spend(len(text))
         offset, cause = _reworded(problem)
         raise _invalid(text, offset, cause, _advice(text, offset, cause)) from None
     may_be_too_large = not (
@@ -172,7 +176,25 @@ def _check_sizes(context: Context, root: Value) -> None:
 
 
 def _landmarks(context: Context, text: str) -> Iterator[re.Match[str]]:
-    return paced(context, re.finditer(_STRING_OR_LANDMARK, text), len(text))
+    """The brackets, numbers and constants that are outside strings."""
+    position = 0
+    while (position := _past(context, _NO_LANDMARK, text, position)) < len(text):
+        found = _LANDMARK.match(text, position)
+        position = found.end() if found else position + 1
+        if found and found[0] == '"':
+            position = _past(context, _WITHIN_STRING, text, position) + 1
+        elif found:
+            yield found
+
+
+def _past(context: Context, run: re.Pattern[str], text: str, position: int) -> int:
+    """Where a run of characters ends. It is matched a chunk at a time, which may cut an escape."""
+    while found := run.match(text, position, position + CHUNK):
+        context.spend(STEP_WORK + found.end() - position)
+        if found.end() < position + CHUNK - 1:
+            return max(found.end(), position)
+        position = found.end()
+    return position
 
 
 def _too_deep(context: Context, text: str) -> Fault:

@@ -7,6 +7,7 @@ from nox.library.values import sizes
 from nox.library.values.casting import described
 
 LONG_KEY = 256
+_SPARSE_ENTRY = 512  # Bytes of table for each key, of which a full one takes under 100.
 
 
 def read(context: Context, holder: Value, key: str | int | None) -> Value:
@@ -29,6 +30,15 @@ def write(context: Context, holder: Value, key: str | int | None, value: Value) 
 def remove(context: Context, holder: Value, key: str) -> None:
     _check(context, holder, key, "remove")
     holder.pop(key, None)
+    compact(holder)
+
+
+def compact(table: dict[Value, Value]) -> None:
+    """Python keeps the places of removed keys, and every walk would have to step over them."""
+    if table.__sizeof__() > _SPARSE_ENTRY * (len(table) + 8):
+        kept = list(table.items())
+        table.clear()
+        table.update(kept)
 
 
 def note_lookup(context: Context, key: str) -> None:

@@ -16,8 +16,8 @@ _WORDS = {True: "true", False: "false", None: "null"}
 _SUSPICIOUS_LENGTH = 4 << 20
 
 
-def as_text(context: Context, value: Value) -> str:
-    """As `yield` gives it."""
+def as_text(context: Context, value: Value, after: int = 0) -> str:
+    """As `yield` gives it. `after` is as for a `TextBuilder`."""
     kind = type(value)
     if kind is str or kind is int:
         return str(value)
@@ -25,7 +25,7 @@ def as_text(context: Context, value: Value) -> str:
         return double_text(value)
     if kind is WideInt:
         return _digits(context, value)
-    return as_json(context, value) if kind is list or kind is dict else _WORDS[value]
+    return as_json(context, value, after=after) if kind is list or kind is dict else _WORDS[value]
 
 
 def _digits(context: Context, number: WideInt) -> str:
@@ -46,12 +46,12 @@ def as_template_text(context: Context, value: Value) -> str:
     return as_text(context, value)
 
 
-def as_json(context: Context, root: Value, *, pretty: bool = False) -> str:
+def as_json(context: Context, root: Value, *, pretty: bool = False, after: int = 0) -> str:
     if not pretty and (whole := _quick_json()(context, root)):
         return whole
     from json.encoder import encode_basestring as quote
 
-    text = TextBuilder(context)
+    text = TextBuilder(context, after)
     add = text.add
     colon = ": " if pretty else ":"
     has_looked_ahead = False

@@ -24,7 +24,8 @@ _WIDE_HEADER = (chr(0xE9) * 2).__sizeof__() - 3
 
 def width(text: str) -> int:
     """The bytes that each character of this string takes: 1, 2 or 4."""
-    if text.isascii():
+    # A shared character may also carry a copy in UTF-8, left by any code in the process.
+    if text.isascii() or (len(text) == 1 and text <= LAST_SHARED):
         return 1
     measured = (text.__sizeof__() - _WIDE_HEADER) // (len(text) + 1)
     return 4 if measured > 3 else 2 if measured > 1 else 1

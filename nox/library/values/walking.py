@@ -20,7 +20,15 @@ def paced(context: Context, items: Iterable[_Item], count: int) -> Iterator[_Ite
     if count <= _BATCH:
         context.spend(STEP_WORK * (count + 1))
         return iter(items)
-    return chain.from_iterable(batches(context, items))
+    return chain.from_iterable(_stretches(context, iter(items)))
+
+
+def _stretches(context: Context, remaining: Iterator[_Item]) -> Iterator[Iterable[_Item]]:
+    """Nothing is read ahead, since a walk may have 500 of these under way."""
+    for first in remaining:
+        context.spend(STEP_WORK * _BATCH)
+        yield (first,)
+        yield islice(remaining, _BATCH - 1)
 
 
 def batches(context: Context, items: Iterable[_Item]) -> Iterator[list[_Item]]:
