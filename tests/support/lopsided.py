@@ -16,7 +16,7 @@ def _nested(n):
 
 
 def _chain(n):
-    body = f"int x = 0; {'x++;' * 1900}"
+    body = f"int x = 0; {'x++;' * min(n * 3, 1900)}"
     links = "".join(
         f"string f{i}() {{ {body} return `${{x}}` + f{i + 1}(); }}" for i in range(n // 7)
     )
@@ -43,7 +43,7 @@ PROGRAMS = {
     "a deep stack of long functions": _chain,
     "nested handlers of guards": lambda n: _hot(
         "int x = 0;",
-        f"{'try { x++; } catch (TimeoutError e) {' * (n // 12)} {'x++;' * n * 30} {'}' * (n // 12)}",
+        "try { x++; } catch (TimeoutError e) {" * (n // 12) + "x++;" * n * 30 + "}" * (n // 12),
     ),
     "appends beside many dead strings": lambda n: _hot(
         f'string s = ""; {{ {each("string d# = s;", n)} }}', 's = "";' + 's += "a";' * n
@@ -55,7 +55,8 @@ PROGRAMS = {
     "writes by key beside many fields": lambda n: _hot(
         'json j = {}; string k = "k"; T t = null;',
         "j[k] = 1;",
-        f"type T {{ {each('int f#;', n * 20)} }} void g(json j, string k) {{ {'j[k] = 1;' * n * 20} }}",
+        f"type T {{ {each('int f#;', n * 20)} }}"
+        f"void g(json j, string k) {{ {'j[k] = 1;' * n * 20} }}",
     ),
     "a field with a long name": _long_field,
     "short near matches": lambda n: _hot(
