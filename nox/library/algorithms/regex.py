@@ -33,7 +33,7 @@ _FREE_SCRATCH = 8 << 20  # Of RE2's memory while it works. The script must have 
 _CLASS_SCRATCH = 32 << 10  # To parse one class such as `\pL`.
 _COPY_SCRATCH = 160  # To write out one of the copies that `{n,m}` stands for.
 _GROUP_SCRATCH = 16  # For each group, in each way through the pattern that is being tried.
-_MOST_OPTIONAL_IN_PROCESS = 12_000  # Copies that may be left out. Compiling takes their square.
+_MOST_OPTIONAL_IN_PROCESS = 10_000  # Copies that may be left out. Compiling takes their square.
 _MOST_SCRATCH_KEPT = 2 << 20  # A part of it stays with the compiled pattern.
 _COUNTS = re.compile(r"\{([0-9]{1,4})(?:,([0-9]{0,4}))?\}")
 _REFERENCE = re.compile(r"\$(?:(\$)|([0-9])|\{(\w{1,100})\})")
@@ -204,6 +204,7 @@ def _weighed(pattern: str) -> tuple[int, int]:
     """At most this much memory to compile it, and this many optional copies within it."""
     counts = [(int(least), int(most or least)) for least, most in _COUNTS.findall(pattern)]
     optional = sum(most - least for least, most in counts if least < most <= 1000)
+    optional += pattern.count("?")
     copies = sum(most for _, most in counts if most <= 1000)
     classes = pattern.count("\\p") + pattern.count("\\P")
     return _CLASS_SCRATCH * classes + _COPY_SCRATCH * copies, optional
