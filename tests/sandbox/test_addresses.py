@@ -3,6 +3,8 @@
 Names are resolved by a stand-in, and only the test's own server is ever connected to.
 """
 
+from ipaddress import ip_address, ip_network
+
 import pytest
 
 import nox
@@ -61,6 +63,40 @@ def test_a_name_that_leads_to_a_private_address(address, resolving, server):
 @pytest.mark.parametrize("address", ["11.1.2.3", "::ffff:11.1.2.3", "64:ff9b::b01:203", "2a00::1"])
 def test_a_public_address_is_not_mistaken_for_a_private_one(address):
     assert is_public(as_address(address))
+
+
+def public(address):
+    return is_public(ip_address(address))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["0.0.0.0/8", "10.0.0.0/8", "100.64.0.0/10", "127.0.0.0/8", "169.254.0.0/16"],
+        *["172.16.0.0/12", "192.0.0.0/24", "192.0.2.0/24", "192.88.99.0/24", "192.168.0.0/16"],
+        *["198.18.0.0/15", "198.51.100.0/24", "203.0.113.0/24", "224.0.0.0/3"],
+    ],
+)
+def test_the_edges_of_each_special_range_in_ipv4_and_carried_in_ipv6(text):
+    first, last = (int(ip_network(text)[end]) for end in (0, -1))
+
+    for number in {first - 1, first, first + 8, first + 9, last, last + 1} - {-1, 1 << 32}:
+        address = ip_address(number)
+        six_to_four = ip_address(0x2002 << 112 | number << 80 | 1)
+        carried = [f"{prefix}{address}" for prefix in ("::ffff:", "64:ff9b::", "2a00::5efe:")]
+        verdicts = {public(each) for each in (address, six_to_four, *carried)}
+        assert verdicts == {not first <= number <= last}, address
+
+
+def test_the_special_ranges_of_ipv6():
+    special = [
+        *["::11.1.2.3", "::ffff:0:11.1.2.3", "64:ff9b:1::1", "100::1", "1fff::1", "2001::1"],
+        *["2001:1::1", "2001:2::1", "2001:20::1", "2001:1ff::1", "2001:db8::1", "3fff:fff::1"],
+        *["4000::", "5f00::1", "fc00::1", "fe80::1%eth0", "fe80::5efe:11.1.2.3", "ff0e::1"],
+    ]
+    ordinary = ["2000::1", "2001:200::1", "2001:db9::1", "2003::1", "3fff:1000::1"]
+
+    assert list(filter(public, special + ordinary)) == ordinary
 
 
 @pytest.mark.parametrize("also", ["127.0.0.1", "localhost"])

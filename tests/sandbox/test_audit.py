@@ -2,8 +2,12 @@
 
 import json
 import os
+import subprocess
+import sys
 from datetime import datetime
 from pathlib import Path
+
+import pytest
 
 import nox
 from tests.support.hosting import Asked
@@ -64,6 +68,92 @@ def test_it_holds_no_contents_bodies_or_values(write, server, monkeypatch):
 
     assert [each["decided_by"] for each in entries()] == ["handler"] * 4
     assert "hunter2" not in Path("log").read_text()
+
+
+def logged(call, answer=None):
+    """The error, and all that the log and the host were told."""
+    runtime = nox.Runtime(permissions=Asked(answer or nox.Denied()), audit_log="log")
+    error = runtime.run(f"main() {{ {call}; }}").error
+    return error, Path("log").read_text() + error.message
+
+
+@pytest.mark.parametrize(
+    "before", ["", "//", "http:", "http:/", "http://", "HTTPS://", "http:///", " http://", "ftp://"]
+)
+def test_no_spelling_of_a_url_shows_its_password(before, folder):
+    passwords = [
+        *["hunter2", "hunter2/x", "hunter2?x", "hunter2#x", "x@hunter2", "x@y/hunter2"],
+        *["12/hunter2", "/hunter2", "12/hunter2?x", "hunter2 x", "hunter2\n", "hunter2" * 2000],
+    ]
+    urls = [f"{before}user:{password}@a.test/" for password in passwords]
+    urls += [f"{before}user:hunter2{sign}a.test" for sign in ("%40", "＠")]
+    urls += [f"{before}hunter2@a.test", f"{before}a.test/http://user:hunter2@b.test/"]
+    urls += [f"{before}a.test/?mail=a@b.test&token=hunter2"] * (":" in before and "/" in before)
+
+    for url in urls:
+        error, told = logged(f"Http.get({json.dumps(url)})")
+        assert error.type in ("SecurityError", "NetworkError")
+        if "?mail" in url:  # A query is the script's to see, but not the log's.
+            told = Path("log").read_text()
+        assert "hunter2" not in told, url[:60]
+
+
+@pytest.mark.parametrize(
+    ("url", "entry"),
+    [
+        ("http://evil.test/@good.test/", "http://evil.test/@good.test/"),
+        ("http://evil.test:80/x@good.test/", "http://evil.test/x@good.test/"),
+        ("http://evil.test:81/x@good.test/", "http://evil.test:81/…@good.test/"),
+        ("http://localhost:81/users/a@b.test?c@d", "http://localhost:81/users/a@b.test?…"),
+        ("user:word@a.test/page", "…@a.test/page"),
+    ],
+)
+def test_hiding_a_password_never_hides_the_host(url, entry, folder):
+    logged(f'Http.get("{url}")')
+
+    assert entries()[0]["request"]["url"] == entry
+
+
+@pytest.mark.parametrize(
+    "location", [None, "ftp://user:hunter2@a.test/", "http://user:hunter2/x@a.test/", "/"]
+)
+def test_no_failure_after_the_request_shows_a_password(location, server, folder):
+    if location:
+        server.serve("/", status=302, headers={"location": location})
+
+    _, told = logged(f'Http.get("http://user:hunter2@{server.host}/")', nox.Granted())
+
+    assert server.host in told
+    assert "hunter2" not in told
+
+
+def test_a_url_that_is_taken_for_a_path_is_logged_without_its_password(folder):
+    logged('File.read("https://user:hunter2@a.test/data")')
+
+    assert entries()[0]["request"]["path"].endswith("https:/…@a.test/data")
+
+
+WRITER = """
+import resource, sys, nox
+runtime = nox.Runtime(permissions=lambda request: nox.Granted(), audit_log="log")
+program = 'main() { for (int i = 0; i < 20; i++) { Env.get("A"); } }'
+for size in map(int, sys.argv[1:]):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, -1))
+    print(runtime.run(program).ok)
+"""
+
+
+def test_every_whole_entry_is_a_line_after_a_full_disk(folder):
+    def writer(*sizes):
+        command = [sys.executable, "-B", "-c", WRITER, *map(str, sizes)]
+        return subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+
+    assert writer(30, 31, 60).communicate()[0].split() == ["False"] * 3
+    assert [each.communicate()[0] for each in [writer(-1), writer(-1)]] == ["True\n"] * 2
+
+    lines = Path("log").read_text().splitlines()
+    assert [len(line) for line in lines[:2]] == [30, 29]
+    assert [json.loads(line)["decision"] for line in lines[2:]] == ["granted"] * 40
 
 
 def test_what_cannot_be_logged_does_not_happen(folder):

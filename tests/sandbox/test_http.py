@@ -1,6 +1,7 @@
 """URLs, redirects and replies, against real servers."""
 
 import gzip
+import json
 import ssl
 import threading
 
@@ -140,6 +141,54 @@ def test_a_password_in_a_url_is_sent_to_its_host_alone_and_never_shown(server, o
     assert server.received[0].headers["authorization"] == "Basic dXNlcjp3b3Jk"
     assert other.received[0].headers["authorization"] is None
     assert (asked[0].resource, asked[1].redirected_from) == (server.url(), server.url())
+
+
+@pytest.mark.parametrize("form", ["/end", "//{}/end", "http://{}/end", "HTTP://{}/end"])
+def test_a_password_follows_a_redirect_within_its_origin(form, server):
+    redirect(server, "/", form.format(server.host))
+    server.serve("/end")
+
+    assert run(f'Http.get("http://user:word@{server.host}/");', Asked()).ok
+
+    assert [each.headers["authorization"] for each in server.received] == ["Basic dXNlcjp3b3Jk"] * 2
+
+
+def test_the_first_of_two_locations_is_followed(server):
+    server.serve("/", status=302, headers={"location": "/a,b", "Location": "/c"})
+    server.serve("/a,b", "first")
+
+    assert value_of(f'Http.get("{server.url()}")', Asked()) == "first"
+
+
+def test_a_scripts_own_headers_replace_the_defaults(server, other):
+    url = redirect(server, "/", other.serve("/"))
+    own = {"accept": "a/b", "accept-encoding": "br", "user-agent": "me", "connection": "keep-alive"}
+
+    assert run(f'Http.request("GET", "{url}", {json.dumps(own)});', Asked()).ok
+
+    assert {name: server.received[0].headers[name] for name in own} == own
+    assert other.received[0].headers["accept-encoding"] == "br"
+
+
+def test_a_denied_redirect_says_where_it_came_from(server, other, cli, write):
+    start = redirect(server, "/start", "/middle")
+    middle = redirect(server, "/middle", other.url())
+    script = write("a.nox", f'main() {{ Http.get("{start}"); }}')
+
+    outcome = cli("run", script, f"--allow-http={server.host}")
+
+    assert f'It was redirected from "{middle}".' in outcome.err
+    assert f"--allow-http-get={other.host}" in outcome.err
+
+
+@pytest.mark.parametrize("target", ["ftp://a.test/", "/large"])
+def test_so_does_one_that_is_refused_for_another_cause(target, server):
+    url = redirect(server, "/", target)
+    server.serve("/large", "12345")
+
+    error = run(f'Http.get("{url}");', Asked(nox.HttpGrant(max_response_size=4))).error
+
+    assert (error.type, error.details["redirected_from"]) == ("SecurityError", url)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,8 +13,10 @@ from nox.host.needs import Task
 from nox.host.operations import network
 from nox.host.operations.jobs import Job, once
 from nox.host.operations.network import Head, Outgoing
-from nox.host.operations.text import IncomingText, NotText
+from nox.host.operations.reply_text import ReplyText
+from nox.host.operations.text import NotText
 from nox.host.permissions.constraints import Objection
+from nox.host.permissions.credentials import may_hold_credentials, without_credentials
 from nox.host.permissions.hosts import HostPattern, as_address
 from nox.host.permissions.requests import BY_CAPABILITY, SCHEMES, HttpRequest
 from nox.library.errors import ErrorType, Fault, quoted
@@ -30,7 +33,13 @@ MOST_REDIRECTS = 10
 
 _LONGEST_URL = 8192
 _REDIRECTS = (301, 302, 303, 307, 308)
-_SAFE_ACROSS_ORIGINS = ("accept", "accept-language", "content-type", "user-agent")
+_SAFE_ACROSS_ORIGINS = (
+    "accept",
+    "accept-encoding",
+    "accept-language",
+    "content-type",
+    "user-agent",
+)
 
 
 def request(
@@ -42,30 +51,50 @@ def request(
     deferred half-way does not send the earlier ones again.
     """
     outgoing = Outgoing(method, headers, body)
-    is_redirected = bool(trail)
+    subject, target = "the redirect" if trail else "it", url
     try:
         asked = _typed_request(sandbox, url, outgoing, trail[-1] if trail else None)
-        approval = yield from sandbox.gate.approve(asked, asked.resource)
+        approval = yield from sandbox.gate.approve(asked, without_credentials(asked.url))
         head, text = yield from _Exchange(sandbox, approval).run(outgoing)
         if text is not None:
             return (yield from sandbox.metered(partial(_reply, sandbox, head, text)))
         if len(trail) < MOST_REDIRECTS:
-            is_redirected = True
-            return _next_hop(asked, outgoing, head, trail)
+            subject, target = "the redirect", head.headers.get_list("location")[0]
+            return _next_hop(asked, outgoing, head.status, target, trail)
         cause = f"it was redirected more than {MOST_REDIRECTS} times"
+    except Fault as fault:
+        if trail and fault.type is ErrorType.SECURITY:
+            raise _as_redirected(fault, without_credentials(trail[-1])) from None
+        raise
     except NotText as problem:
         cause = f"the reply {problem}"
     except (httpx.InvalidURL, ValueError) as problem:
-        subject = "the redirect" if is_redirected else "it"
-        cause = f"{subject} is not a valid URL ({shorten(str(problem))})"
+        # After its colon, httpx quotes what it took for the port or the host.
+        detail = (
+            str(problem).partition(":")[0]
+            if may_hold_credentials(target[:_LONGEST_URL])
+            else str(problem)
+        )
+        cause = f"{subject} is not a valid URL ({shorten(detail)})"
     except (httpx.HTTPError, OSError, zlib.error) as problem:
         cause = shorten(
             getattr(problem, "strerror", None) or str(problem) or type(problem).__name__
         )
-    attempt = f"{method} {quoted(url)}" + (
-        f", redirected from {quoted(trail[0])}," if trail else ""
+    attempt = f"{method} {_shown(url)}" + (
+        f", redirected from {_shown(trail[0])}," if trail else ""
     )
     raise Fault(ErrorType.NETWORK, f"{attempt} failed: {cause.removesuffix('.')}.")
+
+
+def _shown(url: str) -> str:
+    # The `@` may lie beyond what is worth searching, so a URL that is cut is given one.
+    return quoted(without_credentials(url[:_LONGEST_URL] + "@" * (len(url) > _LONGEST_URL)))
+
+
+def _as_redirected(refusal: Fault, came_from: str) -> Fault:
+    message = f"{refusal.message} It was redirected from {quoted(came_from)}."
+    details = refusal.details | {"redirected_from": came_from}
+    return Fault(refusal.type, message, refusal.suggestion, details)
 
 
 def _typed_request(
@@ -81,11 +110,15 @@ def _normalised(url: str) -> str:
     """The host is shown the URL as it will be sent, so that no other parser reads it otherwise."""
     if len(url) > _LONGEST_URL:
         raise ValueError(f"it has over {_LONGEST_URL} characters")
-    asked = HttpRequest(str(httpx.URL(url).copy_with(fragment=None)))
-    if asked.parsed.scheme in SCHEMES:
-        if not asked.host or any(sign in asked.host for sign in "*%,"):
-            raise ValueError("it has no valid host")
-        HostPattern.parse(str(HostPattern(asked.host, asked.port)))
+    parsed = httpx.URL(url)
+    if parsed.scheme not in SCHEMES:
+        return str(parsed)  # Whole, since a `#` may stand in a password that is to be hidden.
+    if re.match(r"\w+://[^/?#@]*:[/?#].*@", url):  # httpx would drop the colon that gives it away.
+        raise ValueError("a `/`, `?` or `#` in a password must be escaped")
+    asked = HttpRequest(str(parsed.copy_with(fragment=None)))
+    if not asked.host or any(sign in asked.host for sign in "*%,"):
+        raise ValueError("it has no valid host")
+    HostPattern.parse(str(HostPattern(asked.host, asked.port)))
     return asked.url
 
 
@@ -101,13 +134,18 @@ def _origin(asked: HttpRequest) -> tuple[str, str, int]:
 
 
 def _next_hop(
-    asked: HttpRequest, outgoing: Outgoing, head: Head, trail: tuple[str, ...]
+    asked: HttpRequest, outgoing: Outgoing, status: int, location: str, trail: tuple[str, ...]
 ) -> HostCall:
-    following = HttpRequest(_normalised(str(asked.parsed.join(head.headers["location"]))))
+    target = asked.parsed.join(location)
+    if target.scheme in SCHEMES and not target.host:  # Such as `https:/path`.
+        target = target.copy_with(host=asked.host)
+    following = HttpRequest(_normalised(str(target)))
     method, headers, body = outgoing
     if _origin(following) != _origin(asked):
         headers = {name: value for name, value in headers.items() if name in _SAFE_ACROSS_ORIGINS}
-    if method != "HEAD" if head.status == 303 else head.status < 303 and method == "POST":
+    elif asked.parsed.userinfo and not following.parsed.userinfo:
+        following = HttpRequest(str(following.parsed.copy_with(userinfo=asked.parsed.userinfo)))
+    if method != "HEAD" if status == 303 else status < 303 and method == "POST":
         headers = {name: value for name, value in headers.items() if name != "content-type"}
         method, body = "GET", None
     return HostCall("http.request", (method, following.url, headers, body, *trail, asked.resource))
@@ -140,7 +178,8 @@ class _Exchange:
             if head.status in _REDIRECTS and "location" in head.headers:
                 return head, None
             # The status of a failure matters more than the encoding of its explanation.
-            text = IncomingText(sandbox, head.charset, is_lenient=not 200 <= head.status < 300)
+            is_lenient = not 200 <= head.status < 300
+            text = ReplyText(sandbox, head.headers.get("content-type", ""), is_lenient=is_lenient)
             total = 0
             while (chunk := (yield from job.next_item(self._check_time))) is not None:
                 total += len(chunk)

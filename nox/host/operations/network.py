@@ -7,22 +7,20 @@ object, so there are no cookies, proxies or `.netrc` credentials to pass between
 import base64
 import socket
 import ssl
-import zlib
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator
 from contextlib import ExitStack
 from functools import cache
 from typing import Any, NamedTuple
 
 import httpx
 
+from nox.host.operations.compression import decompressed
 from nox.host.operations.jobs import Job
-from nox.host.operations.text import CHUNK_BYTES
 from nox.library.algorithms.utf8 import encoded
 from nox.library.values.sizes import utf8_length
 from nox.version import __version__
 
 _CONNECT_SECONDS = 30
-_ZLIB_OR_GZIP = zlib.MAX_WBITS | 32
 
 
 class Outgoing(NamedTuple):
@@ -34,7 +32,6 @@ class Outgoing(NamedTuple):
 class Head(NamedTuple):
     status: int
     headers: httpx.Headers
-    charset: str
 
 
 def resolve(host: str, port: int) -> list[str]:
@@ -69,8 +66,8 @@ def exchange(
                 if address == addresses[-1]:
                     raise
         opened.callback(response.close)
-        yield Head(response.status_code, response.headers, response.charset_encoding or "")
-        yield from _decompressed(response.iter_raw(), response.headers.get("content-encoding", ""))
+        yield Head(response.status_code, response.headers)
+        yield from decompressed(response.iter_raw(), response.headers.get("content-encoding", ""))
 
 
 @cache
@@ -79,16 +76,17 @@ def _tls_context() -> ssl.SSLContext:
 
 
 def _request(url: httpx.URL, address: str, outgoing: Outgoing) -> httpx.Request:
-    headers = {"user-agent": f"nox/{__version__}", "accept": "*/*"}
+    headers = {
+        "user-agent": f"nox/{__version__}",
+        "accept": "*/*",
+        "accept-encoding": "gzip, deflate",
+        "connection": "close",
+    }
     if url.userinfo:
         secret = f"{url.username}:{url.password}".encode()
         headers["authorization"] = f"Basic {base64.b64encode(secret).decode()}"
     headers |= outgoing.headers
-    headers |= {
-        "host": url.netloc.decode(),
-        "accept-encoding": "gzip, deflate",
-        "connection": "close",
-    }
+    headers["host"] = url.netloc.decode()
     if outgoing.body is not None:
         headers["content-length"] = str(utf8_length(outgoing.body))
     return httpx.Request(
@@ -103,28 +101,3 @@ def _request(url: httpx.URL, address: str, outgoing: Outgoing) -> httpx.Request:
             "timeout": {"connect": _CONNECT_SECONDS},
         },
     )
-
-
-def _decompressed(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
-    """httpx would inflate a whole chunk at once, however large that made it."""
-    encoding = encoding.strip().lower()
-    if encoding in ("", "identity"):
-        yield from chunks
-        return
-    if encoding not in ("gzip", "x-gzip", "deflate"):
-        raise httpx.DecodingError("the reply is compressed in a way that was not asked for")
-    inflater = None
-    for chunk in chunks:
-        is_full = False
-        while chunk or is_full:
-            if inflater is None or inflater.eof:
-                is_bare = (
-                    encoding == "deflate" and chunk[0] & 0x0F != 8
-                )  # Some servers omit the header.
-                inflater = zlib.decompressobj(-zlib.MAX_WBITS if is_bare else _ZLIB_OR_GZIP)
-            piece = inflater.decompress(chunk, CHUNK_BYTES)
-            chunk = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
-            is_full = len(piece) == CHUNK_BYTES and not inflater.eof
-            yield piece
-    if inflater and not inflater.eof:
-        raise httpx.DecodingError("the compressed reply stops short")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import codecs
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 from nox.host.needs import Task
 from nox.library.values import sizes
@@ -29,12 +30,39 @@ class NotText(Exception):
         self.encoding_to_try = encoding_to_try
 
 
+class Charset(NamedTuple):
+    name: str  # For messages.
+    codec: str  # The nearest of Python's.
+    decoder: Callable[[str], codecs.IncrementalDecoder]  # Given "strict" or "replace".
+
+
+def python_charset(label: str, name: str = "") -> Charset | None:
+    if len(label) > 40:
+        return None
+    try:
+        b"a".decode(label, "ignore")  # Refuses codecs, such as zlib, that do not give text.
+    except (LookupError, ValueError):
+        return None
+    return None if codecs.lookup(label).name in _NOT_CHARSETS else _known(label, name)
+
+
+def _known(label: str, name: str = "") -> Charset:
+    codec = codecs.lookup(label)
+    return Charset(name or label, codec.name, codec.incrementaldecoder)
+
+
+UTF_8 = _known("UTF-8")
+
+
 class IncomingText:
     """Decodes by a byte-order mark, else by the encoding declared, else as UTF-8."""
 
+    sample_bytes = _SAMPLE
+
     def __init__(self, sandbox: Sandbox, declared: str = "", *, is_lenient: bool = False) -> None:
         self._sandbox = sandbox
-        self._encoding = declared
+        self._declared = declared
+        self._charset = UTF_8
         self._is_lenient = is_lenient
         self._decoder: codecs.IncrementalDecoder | None = None
         self._start = b""
@@ -45,7 +73,7 @@ class IncomingText:
     def add(self, data: bytes, *, is_last: bool = False) -> Task[None]:
         if self._decoder is None:
             self._start += data
-            if len(self._start) < _SAMPLE and not is_last:
+            if len(self._start) < self.sample_bytes and not is_last:
                 return
             data = self._choose_decoder(self._start)
         piece = self._decode(data, is_last)
@@ -64,27 +92,25 @@ class IncomingText:
         yield from self._sandbox.metered(lambda: self._sandbox.meter.charge(size))
         return "".join(self._pieces)
 
+    def declared_charset(self, start: bytes) -> Charset:
+        """That of a text which begins with `start`, and has no mark."""
+        if charset := python_charset(self._declared or UTF_8.name):
+            return charset
+        raise NotText(f"cannot be read in the unknown encoding `{shorten(self._declared, 40)}`")
+
     def _choose_decoder(self, start: bytes) -> bytes:
         marked, mark_length = marked_encoding(start)
-        if mark_length or not self._encoding:
-            self._encoding = marked
-        if not _is_charset(self._encoding):
-            if not self._is_lenient:
-                raise NotText(
-                    f"cannot be read in the unknown encoding `{shorten(self._encoding, 40)}`"
-                )
-            self._encoding = "UTF-8"
+        self._charset = _known(marked) if mark_length else self.declared_charset(start)
         apparent = None if mark_length else _apparent_utf16(start[:_SAMPLE])
-        codec = codecs.lookup(self._encoding).name
+        codec = self._charset.codec
         if apparent and codec == "utf-16":
-            self._encoding = apparent
+            self._charset = _known(apparent)
         elif apparent and codec != apparent.lower() and not self._is_lenient:
             # Read as anything else, it would give no error and no sense.
             raise NotText(
                 f"seems to be in the {apparent} encoding, with no byte-order mark", apparent
             )
-        errors = "replace" if self._is_lenient else "strict"
-        self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
+        self._decoder = self._charset.decoder("replace" if self._is_lenient else "strict")
         return start[mark_length:]
 
     def _decode(self, data: bytes, is_last: bool) -> str:
@@ -92,12 +118,12 @@ class IncomingText:
         try:
             return self._decoder.decode(data, is_last)
         except UnicodeDecodeError as problem:
-            before = problem.object[: problem.start].decode(self._encoding, "ignore")
+            before = problem.object[: problem.start].decode(self._charset.codec, "ignore")
             line = sum(piece.count("\n") for piece in (*self._pieces, before)) + 1
             found = f"it has the byte 0x{problem.object[problem.start]:02X} on line {line}"
-            raise NotText(f"is not in the {self._encoding} encoding: {found}") from None
+            raise NotText(f"is not in the {self._charset.name} encoding: {found}") from None
         except UnicodeError:
-            raise NotText(f"is not in the {self._encoding} encoding") from None
+            raise NotText(f"is not in the {self._charset.name} encoding") from None
 
 
 def _apparent_utf16(sample: bytes) -> str | None:
@@ -109,13 +135,3 @@ def _apparent_utf16(sample: bytes) -> str | None:
     if pairs < 2 or max(even, odd) < 0.8 * pairs or min(even, odd) > 0.2 * pairs:
         return None
     return "UTF-16-LE" if odd > even else "UTF-16-BE"
-
-
-def _is_charset(name: str) -> bool:
-    if len(name) > 40:
-        return False
-    try:
-        b"a".decode(name, "ignore")  # Refuses codecs, such as zlib, that do not give text.
-        return codecs.lookup(name).name not in _NOT_CHARSETS
-    except (LookupError, ValueError):
-        return False

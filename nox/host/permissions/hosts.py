@@ -7,7 +7,27 @@ from typing import NamedTuple, TypeAlias
 Address: TypeAlias = ipaddress.IPv4Address | ipaddress.IPv6Address
 
 _LOOPBACK = {4: "127.0.0.1", 6: "::1"}
-_NAT64 = ipaddress.IPv6Network("64:ff9b::/96")
+# Listed here because what `ipaddress` calls global differs between versions of Python.
+_NOT_PUBLIC = [
+    ipaddress.ip_network(text)
+    for text in (
+        *("0.0.0.0/8", "127.0.0.0/8", "::/3"),  # This machine. Only 2000::/3 is global in IPv6.
+        *("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10"),  # Private and shared.
+        "169.254.0.0/16",  # Link-local.
+        *("192.0.0.0/24", "192.88.99.0/24", "2001::/23"),  # For protocols, Teredo among them.
+        *("192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24"),  # For documentation.
+        *("2001:db8::/32", "3fff::/20"),
+        "198.18.0.0/15",  # For benchmarks.
+        *("224.0.0.0/3", "4000::/2", "8000::/1"),  # Multicast and reserved, and IPv6's local ones.
+    )
+]
+# The IPv6 ranges that lead to an IPv4 address, and how many bits follow that address.
+_CARRYING_IPV4 = {
+    ipaddress.IPv6Network("::ffff:0:0/96"): 0,
+    ipaddress.IPv6Network("64:ff9b::/96"): 0,  # NAT64
+    ipaddress.IPv6Network("2002::/16"): 80,  # 6to4
+}
+_ISATAP = (b"\x00\x00\x5e\xfe", b"\x02\x00\x5e\xfe")  # Under any prefix, before the address.
 _PATTERN = (
     r"(?:\[(?P<bracketed>[^\]]+)\]|(?P<name>(?:\*\.)?[^\s:/@*?#\[\]\\]+|\*))(?::(?P<port>\d{1,5}))?"
 )
@@ -71,13 +91,16 @@ def as_address(host: str) -> Address | None:
 
 
 def is_public(address: Address) -> bool:
-    if isinstance(address, ipaddress.IPv6Address):
-        tunnelled = (
-            ipaddress.IPv4Address(address.packed[-4:]) if address in _NAT64 else address.sixtofour
-        )
-        if tunnelled or address.is_site_local:
-            return tunnelled is not None and is_public(tunnelled)
-    return address.is_global and not address.is_multicast and not address.is_reserved
+    if address.packed[8:12] in _ISATAP and not is_public(_ipv4_within(address, 0)):
+        return False
+    for network, following_bits in _CARRYING_IPV4.items():
+        if address in network:
+            return is_public(_ipv4_within(address, following_bits))
+    return not any(address in network for network in _NOT_PUBLIC)
+
+
+def _ipv4_within(address: Address, following_bits: int) -> Address:
+    return ipaddress.IPv4Address(int(address) >> following_bits & 0xFFFFFFFF)
 
 
 def _as_ascii(host: str) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
+from nox.host.permissions.credentials import without_credentials
 from nox.syntax.source import Location
 
 if TYPE_CHECKING:
@@ -114,6 +115,8 @@ class HttpRequest(PermissionRequest):
     @property
     def resource(self) -> str:
         """The URL without any user name or password."""
+        if self.parsed.scheme not in SCHEMES:
+            return without_credentials(self.url)
         return str(self.parsed.copy_with(userinfo=b"")) if self.parsed.userinfo else self.url
 
 

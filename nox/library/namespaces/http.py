@@ -13,8 +13,9 @@ from nox.syntax.diagnostics import shorten
 
 HTTP = Group(
     "Http",
-    "Each request, and each redirect, asks for permission. A reply is read in the charset that it"
-    " declares, else as UTF-8. Except in `request`, a status outside 2xx is a `NetworkError`.",
+    "Each request, and each redirect, asks for permission. A reply is read in"
+    " [the charset that it declares](files.md#http-replies), else as UTF-8. Except in `request`, a"
+    " status outside 2xx is a `NetworkError`.",
 )
 
 METHODS = ("GET", "POST", "PUT", "DELETE", "PATCH", "HEAD")
@@ -25,6 +26,7 @@ _BODY = Parameter("body", STRING)
 _EFFECTS = (Effect.NETWORK, Effect.ALLOC)
 _HEADER_NAME = r"[A-Za-z0-9!#$%&'*+.^_`|~-]+"
 _CONTROL_CHARACTER = r"[\x00-\x08\x0a-\x1f\x7f]"
+_USER_AND_PASSWORD = r"^(\w+://)[^/?#]*@"
 # These would make the request another than the one that the host was asked about.
 _RESERVED_HEADERS = frozenset(
     {"host", "content-length", "transfer-encoding", "upgrade", "x-http-method-override"}
@@ -131,9 +133,10 @@ def _check_header(name: str, value: str) -> None:
 def _fetch(method: str, url: str, body: str | None = None, *, as_json: bool = False) -> HostCall:
     def finish(context: Context, reply: Value) -> Value:
         if not 200 <= reply["status"] < 300:
+            shown = re.sub(_USER_AND_PASSWORD, r"\1", url)
             raise Fault(
                 ErrorType.NETWORK,
-                f"{method} {shorten(url)} was answered with status {reply['status']}.",
+                f"{method} {shorten(shown)} was answered with status {reply['status']}.",
                 details={"status": reply["status"]},
             )
         if not as_json:
