@@ -6,7 +6,7 @@ from random import Random
 import nox
 from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import Source
-from tests.fuzzing import costs, debugging, effects, mutations, paths, rules, stored
+from tests.fuzzing import costs, debugging, effects, mutations, paths, replies, rules, stored
 from tests.fuzzing.programs import generate
 from tests.support.tiers import agreed, compiled
 
@@ -82,6 +82,7 @@ TRIALS = {
     "effects": (effects.trial, effects.source),
     "costs": (costs.trial, costs.described),
     "stored": (stored.trial, str),
+    "replies": (replies.compared, replies.described),
     "debugger": (debugging.commands, debugging.source),
     "debugger-keys": (debugging.keys, debugging.keys_source),
 }
