@@ -5,8 +5,7 @@ import gzip
 import pytest
 
 from nox.host.operations.charsets import web_charset
-from nox.host.operations.compression import decompressed
-from nox.host.operations.text import CHUNK_BYTES
+from nox.host.operations.compression import PIECE_BYTES, decompressed
 from tests.fuzzing.replies import COMPRESSORS, compared
 from tests.support.hosting import Asked, run
 
@@ -127,7 +126,7 @@ def test_a_bomb_is_never_inflated_at_once(codings, fetch):
     error = fetch(packed, {"content-encoding": codings}, max_network="1MB").error
 
     assert sum(sizes) == 32 << 20
-    assert max(sizes) <= 2 * CHUNK_BYTES
+    assert max(sizes) <= 2 * PIECE_BYTES
     assert error.details["limit"] == "max_network"
 
 

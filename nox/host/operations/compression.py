@@ -13,7 +13,7 @@ from itertools import chain
 
 from httpx import DecodingError
 
-from nox.host.operations.text import CHUNK_BYTES
+PIECE_BYTES = 1 << 16  # Small enough to decode quickly, even if no byte of it fits its charset.
 
 _MOST_CODINGS = 5
 _MOST_LARGE_WINDOWS = 2  # Brotli keeps up to 16 MB of what it has given, and Zstandard 8 MB.
@@ -55,7 +55,7 @@ def _inflated(chunks: Iterator[bytes], *, may_be_bare: bool = False) -> Iterator
                     return
                 stream = _Deflated(data, may_be_bare)
             piece, data = stream.read(data)
-            is_full = len(piece) == CHUNK_BYTES and not stream.inflater.eof
+            is_full = len(piece) == PIECE_BYTES and not stream.inflater.eof
             yield piece
     if not stream.is_whole() if stream else data:
         raise DecodingError(_STOPS_SHORT)
@@ -73,7 +73,7 @@ class _Deflated:
     def read(self, data: bytes) -> tuple[bytes, bytes]:
         """A piece, and what is left of the data."""
         inflater = self.inflater
-        piece = inflater.decompress(data, CHUNK_BYTES)
+        piece = inflater.decompress(data, PIECE_BYTES)
         self._sum, self._size = self._add_to_sum(piece, self._sum), self._size + len(piece)
         return piece, inflater.unused_data if inflater.eof else inflater.unconsumed_tail
 
@@ -98,9 +98,9 @@ def _unbrotlied(chunks: Iterator[bytes]) -> Iterator[bytes]:
     try:
         for chunk in chunks:
             is_begun |= bool(chunk)
-            yield (piece := stream.process(chunk, output_buffer_limit=CHUNK_BYTES))
+            yield (piece := stream.process(chunk, output_buffer_limit=PIECE_BYTES))
             while not stream.is_finished() and (piece or not stream.can_accept_more_data()):
-                yield (piece := stream.process(b"", output_buffer_limit=CHUNK_BYTES))
+                yield (piece := stream.process(b"", output_buffer_limit=PIECE_BYTES))
     except brotli.error:
         raise DecodingError("the reply is not valid Brotli") from None
     if is_begun and not stream.is_finished():
@@ -120,7 +120,7 @@ def _unzstded(chunks: Iterator[bytes]) -> Iterator[bytes]:
             yield b""
             while data or (frame and not frame.needs_input):
                 frame = frame or zstd.ZstdDecompressor(options=options)
-                yield frame.decompress(data, CHUNK_BYTES)
+                yield frame.decompress(data, PIECE_BYTES)
                 data, frame = (frame.unused_data, None) if frame.eof else (b"", frame)
     except zstd.ZstdError as problem:
         raise DecodingError(str(problem)) from None
