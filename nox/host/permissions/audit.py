@@ -29,7 +29,6 @@ class AuditLog:
     def __init__(self, path: str) -> None:
         """Raises `OSError` at once if the file cannot be appended to."""
         self.path = os.path.join(os.getcwd(), path)  # After a link, `..` must stay as it is.
-        self.path = os.path.abspath(path)
         self._has_torn = False
         self._append(b"")
         self.protection = protection(self.path)
