@@ -1,7 +1,13 @@
 """The public API. Every name here is a promise to keep it working."""
 
+from nox.engine.outline import read_headers
+from nox.engine.program import CompileError
 from nox.host.context import RuntimeContext
-from nox.host.permissions.answers import (
+from nox.host.program import Program
+from nox.host.results import Result, ScriptError
+from nox.host.runtime import Runtime
+from nox.host.session import Session
+from nox.permissions.answers import (
     Deferred,
     Denied,
     EnvGrant,
@@ -11,8 +17,8 @@ from nox.host.permissions.answers import (
     HttpGrant,
     PluginGrant,
 )
-from nox.host.permissions.policy import Allow, Deny, Policy
-from nox.host.permissions.requests import (
+from nox.permissions.policy import Allow, Deny, Policy
+from nox.permissions.requests import (
     EnvReadVar,
     EnvSystemInfo,
     FileAppend,
@@ -32,14 +38,10 @@ from nox.host.permissions.requests import (
     PluginRequest,
     ResourceRequest,
 )
-from nox.host.plugins.context import AsyncPluginContext, PluginContext
-from nox.host.plugins.module import Module
-from nox.host.program import CompileError, Program, read_headers
-from nox.host.recording.journal import RecordingError
-from nox.host.recording.stored import Recording
-from nox.host.results import Result, ScriptError
-from nox.host.runtime import Runtime
-from nox.host.session import Session
+from nox.plugins.context import AsyncPluginContext, PluginContext
+from nox.plugins.module import Module
+from nox.recording.journal import RecordingError
+from nox.recording.stored import Recording
 from nox.vm.limits import Limits
 
 __all__ = [

@@ -10,9 +10,9 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 from pygls.uris import to_fs_path
 
-from nox.host.permissions.paths import is_within
-from nox.host.plugins import library_with
-from nox.host.plugins.loading import load_plugins
+from nox.engine.plugins import library_with
+from nox.permissions.paths import is_within
+from nox.plugins.loading import load_plugins
 from nox_lsp.connection import Connection
 from nox_lsp.features import calls, decorations, edits, navigation, outline, rename, typing_aids
 from nox_lsp.features.diagnostics import diagnostics

@@ -15,8 +15,8 @@ from nox.analysis import analyse
 from nox.analysis.loading import SourceFile, Unloadable
 from nox.analysis.model import CheckedProgram, Definition, Module
 from nox.host.loaders import FileLoader
-from nox.host.permissions.paths import is_within
 from nox.library import STANDARD_LIBRARY
+from nox.permissions.paths import is_within
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.source import Spanned
 from nox.vm.limits import Limits

@@ -7,7 +7,7 @@ from textual import events
 from textual.app import App
 
 from nox.debug import Debugger
-from nox.host.permissions.consent import Question
+from nox.permissions.consent import Question
 from nox.syntax.source import Location
 from nox_tui import bars, palette
 from nox_tui.dialogs import Interruption, QuestionDialog

@@ -11,7 +11,7 @@ from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from nox.host.permissions.consent import Question
+from nox.permissions.consent import Question
 from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location
 from nox.syntax.visible import visible

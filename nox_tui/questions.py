@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from queue import SimpleQueue
 
-from nox.host.permissions.answers import Decided, Deferred
-from nox.host.permissions.consent import Consent, Question
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+from nox.permissions.answers import Decided, Deferred
+from nox.permissions.consent import Consent, Question
+from nox.permissions.requests import PermissionRequest, ResourceRequest
 from nox.syntax.source import Location
 
 Reply = Callable[[str | None], None]  # Takes the key of a choice, or None for "not now".

@@ -129,6 +129,15 @@ def parse_file(
     return ParsedModule(source.key, *parsed, {})
 
 
+def text_of(source: SourceFile) -> str:
+    """What `parse_file` makes of one that is not too large: all that can be read of it."""
+    content = source.content
+    try:
+        return content.removeprefix("\ufeff") if isinstance(content, str) else decode(content)
+    except EncodingError as problem:
+        return problem.readable
+
+
 def _most_tokens(max_source_size: int) -> int:
     """0 for no limit."""
     return max_source_size and max(_TOKENS_ALWAYS_ALLOWED, max_source_size // _BYTES_A_TOKEN)

@@ -4,11 +4,11 @@ import json
 from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int, c_size_t, c_void_p
 from typing import Any
 
-from nox.host.permissions.answers import Denied, Extended, Granted
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
 from nox.host.results import Result, ScriptError
 from nox.host.runtime import Runtime
 from nox.library.errors import ErrorType, Fault
+from nox.permissions.answers import Denied, Extended, Granted
+from nox.permissions.requests import PermissionRequest, ResourceRequest
 from nox.syntax.recursion import with_room
 from nox.vm.limits import Limits
 

@@ -1,5 +1,6 @@
 """The options that grant and limit. Each has a dash in its name, so no script can capture it."""
 
+from nox.cli.isolation import REQUIRE
 from nox.cli.options import CommandLine, Option, UsageError
 from nox.library.errors import ErrorType
 from nox.vm.limits import LIMITS, Limit, Limits
@@ -88,5 +89,5 @@ def has_policy(line: CommandLine) -> bool:
 def is_safeguard(word: str) -> bool:
     """Whether a word is an option that holds a script back, and so must never be lost."""
     denials = (option for option in RULES if option.name.startswith("--deny"))
-    options = (*denials, *RESTRICTIONS, *LIMIT_OPTIONS, POLICY_FILE, AUDIT_LOG, NO_PROMPT)
+    options = (*denials, *RESTRICTIONS, *LIMIT_OPTIONS, POLICY_FILE, AUDIT_LOG, NO_PROMPT, REQUIRE)
     return any(word.partition("=")[0] == option.name for option in options)

@@ -6,18 +6,22 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from nox.cli import flags
 from nox.cli.console import Console
 from nox.cli.options import CommandLine
+from nox.host.blocking import drive
 from nox.host.context import nobody_asked
+from nox.tasks import Task
 
 if TYPE_CHECKING:
     from nox.cli.prompt import Prompt
     from nox.cli.terminal import Terminal
-    from nox.host.permissions.requests import PermissionRequest, ResourceRequest
     from nox.host.results import Result
+    from nox.permissions.requests import PermissionRequest, ResourceRequest
+
+_Outcome = TypeVar("_Outcome")
 
 
 class Interrupt:
@@ -73,6 +77,10 @@ class TerminalHost:
 
         return Terminal.open() if self._may_prompt else None
 
+    def drive(self, task: Task[_Outcome]) -> _Outcome:
+        with self.interrupt.listening():
+            return drive(task, self)
+
     def on_yield(self, text: str) -> None:
         if self._prints_yields:
             with self.interrupt.waiting():
@@ -87,8 +95,8 @@ class TerminalHost:
 
     def request_resource(self, request: ResourceRequest) -> object:
         if self._auto_extends:
-            from nox.host.permissions.answers import Decided, Extended
-            from nox.host.permissions.consent import doubled
+            from nox.permissions.answers import Decided, Extended
+            from nox.permissions.consent import doubled
 
             return Decided(Extended(doubled(request)), by="--auto-extend")
         return self._ask(request) or nobody_asked("")

@@ -2,46 +2,60 @@
 
 from functools import cache
 
-from nox.analysis.loading import parse_file
-from nox.analysis.model import Function
-from nox.cli import flags, script_arguments
+from nox.analysis.loading import SourceFile
+from nox.cli import flags, isolation, script_arguments
 from nox.cli.host import TerminalHost
 from nox.cli.options import CommandLine
 from nox.cli.scripts import Script
 from nox.cli.settings import settings_from
-from nox.host.program import Compiled, CompileError
-from nox.host.settings import objections
+from nox.engine.bundle import Bundle, Origin
+from nox.engine.execution import Execution
+from nox.engine.objections import require_allowed, require_main
+from nox.engine.outline import Outline, switches_of
+from nox.engine.program import Compiled, CompileError
+from nox.host.blocking import drive
+from nox.host.context import NOBODY
+from nox.host.loaders import HostLoader
+from nox.host.sandbox import Sandbox
+from nox.host.settings import Settings
 from nox.library.types import Value
 from nox.syntax.visible import visible
 
 
 class Launch:
     def __init__(self, line: CommandLine, path: str) -> None:
-        """Reads the rest of the line."""
+        """Reads the rest of the line. Raises `Interrupted` if a worker is lost over that."""
         self._line = line
         self._script = Script(path)
+        self._early = line.with_coming([*flags.LIMIT_OPTIONS, *isolation.OPTIONS])
         self._typed = script_arguments.read_words(line, cache(self._switches))
         self.settings = settings_from(line)
 
+    def bundle(self) -> Bundle:
+        """Raises `CompileError` if the script cannot be read."""
+        return self._script.bundle(self._line, self.settings.limits)
+
     def compile(self) -> Compiled:
-        """Raises `CompileError`, also for a program that cannot start."""
-        program = self._script.compile(self._line, self.settings.limits)
-        if errors := objections(program, self.settings):
-            raise CompileError(errors)
+        """In this process. Raises `CompileError`, also for a program that cannot start."""
+        program = self.bundle().compile()
+        require_main(program)
+        require_allowed(program, self.settings.forbidden_effects)
         return program
 
-    def arguments(self, program: Compiled, host: TerminalHost) -> dict[str, Value]:
+    def arguments(self, outline: Outline, host: TerminalHost) -> dict[str, Value]:
         """Missing ones are asked for, if there is a terminal. Raises `BadArgument`."""
+        assert outline.main is not None
         return script_arguments.collect(
-            _main(program),
+            outline.main,
             self._line,
             self._typed,
             lambda prompt: host.terminal.ask(prompt) if host.terminal else None,
         )
 
-    def help(self, program: Compiled, command: str) -> str:
-        main = _main(program)
-        description = program.headers.description or main.documentation
+    def help(self, outline: Outline, command: str) -> str:
+        main = outline.main
+        assert main is not None
+        description = outline.headers.description or main.documentation
         lines = [f"Usage: {command} {self._script.path}{' [ARGUMENTS]' * bool(main.parameters)}"]
         lines += ["", *description.splitlines()] if description else []
         lines += ["", *script_arguments.describe(main)]
@@ -50,21 +64,17 @@ class Launch:
 
     def _switches(self) -> dict[str, bool]:
         """`main`'s parameters, from the syntax alone: compiling needs options not yet read."""
-        limits = flags.limits_from(self._line)
+        limits = flags.limits_from(self._early)
         try:
             source = self._script.read(limits)
         except CompileError:
             return {}
-        functions = parse_file(source, 0, limits.max_source_size).file.functions
-        parameters = next((each.parameters for each in functions if each.result is None), [])
-        return {
-            each.name.text: each.type.name.text == "boolean"
-            and not (each.type.dimensions or each.is_variadic)
-            for each in parameters
-        }
-
-
-def _main(program: Compiled) -> Function:
-    main = program.checked.entry.main
-    assert main is not None
-    return main
+        # If it is no kind of isolation, it may be an argument that `main` has by that name.
+        is_off = self._early.last(isolation.ISOLATION.name) == "none"
+        if is_off or not self._line.is_option(isolation.ISOLATION.name):
+            return switches_of(source, limits.max_source_size)
+        empty = Bundle(Origin(SourceFile("", "", ""), HostLoader(None), limits))
+        workers = isolation.usual_workers(self._early)
+        with Sandbox(empty, Settings(limits, workers=workers)) as sandbox:
+            drive(sandbox.load(), NOBODY)
+            return drive(sandbox.engine.ask(Execution.switches, source), NOBODY)

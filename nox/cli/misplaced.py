@@ -3,7 +3,7 @@
 from collections.abc import Container
 from importlib import import_module
 
-from nox.cli import COMMANDS
+from nox.cli.commands import COMMANDS
 
 # Deno's and Node's, each with Nox's own.
 _EQUIVALENTS = {

@@ -7,6 +7,7 @@ never be taken for an option, and nothing may be abbreviated.
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from nox.syntax.diagnostics import closest, shorten
@@ -68,6 +69,9 @@ class Command(NamedTuple):
         return "\n".join(lines) + "\n"
 
 
+_NO_COMMAND = Command("", "", {})
+
+
 class CommandLine:
     """Takes the words from the left, and keeps the values of the options that it has met."""
 
@@ -90,6 +94,17 @@ class CommandLine:
                 self.has_options_ended = True
             elif not self.take_option(word):
                 raise self.unknown(word)
+
+    def with_coming(self, options: Iterable[Option]) -> "CommandLine":
+        """A copy that has also read these options from among the words that are left."""
+        names, twin = {option.name for option in options}, CommandLine(_NO_COMMAND, self.words)
+        twin._options = self._options
+        twin._values = {name: values.copy() for name, values in self._values.items()}
+        while twin.words and not self.has_options_ended and (word := twin.words.popleft()) != "--":
+            if word.partition("=")[0] in names:
+                with suppress(UsageError):  # That is for the real reading to find.
+                    twin.take_option(word)
+        return twin
 
     def is_option(self, word: str) -> bool:
         return word.partition("=")[0] in self._options

@@ -4,7 +4,7 @@ from nox.cli import render
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console
 from nox.cli.options import Option
 from nox.cli.scripts import is_unreadable, show_diagnostics
-from nox.host.program import CompileError
+from nox.engine.program import CompileError
 from nox.host.results import Result, compilation_error
 
 JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")

@@ -90,6 +90,6 @@ def _settled_part(capability: str, prefix: str) -> str | None:
 def _is_usable(capability: str, target: str) -> bool:
     if not capability.startswith("http."):
         return "\0" not in target
-    from nox.host.operations.http import is_sendable
+    from nox.operations.http import is_sendable
 
     return is_sendable(target)

@@ -8,11 +8,11 @@ from typing import Any
 
 from nox.cli import flags
 from nox.cli.options import CommandLine, Option, UsageError
-from nox.host.permissions.answers import FileGrant, Grant, HttpGrant
-from nox.host.permissions.hosts import HostPattern
-from nox.host.permissions.paths import display_path
-from nox.host.permissions.policy import Allow, Deny, Policy, combined
-from nox.host.permissions.requests import HttpRequest
+from nox.permissions.answers import FileGrant, Grant, HttpGrant
+from nox.permissions.hosts import HostPattern
+from nox.permissions.paths import display_path
+from nox.permissions.policy import Allow, Deny, Policy, combined
+from nox.permissions.requests import HttpRequest
 from nox.syntax.visible import visible
 
 

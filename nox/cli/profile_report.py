@@ -1,6 +1,6 @@
 """What `nox run --profile` prints."""
 
-from nox.debug.profile import Profile
+from nox.engine.profile import Costs
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 
@@ -8,17 +8,17 @@ _MOST_ROWS = 15
 _LONGEST_LINE = 60
 
 
-def profile_report(profile: Profile) -> str:
-    functions = [(each.instructions, each.name, each.source.name) for each in profile.functions()]
+def profile_report(costs: Costs) -> str:
+    functions = [(count, name, file) for name, file, count in costs.functions]
     lines = [
-        (count, f"{source.name}:{line}", source.line(line).strip())
-        for source, line, count in profile.lines()
+        (count, f"{start.file}:{start.line}", start.source.line(start.line).strip())
+        for start, count in costs.lines
     ]
     return f"\n{_table('function', functions)}\n{_table('line', lines)}" if lines else ""
 
 
 def _table(heading: str, rows: list[tuple[int, str, str]]) -> str:
-    total = sum(row[0] for row in rows)
+    total = sum(row[0] for row in rows) or 1
     shown, rest = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
     if rest:
         shown.append((sum(row[0] for row in rest), f"({len(rest)} more)", ""))

@@ -2,9 +2,9 @@
 
 from nox.cli import render
 from nox.cli.terminal import Terminal
-from nox.host.permissions.answers import Decided
-from nox.host.permissions.consent import Consent, Question
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+from nox.permissions.answers import Decided
+from nox.permissions.consent import Consent, Question
+from nox.permissions.requests import PermissionRequest, ResourceRequest
 from nox.syntax.visible import visible
 
 _SPELLED_OUT = {"yes": "y", "no": "n"}

@@ -4,14 +4,14 @@ import os
 
 from nox.cli.console import Console
 from nox.cli.options import UsageError
-from nox.host.loaders import cause_of
-from nox.host.program import Compiled
+from nox.engine.bundle import Bundle
 from nox.host.results import Result
+from nox.permissions.paths import cause_of
 
 
-def require_writable(path: str, program: Compiled) -> None:
+def require_writable(path: str, bundle: Bundle) -> None:
     """Before the run, since its side effects cannot be had twice."""
-    if obstacle := _obstacle(os.path.realpath(path), program):
+    if obstacle := _obstacle(os.path.realpath(path), bundle):
         raise UsageError(f"Cannot write the recording `{path}`: {obstacle}.")
 
 
@@ -31,9 +31,9 @@ def save_recording(result: Result, path: str, console: Console) -> bool:
     return False
 
 
-def _obstacle(path: str, program: Compiled) -> str | None:
+def _obstacle(path: str, bundle: Bundle) -> str | None:
     folder, exists = os.path.dirname(path), os.path.exists(path)
-    if any(module.key == path for module in program.checked.modules):
+    if any(module["key"] == path for module in bundle.sources()):
         return "it is the script, or one of its imports"
     if exists and not os.path.isfile(path):
         return "it is a folder" if os.path.isdir(path) else "it is not a regular file"

@@ -10,7 +10,8 @@ from nox.syntax.source import Location
 from nox.syntax.visible import visible
 
 if TYPE_CHECKING:
-    from nox.host.results import ScriptError, StackEntry
+    from nox.engine.ending import StackEntry
+    from nox.host.results import ScriptError
 
 _CONTEXT = 60  # The characters shown on each side of a span's start, in a very long line.
 _LONGEST_MESSAGE = 2_000

@@ -15,13 +15,13 @@ from nox.cli.scripts import loader_from, plugins_from, show_diagnostics
 from nox.cli.settings import add_flag_advice, settings_from
 from nox.host.blocking import drive
 from nox.host.context import Handlers
-from nox.host.needs import Task
-from nox.host.permissions.answers import Decided, Denied
-from nox.host.permissions.requests import PermissionRequest
-from nox.host.results import ScriptError
-from nox.host.session.workbench import Evaluation, Workbench
+from nox.host.results import Result, ScriptError
+from nox.host.session import SessionSandbox
+from nox.permissions.answers import Decided, Denied
+from nox.permissions.requests import PermissionRequest
 from nox.syntax.diagnostics import Diagnostic
 from nox.syntax.visible import visible
+from nox.tasks import Task
 
 _ANSWERS_SHOWN = 10
 
@@ -36,15 +36,15 @@ class ReplFront:
         self._host = TerminalHost(console, line)
         self._answers: deque[str] = deque(maxlen=_ANSWERS_SHOWN)
 
-    def new_workbench(self) -> Workbench:
+    def new_sandbox(self) -> SessionSandbox:
         line, here = self._line, os.path.realpath(os.curdir)
-        return Workbench(copy(self._settings), plugins_from(line), loader_from(line), here)
+        return SessionSandbox(copy(self._settings), plugins_from(line), loader_from(line), here)
 
-    def perform(self, workbench: Workbench, task: Task[Evaluation]) -> Evaluation:
+    def perform(self, sandbox: SessionSandbox, task: Task[Result]) -> Result:
         host = self._host
         if host.prompt:
             host.prompt.consent.begin_run()
-        workbench.sandbox.timekeeper.cancel = host.interrupt = Interrupt()
+        sandbox.clock.cancel = host.interrupt = Interrupt()
         with host.interrupt.listening():
             return drive(task, Handlers(host.on_yield, self._ask, host.request_resource))
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from nox.analysis.model import Function, Variable
 from nox.cli.flags import is_safeguard
 from nox.cli.options import CommandLine, Option, UsageError, lost_value
-from nox.host.arguments import BadArgument, is_required, mistyped, parameter_named, unmetered
-from nox.host.loaders import cause_of
+from nox.engine.arguments import BadArgument, mistyped, unknown
+from nox.engine.outline import Main, Parameter
+from nox.engine.values import unmetered
 from nox.library.errors import Fault, quoted
-from nox.library.types import BOOLEAN, DOUBLE, INT, STRING, ArrayType, Value
+from nox.library.types import Value
 from nox.library.values.numbers import parse_double, parse_int
-from nox.syntax import tree
+from nox.permissions.paths import cause_of
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
@@ -53,7 +53,7 @@ def read_words(line: CommandLine, switches: Callable[[], dict[str, bool]]) -> di
 
 
 def collect(
-    main: Function,
+    main: Main,
     line: CommandLine,
     typed: dict[str, str | None],
     ask: Callable[[str], str | None],
@@ -71,45 +71,40 @@ def collect(
             raise mistyped(parameter, "it is given no value")
         arguments[name] = _converted(parameter, value)
     for name in arguments:
-        parameter_named(main, name)
+        _parameter(main, name, None)
     for parameter in main.parameters:
-        if parameter.name not in arguments and is_required(parameter):
+        if parameter.name not in arguments and parameter.is_required:
             _ask_for(parameter, ask, arguments)
     return arguments
 
 
-def describe(main: Function) -> list[str]:
+def describe(main: Main) -> list[str]:
     """The lines of `--help` about the arguments."""
-    text = main.module.file.source.text
     rows = []
     for parameter in main.parameters:
-        node = parameter.declaration
-        default = node.default if isinstance(node, tree.Parameter) else None
-        note = (
-            f"default: {shorten(text[default.start : default.end], 60)}" if default else "optional"
-        )
-        label = f"--{parameter.name}" + (
-            "" if parameter.type is BOOLEAN else f" <{parameter.type}>"
-        )
+        note = f"default: {parameter.default}" if parameter.default else "optional"
+        label = f"--{parameter.name}" + f" <{parameter.type}>" * (parameter.type != "boolean")
         remark = " ".join(parameter.documentation.split())
-        rows.append((label, f"{remark} ({'required' if is_required(parameter) else note})".strip()))
+        rows.append((label, f"{remark} ({'required' if parameter.is_required else note})".strip()))
     width = max((len(label) for label, _ in rows), default=0)
     listed = [f"  {label:<{width}}  {remark}" for label, remark in rows]
     return ["Arguments:", *listed] if rows else ["It takes no arguments."]
 
 
-def _parameter(main: Function, name: str, line: CommandLine) -> Variable:
-    try:
-        return parameter_named(main, name)
-    except BadArgument as unknown:
-        is_explained = (unknown.suggestion or "").startswith("Did you mean")
-        if not is_explained or line.is_option(f"--{name}"):
-            unknown.suggestion = line.nearest_option(f"--{name}") or unknown.suggestion
-        raise
+def _parameter(main: Main, name: str, line: CommandLine | None) -> Parameter:
+    """`line` is given if the name could have been meant for one of its options."""
+    parameters = {each.name: each for each in main.parameters}
+    if name in parameters:
+        return parameters[name]
+    problem = unknown(name, parameters, main.signature)
+    is_explained = (problem.suggestion or "").startswith("Did you mean")
+    if line and (not is_explained or line.is_option(f"--{name}")):
+        problem.suggestion = line.nearest_option(f"--{name}") or problem.suggestion
+    raise problem
 
 
 def _ask_for(
-    parameter: Variable, ask: Callable[[str], str | None], arguments: dict[str, Value]
+    parameter: Parameter, ask: Callable[[str], str | None], arguments: dict[str, Value]
 ) -> None:
     complaint = ""
     while (
@@ -122,18 +117,18 @@ def _ask_for(
             complaint = visible(problem.message) + "\n"
 
 
-def _converted(parameter: Variable, text: str) -> Value:
-    readers: dict[object, Callable[[str], Value]] = {
-        STRING: str,
-        INT: parse_int,
-        DOUBLE: parse_double,
-        BOOLEAN: lambda word: _BOOLEANS.get(word.lower()),
+def _converted(parameter: Parameter, text: str) -> Value:
+    readers: dict[str, Callable[[str], Value]] = {
+        "string": str,
+        "int": parse_int,
+        "double": parse_double,
+        "boolean": lambda word: _BOOLEANS.get(word.lower()),
     }
     if parameter.type not in readers:
         try:
             return _json(text)
         except Fault as problem:
-            example = "[1, 2]" if isinstance(parameter.type, ArrayType) else '{"key": "text"}'
+            example = "[1, 2]" if parameter.type.endswith("]") else '{"key": "text"}'
             hint = f"{problem.message} In a shell, quote it whole: '{example}'"
             raise mistyped(parameter, f"{quoted(text)} is not JSON", hint) from None
     value = readers[parameter.type](text)

@@ -12,14 +12,15 @@ from nox.analysis.loading import SourceFile, Unloadable
 from nox.cli import flags, render
 from nox.cli.console import Console
 from nox.cli.options import CommandLine, Option, UsageError
-from nox.host.loaders import FileLoader, cause_of, read_script
-from nox.host.program import Compiled, compile_program, unreadable
+from nox.engine.bundle import Bundle, Origin
+from nox.host.loaders import FileLoader, read_script, unreadable
+from nox.permissions.paths import cause_of
 from nox.syntax.diagnostics import MOST_DIAGNOSTICS, Diagnostic
 from nox.syntax.problems import UNREADABLE_FILE
 from nox.vm.limits import Limits
 
 if TYPE_CHECKING:
-    from nox.host.plugins.module import Module
+    from nox.plugins.module import Module
 
 STDIN = "-"
 PLUGIN = Option("--plugin", "MODULE|FILE", "Load a plugin, which is trusted and not sandboxed")
@@ -46,10 +47,10 @@ class Script:
             self._whole = source
         return source
 
-    def compile(self, line: CommandLine, limits: Limits, *import_roots: str) -> Compiled:
+    def bundle(self, line: CommandLine, limits: Limits, *import_roots: str) -> Bundle:
         source = self.read(limits)
         loader = loader_from(line, os.path.dirname(source.key), *import_roots)
-        return compile_program(source, loader, limits, plugins_from(line))
+        return Bundle(Origin(source, loader, limits), plugins_from(line))
 
     def _read_stdin(self, most: int | None) -> SourceFile:
         if sys.stdin is None:
@@ -77,7 +78,7 @@ def plugins_from(line: CommandLine) -> list[Module]:
     """They are loaded once, however many scripts the command has."""
     if not line.has(PLUGIN.name):
         return []
-    from nox.host.plugins.loading import load_plugins
+    from nox.plugins.loading import load_plugins
 
     try:
         return load_plugins(line.all(PLUGIN.name))

@@ -1,14 +1,15 @@
 """The options of every command that runs scripts, and the settings that they make."""
 
-from nox.cli import flags
+from nox.cli import flags, isolation
 from nox.cli.options import CommandLine, Option, UsageError
 from nox.cli.scripts import PLUGIN
-from nox.host.loaders import cause_of
+from nox.engine.execution import MODES
 from nox.host.results import ScriptError
-from nox.host.settings import MODES, Settings
+from nox.host.settings import Settings
 from nox.library.errors import ErrorType
 from nox.library.registry import Effect
 from nox.library.values.numbers import parse_int
+from nox.permissions.paths import cause_of
 
 SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
 MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)")
@@ -27,10 +28,13 @@ SECTIONS = {
     "Restrictions, which allow nothing themselves": [*flags.RESTRICTIONS],
     "Limits, where 0 is off": [*flags.LIMIT_OPTIONS, flags.AUTO_EXTEND],
 }
+ISOLATED_SECTIONS = SECTIONS | {"Running": [*SECTIONS["Running"], *isolation.OPTIONS]}
 
 
 def settings_from(line: CommandLine) -> Settings:
-    settings = Settings(flags.limits_from(line), keeps_yields=False)
+    settings = Settings(
+        flags.limits_from(line), keeps_yields=False, workers=isolation.workers_from(line)
+    )
     settings.mode = line.last(MODE.name) or "auto"
     if line.has(PLUGIN.name) and not line.has(CONCURRENCY.name):
         settings.forbidden_effects = frozenset({Effect.CONCURRENCY})
@@ -46,7 +50,7 @@ def settings_from(line: CommandLine) -> Settings:
         settings.policy = policy_from(line)
         settings.limits = settings.policy.limits | settings.limits
     if log := line.last(flags.AUDIT_LOG.name):
-        from nox.host.permissions.audit import AuditLog
+        from nox.permissions.audit import AuditLog
 
         try:
             settings.audit_log = AuditLog(log)
@@ -61,6 +65,8 @@ def add_flag_advice(error: ScriptError) -> None:
         from nox.cli.policy import advice
 
         error.suggestion = advice(error.details) or error.suggestion
+    elif error.details.get("worker") == "unavailable":
+        error.suggestion = f"`{isolation.ISOLATION.name}=none` runs it in this process instead."
     elif "limit" in error.details:
         flag = flags.limit_flag(error.details["limit"])
         error.suggestion = f"{error.suggestion} If it needs more, raise `{flag}`."

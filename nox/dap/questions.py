@@ -4,8 +4,8 @@ from queue import SimpleQueue
 
 from nox.dap.connection import Connection
 from nox.host.context import nobody_asked
-from nox.host.permissions.consent import Consent
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
+from nox.permissions.consent import Consent
+from nox.permissions.requests import PermissionRequest, ResourceRequest
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 

@@ -23,7 +23,7 @@ class Moment(NamedTuple):
 
 class Checkpoint:
     def __init__(self, moment: Moment, sandbox: WatchedSandbox, allocated_before: int) -> None:
-        generator = sandbox.timekeeper.generator
+        generator = sandbox.clock.generator
         self.moment = moment
         self.allocated = sandbox.meter.allocated
         self._snapshot = Snapshot(sandbox.machine)
@@ -38,10 +38,10 @@ class Checkpoint:
     def restore(self, sandbox: WatchedSandbox) -> None:
         self._snapshot.restore()
         sandbox.recorder.journal.cursor = self._cursor.copy()
-        sandbox.timekeeper.generator = None
+        sandbox.clock.generator = None
         if self._randomness:
-            sandbox.timekeeper.generator = Random()
-            sandbox.timekeeper.generator.setstate(self._randomness)
+            sandbox.clock.generator = Random()
+            sandbox.clock.generator.setstate(self._randomness)
 
 
 class Checkpoints:

@@ -17,18 +17,18 @@ from nox.debug.history import Decision
 from nox.debug.inspection import Item, StackFrame
 from nox.debug.timeline import Stuck, Timeline
 from nox.debug.traps import Place, Traps
+from nox.engine.program import Compiled
 from nox.host.context import RuntimeContext
-from nox.host.program import Compiled
-from nox.host.recording.stored import RecordedRun, Recording
 from nox.host.results import Result
 from nox.host.settings import Settings
 from nox.library.errors import ErrorType
+from nox.recording.stored import RecordedRun, Recording
 from nox.syntax.source import Source
 from nox.vm.events import Interrupted
 from nox.vm.frames import Frame
 
 if TYPE_CHECKING:
-    from nox.host.plugins.module import Module
+    from nox.plugins.module import Module
 
 _Goal = Callable[[Place], bool]
 _NEAR = 200  # Instructions.
@@ -62,7 +62,7 @@ class Debugger:
         settings: Settings,
         arguments: Mapping[str, object],
         context: RuntimeContext,
-        recording: Recording | None = None,
+        recorded: RecordedRun | None = None,
     ) -> None:
         self.program = program
         self.sources = [module.file.source for module in program.checked.modules]  # The entry last.
@@ -72,7 +72,7 @@ class Debugger:
         settings.mode, settings.keeps_yields = "interpreted", False
         own = Compiled(program.checked, program.code, program.plugins)
         self._traps = Traps(own.routines(settings.limits))
-        self._new_timeline = partial(Timeline, own, settings, arguments, context, recording)
+        self._new_timeline = partial(Timeline, own, settings, arguments, context, recorded)
         self._timeline = self._new_timeline()
         self._is_pause_wanted = False
 
@@ -83,7 +83,8 @@ class Debugger:
         """Raises `RecordingError` if the recorded program cannot be compiled."""
         run = RecordedRun(recording, plugins)
         settings = Settings(run.limits, seed=run.seed)
-        return cls(run.program, settings, run.arguments, context, recording)
+        with run.blamed():
+            return cls(run.bundle.compile(), settings, run.arguments, context, run)
 
     def start(self) -> Stop:
         """Go to the first statement. It stops there whether or not that has a breakpoint."""
@@ -158,7 +159,7 @@ class Debugger:
         """End the run for good, even in a blocked call. Only `restart` is of use after this."""
         self.pause()
         reason = Interrupted(ErrorType.CANCELLED, "The run was cancelled.")
-        self._timeline.sandbox.timekeeper.interrupt(reason)
+        self._timeline.sandbox.clock.interrupt(reason)
 
     @property
     def refusal(self) -> Result | None:
@@ -237,8 +238,8 @@ class Debugger:
             self._is_pause_wanted = False
             self._traps.disarm()
             timeline.gauges.settle()
-        if outcome := timeline.machine.outcome:
-            result = timeline.ending or timeline.sandbox.result(outcome)
+        if ending := timeline.sandbox.engine.ending():
+            result = timeline.ending or timeline.sandbox.result(ending)
             return Stop(Reason.FINISHED if result.ok else Reason.ERROR, result=result)
         return stop
 
@@ -264,7 +265,7 @@ class Debugger:
         if reached and reached.condition:
             globals_ = self._timeline.machine.globals
             try:
-                with self._timeline.sandbox.timekeeper.paused():
+                with self._timeline.sandbox.clock.paused():
                     if not self._evaluator.evaluate(reached.condition, frame, globals_).value:
                         return None
             except EvaluationError as problem:

@@ -11,10 +11,10 @@ from nox.bytecode.generator import generate_function, global_name, numbering_of
 from nox.bytecode.verifier import verify_function
 from nox.debug.inspection import Item
 from nox.debug.traps import Place
-from nox.host.plugins import library_with
-from nox.host.program import Compiled
-from nox.host.timekeeper import Timekeeper
+from nox.engine.plugins import library_with
+from nox.engine.program import Compiled
 from nox.library.types import BOOLEAN, VOID, Type, Value, initial_value, with_article
+from nox.operations.timekeeper import Timekeeper
 from nox.syntax import tree
 from nox.syntax.parser.snippets import parse_snippet
 from nox.syntax.source import Source, Span

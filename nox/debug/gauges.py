@@ -40,7 +40,7 @@ class Gauges:
         self._allocated: int | None = None  # When they last looked.
 
     def read(self) -> list[Gauge]:
-        machine, meter, clock = self._sandbox.machine, self._sandbox.meter, self._sandbox.timekeeper
+        machine, meter, clock = self._sandbox.machine, self._sandbox.meter, self._sandbox.clock
         used = meter.used | self._held
         used["max_time"] = max(used["max_time"], clock.elapsed())
         used["max_depth"] = len(machine.callers) + 1

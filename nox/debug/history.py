@@ -5,15 +5,18 @@ from __future__ import annotations
 from bisect import bisect_right
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from nox.host.needs import AskPermission, AskResource, Postponed, Refused, Task
-from nox.host.permissions.answers import Decided, Deferred
-from nox.host.program import Compiled
-from nox.host.recording.journal import RecordingError
-from nox.host.recording.recorder import Recorder
+from nox.engine.bundle import Bundle
+from nox.engine.execution import Execution, Refused
+from nox.engine.program import Compiled
+from nox.host.needs import AskPermission, AskResource, Postponed
 from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
 from nox.library.registry import HostCall
+from nox.permissions.answers import Decided, Deferred
+from nox.recording.journal import RecordingError
+from nox.recording.recorder import Recorder
 from nox.syntax.source import Location
+from nox.tasks import Task
 from nox.vm.limits import LIMITS
 
 if TYPE_CHECKING:
@@ -48,10 +51,12 @@ class Log(Generic[_Entry]):
 class WatchedSandbox(Sandbox):
     """Logs each thing the first time that it happens, and tells the host nothing twice."""
 
+    engine: Execution
     recorder: Recorder
 
     def __init__(self, program: Compiled, settings: Settings) -> None:
-        super().__init__(program, settings)
+        super().__init__(Bundle.of(program), settings)
+        self.machine = self.engine.machine
         self.output: Log[str] = Log()
         self.decisions: Log[Decision] = Log()
         self.call_began = 0  # The instruction count before the latest host call.
@@ -59,11 +64,15 @@ class WatchedSandbox(Sandbox):
         self.why_not_wait = ""  # Why the latest question could not be put off.
         self._calls_logged = 0
         self._trips_logged: set[tuple[str, float]] = set()
-        Recorder(self).repeats_yields = True
+        self.record().repeats_yields = True
 
     @property
     def instructions(self) -> int:
         return int(self.meter.used["max_instructions"])
+
+    @property
+    def location(self) -> Location:
+        return self.machine.frame.location
 
     def emit(self, text: str) -> Task[None]:
         if self.recorder.journal.cursor.yields < len(self.output.entries):
@@ -99,9 +108,9 @@ class WatchedSandbox(Sandbox):
         """Putting a question off must not deny it, so one that cannot wait is asked again."""
         self.why_not_wait = self._obstacle_to_waiting(need)
         while self.why_not_wait:
-            with self.timekeeper.paused():
+            with self.clock.paused():
                 decided = Decided.of((yield need))
-            self.timekeeper.check_interrupted()
+            self.clock.check_interrupted()
             if not isinstance(decided.answer, Deferred):
                 return decided
         return (yield from super()._ask(need))

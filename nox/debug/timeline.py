@@ -10,14 +10,15 @@ from collections.abc import Mapping
 from nox.debug.checkpoints import Checkpoint, Checkpoints, Moment
 from nox.debug.gauges import Gauges
 from nox.debug.history import WatchedSandbox
+from nox.engine.program import Compiled
 from nox.host.blocking import drive
 from nox.host.context import RuntimeContext
-from nox.host.needs import Postponed, Task
-from nox.host.program import Compiled
-from nox.host.recording.journal import RecordingError
-from nox.host.recording.stored import Recording
+from nox.host.needs import Postponed
 from nox.host.results import Result
 from nox.host.settings import Settings
+from nox.recording.journal import RecordingError
+from nox.recording.stored import RecordedRun
+from nox.tasks import Task
 from nox.vm.events import Yielded
 from nox.vm.machine import SLICE
 
@@ -35,16 +36,16 @@ class Timeline:
         settings: Settings,
         arguments: Mapping[str, object],
         context: RuntimeContext,
-        recording: Recording | None,
+        recorded: RecordedRun | None,
     ) -> None:
         sandbox = self.sandbox = WatchedSandbox(program, settings)
         self.machine = sandbox.machine
         self._context = context
-        if recording:
-            sandbox.recorder.replay(recording)
+        if recorded:
+            sandbox.recorder.replay(recorded)
             sandbox.recorder.journal.replay_seconds = math.inf  # A person can always pause it.
-        sandbox.timekeeper.stop()
-        self.refusal = sandbox.prepare(arguments)  # Why it cannot start, if so.
+        sandbox.clock.stop()
+        self.refusal = drive(sandbox.prepare(arguments), context)  # Why it cannot start, if so.
         self.ending: Result | None = None
         self.gauges = Gauges(sandbox)
         self.furthest = self.now
@@ -75,7 +76,7 @@ class Timeline:
         for moment in (until, self.furthest if now < self.furthest else None):
             if moment is not None:
                 budget = min(budget, max(moment.instructions - now.instructions, 1))
-        sandbox.timekeeper.start()
+        sandbox.clock.start()
         try:
             drive(self._past_yields(now.instructions + budget), self._context)
             self._arrive()
@@ -84,7 +85,7 @@ class Timeline:
             self._note_stall(now, is_deferred=is_deferred)
             raise Stuck(_DEFERRED if is_deferred else str(problem)) from None
         finally:
-            sandbox.timekeeper.stop()
+            sandbox.clock.stop()
         if not self.machine.outcome:
             self.checkpoints.add(self.now, only_if_due=True)
         self.gauges.update()
@@ -121,7 +122,7 @@ class Timeline:
         if journal.cursor.calls >= len(journal.calls):
             sandbox.recorder.return_to_present()
         if outcome and not self.ending:
-            self.ending = sandbox.recorder.conclude(sandbox.result(outcome))
+            self.ending = sandbox.conclude()
         self.furthest = self.now
 
     def _note_stall(self, start: Moment, *, is_deferred: bool) -> None:

@@ -3,21 +3,22 @@
 import asyncio
 import threading
 import time
-from collections.abc import Awaitable, Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack
 from inspect import isawaitable
+from typing import TypeVar
 
 from nox.host.blocking import drive, meet
 from nox.host.context import RuntimeContext
-from nox.host.needs import Emit, Need, Nest, Start, Task, Wait
-from nox.host.results import Result
-from nox.host.timekeeper import Timekeeper
+from nox.host.needs import Emit
+from nox.host.own_loops import awaited, call_soon
+from nox.operations.timekeeper import Timekeeper
+from nox.tasks import Need, Nest, Start, Task, Wait, Watch
 
 _MOMENT = 1e-5  # Seconds.
+_Outcome = TypeVar("_Outcome")
 
 
-async def drive_async(task: Task[Result], context: RuntimeContext, clock: Timekeeper) -> Result:
+async def drive_async(task: Task[_Outcome], context: RuntimeContext, clock: Timekeeper) -> _Outcome:
     """Cancelling the asyncio task closes `task`, which ends whatever it was waiting for."""
     waker = _Waker()
     clock.wake = waker.wake
@@ -27,8 +28,8 @@ async def drive_async(task: Task[Result], context: RuntimeContext, clock: Timeke
             try:
                 need = task.send(answer)
             except StopIteration as end:
-                result: Result = end.value
-                return result
+                outcome: _Outcome = end.value
+                return outcome
             clock.cpu.stop()  # The thread now works for others.
             try:
                 answer = await _meet(need, context)
@@ -52,7 +53,7 @@ class _Waker:
         self._has_cancelled = False
 
     def wake(self) -> None:
-        _call_soon(self._loop, self._cancel)
+        call_soon(self._loop, self._cancel)
 
     def _cancel(self) -> None:
         if self.task and not self._has_cancelled:
@@ -64,8 +65,8 @@ class _Waker:
         return was_mine and self.task is not None and self.task.uncancel() == 0
 
 
-async def _meet(need: Need, context: RuntimeContext) -> object:
-    if isinstance(need, Wait):
+async def _meet(need: Need | None, context: RuntimeContext) -> object:
+    if isinstance(need, Wait | Watch):
         await _wait(need)
         return None
     if isinstance(need, Start):
@@ -76,7 +77,7 @@ async def _meet(need: Need, context: RuntimeContext) -> object:
         _make_way_for_threads()
     answer = meet(need, context)
     if isawaitable(answer):
-        answer = await _awaited(answer, is_decision=not isinstance(need, Emit))
+        answer = await awaited(answer, is_decision=not isinstance(need, Emit))
     # A handler that never really waits must not let its sandbox keep the loop.
     await asyncio.sleep(0)
     return answer
@@ -89,16 +90,7 @@ def _make_way_for_threads() -> None:
         time.sleep(_MOMENT)
 
 
-async def _awaited(answer: Awaitable[object], *, is_decision: bool) -> object:
-    try:
-        return await answer
-    except Exception as problem:
-        if not is_decision:
-            raise
-        return problem
-
-
-async def _wait(need: Wait) -> None:
+async def _wait(need: Wait | Watch) -> None:
     loop = asyncio.get_running_loop()
     over: asyncio.Future[None] = loop.create_future()
 
@@ -106,36 +98,17 @@ async def _wait(need: Wait) -> None:
         if not over.done():
             over.set_result(None)
 
-    timer = loop.call_later(need.seconds, end)
-    if need.signal:
-        need.signal.listen(lambda: _call_soon(loop, end))
-    try:
+    with ExitStack() as undoing:
+        undoing.callback(loop.call_later(need.seconds, end).cancel)
+        if isinstance(need, Watch):
+            is_writing = need.is_for_writing
+            try:
+                (loop.add_writer if is_writing else loop.add_reader)(need.descriptor, end)
+                remove = loop.remove_writer if is_writing else loop.remove_reader
+                undoing.callback(remove, need.descriptor)
+            except NotImplementedError:  # Windows' usual loop cannot watch a socket.
+                undoing.callback(loop.call_later(0.001, end).cancel)
+        elif need.signal:
+            need.signal.listen(lambda: call_soon(loop, end))
+            undoing.callback(need.signal.listen, None)
         await over
-    finally:
-        timer.cancel()
-        if need.signal:
-            need.signal.listen(None)
-
-
-def _call_soon(loop: asyncio.AbstractEventLoop, callback: Callable[[], object]) -> None:
-    with suppress(RuntimeError):  # The loop has closed, so nobody is waiting.
-        loop.call_soon_threadsafe(callback)
-
-
-def await_on_own_loop(answer: Awaitable[object], *, is_decision: bool) -> object:
-    """For the blocking driver, on a thread of its own in case this one has a running loop."""
-    with ThreadPoolExecutor(1, "nox-handler") as thread:
-        return thread.submit(asyncio.run, _awaited(answer, is_decision=is_decision)).result()
-
-
-def start_on_own_loop(begin: Callable[[], Awaitable[None]]) -> Callable[[], None]:
-    """For the blocking driver: a thread and a loop that last as long as the coroutine."""
-    loop = asyncio.new_event_loop()
-    running = asyncio.ensure_future(begin(), loop=loop)
-
-    def run() -> None:
-        with suppress(asyncio.CancelledError), asyncio.Runner(loop_factory=lambda: loop) as runner:
-            runner.get_loop().run_until_complete(running)
-
-    threading.Thread(target=run, name="nox-plugin", daemon=True).start()
-    return lambda: _call_soon(loop, running.cancel)

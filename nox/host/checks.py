@@ -1,10 +1,9 @@
 """A host's own mistakes are raised at once, naming the parameter."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
 
-from nox.library.registry import Effect
 from nox.vm.units import Unit
 
 _Checked = TypeVar("_Checked")
@@ -56,8 +55,13 @@ def amount(name: str, value: object, unit: Unit) -> int:
         raise ValueError(f"`{name}` {problem}.") from None
 
 
-def effects(name: str, values: Iterable[str]) -> frozenset[str]:
+def one_of(name: str, value: object, known: Collection[str]) -> None:
+    if value not in known:
+        raise ValueError(f"`{name}` must be one of {', '.join(known)}, not {value!r}.")
+
+
+def some_of(name: str, values: Iterable[str], known: Collection[str]) -> frozenset[str]:
     chosen = frozenset([values] if isinstance(values, str) else list_of(name, values, str))
-    if unknown := chosen - set(Effect):
-        raise ValueError(f"`{name}` has {min(unknown)!r}; the effects are {', '.join(Effect)}.")
+    if unknown := chosen - set(known):
+        raise ValueError(f"`{name}` has {min(unknown)!r}, which is none of {', '.join(known)}.")
     return chosen

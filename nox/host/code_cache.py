@@ -3,7 +3,7 @@
 import os
 from contextlib import suppress
 
-from nox.host.paths import replace_file
+from nox.operations.opening import replace_file
 
 _LARGEST_ENTRY = 8 << 20
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Protocol
 from nox.records import record
 
 if TYPE_CHECKING:
-    from nox.host.permissions.requests import PermissionRequest, ResourceRequest
     from nox.host.results import Result
+    from nox.permissions.requests import PermissionRequest, ResourceRequest
 
 
 class RuntimeContext(Protocol):
@@ -52,7 +52,10 @@ class Handlers:
         return self.resources(request) if self.resources else nobody_asked("")
 
 
+NOBODY = Handlers(None, None, None)
+
+
 def nobody_asked(reason: str) -> object:
-    from nox.host.permissions.answers import Decided, Denied
+    from nox.permissions.answers import Decided, Denied
 
     return Decided(Denied(reason), by="default")

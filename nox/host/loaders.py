@@ -2,13 +2,19 @@
 
 import os
 import posixpath
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
 from nox.analysis.loading import SourceFile, Unloadable
-from nox.host.paths import open_regular
-from nox.host.permissions.paths import canonical, display_path, is_within
+from nox.engine.program import CompileError, about_file
+from nox.operations.opening import open_regular
+from nox.permissions.paths import canonical, cause_of, display_path, is_within
+from nox.syntax.problems import UNREADABLE_FILE
 
 _EXTENSION = ".nox"
+
+
+def unreadable(path: str, problem: Unloadable) -> CompileError:
+    return about_file(path, UNREADABLE_FILE, path=path, cause=problem.cause)
 
 
 def read_script(path: str, most_bytes: int | None) -> SourceFile:
@@ -21,13 +27,6 @@ def read_script(path: str, most_bytes: int | None) -> SourceFile:
     except (OSError, ValueError) as problem:
         raise Unloadable(cause_of(problem)) from None
     return SourceFile(os.path.realpath(path), path, content)
-
-
-def cause_of(problem: Exception) -> str:
-    """Why a file operation failed, without the paths that Python's own message has."""
-    if isinstance(problem, UnicodeEncodeError):
-        return f"this system's encoding, {problem.encoding}, cannot spell it"
-    return (getattr(problem, "strerror", None) or "the path is not valid").lower()
 
 
 class FileLoader:
@@ -87,22 +86,6 @@ class HostLoader:
         if not isinstance(text, str):
             raise TypeError(f"`loader` must return text or None, not {type(text).__name__}.")
         return SourceFile(key, key, text)
-
-
-class StoredLoader:
-    """Gives back the modules that a program was once compiled from."""
-
-    def __init__(
-        self, files: Iterable[SourceFile], imports: Mapping[str, Mapping[str, str]]
-    ) -> None:
-        self._files = {file.key: file for file in files}
-        self._imports = imports
-
-    def locate(self, importer_key: str, path: str) -> str:
-        return self._imports[importer_key][path]
-
-    def read(self, key: str, most_bytes: int | None) -> SourceFile:
-        return self._files[key]
 
 
 def _require_extension(path: str) -> None:

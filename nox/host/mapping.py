@@ -1,31 +1,27 @@
 """Many runs of one program, on whatever executor the host has."""
 
-from __future__ import annotations
-
 import pickle
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING
 
 from nox.host.program import Program
 from nox.host.results import Result
 
-if TYPE_CHECKING:
-    from nox.host.runtime import Runtime
+_Run = Callable[[Program, Mapping[str, object]], Result]  # A runtime's own `run`.
 
 
 def map_runs(
-    runtime: Runtime,
+    run: _Run,
     program: Program,
     many_args: Iterable[Mapping[str, object]],
     executor: Executor,
 ) -> Iterator[Result]:
     if isinstance(executor, ThreadPoolExecutor):
-        return executor.map(partial(runtime.run, program), many_args)
+        return executor.map(partial(run, program), many_args)
     try:
-        parcel = pickle.dumps((runtime, program))
+        parcel = pickle.dumps((run, program))
     except (pickle.PicklingError, AttributeError, TypeError) as problem:
         raise TypeError(
             "For this `executor`, the runtime's `permissions`, `resources` and `modules` must be"
@@ -38,12 +34,12 @@ def map_runs(
 
 def _run_remotely(parcel: bytes, args: Mapping[str, object], _ticket: str) -> Result:
     """The ticket makes each call unlike every other, since Dask makes equal calls only once."""
-    runtime, program = _unpacked(parcel)
-    return runtime.run(program, args)
+    run, program = _unpacked(parcel)
+    return run(program, args)
 
 
 @lru_cache(maxsize=8)
-def _unpacked(parcel: bytes) -> tuple[Runtime, Program]:
-    """Unpickling a program compiles it, which each worker need do only once."""
-    unpacked: tuple[Runtime, Program] = pickle.loads(parcel)
+def _unpacked(parcel: bytes) -> tuple[_Run, Program]:
+    """So that each process compiles the program only once."""
+    unpacked: tuple[_Run, Program] = pickle.loads(parcel)
     return unpacked

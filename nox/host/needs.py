@@ -1,75 +1,33 @@
-"""What a sandbox can need from its driver.
-
-Everything that a run does is written as a generator that yields these and is sent the answers. A
-driver is then only a loop that meets each need in its own way: by blocking or by awaiting.
-"""
+"""What a sandbox can need from the host's own code, besides the needs of any task."""
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable, Generator
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING
 
 from nox.records import record
+from nox.tasks import Halt, Need
 
 if TYPE_CHECKING:
-    from nox.host.operations.jobs import Signal
-    from nox.host.permissions.requests import PermissionRequest, ResourceRequest
-    from nox.vm.events import Trip
-
-TURN = 0.02  # The longest wait between looks at the clock and the cancel flag.
+    from nox.permissions.requests import PermissionRequest, ResourceRequest
 
 
 @record
-class Emit:
+class Emit(Need):
     text: str
 
 
 @record
-class AskPermission:
+class AskPermission(Need):
     request: PermissionRequest
 
 
 @record
-class AskResource:
+class AskResource(Need):
     request: ResourceRequest
 
 
-@record
-class Wait:
-    """Until the signal, if any, is set, but no longer than this."""
-
-    signal: Signal | None
-    seconds: float
-
-
-@record
-class Start:
-    """Set a plugin's coroutine going. The answer is a function that cancels it."""
-
-    begin: Callable[[], Awaitable[None]]
-
-
-class Nest:
-    """The answer is a function that runs a task to its end at once, for code that cannot yield."""
-
-
-# None says that a slice has ended, so that others may have their turn.
-Need: TypeAlias = Emit | AskPermission | AskResource | Wait | Start | Nest | None
-
-_Outcome = TypeVar("_Outcome")
-Task: TypeAlias = Generator[Need, Any, _Outcome]
-
-
-class Refused(Exception):
-    """Ends a task: a guard has tripped, and the host would not extend it."""
-
-    def __init__(self, trip: Trip, reason: str | None) -> None:
-        self.trip = trip
-        self.reason = reason
-
-
-class Postponed(Exception):
-    """Ends a task: the host will answer this request another day."""
+class Postponed(Halt):
+    """The host will answer this request another day."""
 
     def __init__(self, request: PermissionRequest | ResourceRequest) -> None:
         self.request = request

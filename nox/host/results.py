@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from nox.engine.ending import Ending, Failure, StackEntry
+from nox.engine.program import CompileError
 from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.source import Location
-from nox.vm.machine import Machine
+from nox.vm.events import Trip, guard_fault
 
 if TYPE_CHECKING:
-    from nox.host.permissions.requests import PermissionRequest, ResourceRequest
-    from nox.host.recording.stored import Recording
-
-_LONGEST_MESSAGE = 10_000  # A thrown message must not be a way around `max_output`.
-_FRAMES_AT_EACH_END = 1_000
-
-
-class StackEntry(NamedTuple):
-    function: str
-    file: str
-    line: int
+    from nox.permissions.requests import PermissionRequest, ResourceRequest
+    from nox.recording.stored import Recording
 
 
 class Usage(NamedTuple):
@@ -43,7 +35,7 @@ class ScriptError:
         stack: Iterable[StackEntry] = (),
     ) -> None:
         self.type = str(fault.type)
-        self.message = shorten(fault.message, _LONGEST_MESSAGE)
+        self.message = fault.message
         self.suggestion = fault.suggestion
         self.location = location
         self.stack = tuple(stack)  # Innermost first.
@@ -117,13 +109,13 @@ class Result:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        from nox.host.json_text import as_json_text
+        from nox.engine.json_text import as_json_text
 
         # Pickling recurses, and could not follow the deepest value that a script may return.
         return vars(self) | {"data": as_json_text(self.data)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from nox.host.json_text import from_json_text
+        from nox.engine.json_text import from_json_text
 
         vars(self).update(state, data=from_json_text(state["data"]))
 
@@ -139,24 +131,19 @@ def compilation_error(diagnostics: Iterable[Diagnostic]) -> ScriptError:
     return ScriptError(fault, first.location)
 
 
-def runtime_error(fault: Fault, machine: Machine) -> ScriptError:
-    frame = machine.frame
-    location = frame.location
-    omitted = max(len(machine.callers) + 1 - 2 * _FRAMES_AT_EACH_END, 0)
-    frames = machine.frames()
-    kept = [*islice(frames, _FRAMES_AT_EACH_END), *islice(frames, omitted, None)]
-    stack = [
-        StackEntry(shorten(each.routine.code.name), each.location.file, each.location.line)
-        for each in kept
-    ]
-    error = ScriptError(fault, location, stack)
-    error.details |= {
-        "instructionsExecuted": machine.meter.used["max_instructions"],
-        "lastPC": frame.pc,
-        "lastOpcode": frame.routine.code.instructions[frame.pc][0].name,
-        "file": location.file,
-        "approximateLine": location.line,
-    }
-    if omitted:
-        error.details["omittedFrames"] = omitted
-    return error
+def result_of(ending: Ending, yields: list[str], usage: Usage) -> Result:
+    if isinstance(ending, Failure):
+        error = ScriptError(ending.fault, ending.location, ending.stack)
+        error.details |= ending.facts or {}
+        return Result(error=error, yields=yields, usage=usage)
+    # The run is over, so nothing else holds the value that is handed over.
+    tripped = None if ending.tripped is None else str(ending.tripped)
+    return Result(value=ending.text, data=ending.value, yields=yields, tripped=tripped, usage=usage)
+
+
+def not_started(problem: CompileError | Fault | Trip) -> Result:
+    if isinstance(problem, CompileError):
+        return Result(error=compilation_error(problem.diagnostics))
+    if isinstance(problem, Trip):
+        problem = guard_fault(problem, "the arguments are too large")
+    return Result(error=ScriptError(problem))

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, TypedDict
 
+from nox.engine.bundle import Bundle
+from nox.engine.plugins import Plugin
+from nox.engine.program import CompileError
 from nox.host import checks
 from nox.host.blocking import drive
+from nox.host.caps import Caps
 from nox.host.context import Handlers, RuntimeContext
-from nox.host.needs import Task
-from nox.host.permissions.policy import Policy
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
-from nox.host.plugins.module import Module
-from nox.host.pool import Pool
-from nox.host.program import Compiled, CompileError
-from nox.host.recording.ceilings import lowered
-from nox.host.recording.recorder import Recorder
-from nox.host.recording.stored import RecordedRun, Recording
-from nox.host.results import Result, compilation_error
+from nox.host.results import Result, not_started
 from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
-from nox.host.timekeeper import Flag
+from nox.operations.timekeeper import Flag
+from nox.permissions.policy import Policy
+from nox.permissions.requests import PermissionRequest, ResourceRequest
+from nox.recording.ceilings import lowered
+from nox.recording.stored import RecordedRun, Recording
+from nox.tasks import Task, finished
 from nox.vm.limits import Limits
 
 Permissions: TypeAlias = Policy | Callable[[PermissionRequest], object]
@@ -48,12 +48,12 @@ class Defaults:
         settings: Settings,
         permissions: Permissions | None,
         resources: Resources | None,
-        pool: Pool | None,
+        caps: Caps | None,
     ) -> None:
         self.settings = settings
         self.permissions = _checked(permissions)
         self.resources = checks.function("resources", resources)
-        self.pool = pool
+        self.caps = caps
 
 
 class Run:
@@ -73,14 +73,15 @@ class Run:
         seed = checks.optional("seed", options.get("seed"), int)
         self.settings = Settings(
             policy.limits | limits if policy else limits,
-            policy,
-            usual.audit_log,
             usual.forbidden_effects,
-            usual.seed if seed is None else seed,
-            checks.having("cancel", options.get("cancel"), "is_set"),
             mode=usual.mode,
             shares_thread=shares_thread,
             code_cache=usual.code_cache,
+            policy=policy,
+            audit_log=usual.audit_log,
+            seed=usual.seed if seed is None else seed,
+            cancel=checks.having("cancel", options.get("cancel"), "is_set"),
+            workers=usual.workers,
         )
         handlers = Handlers(
             checks.function("on_yield", options.get("on_yield")),
@@ -93,41 +94,41 @@ class Run:
         self.context: RuntimeContext = handlers if context is None else context
         self._options = options
         self._may_defer = context is not None or bool(handlers.permissions or handlers.resources)
-        self._pool = defaults.pool
+        self._caps = defaults.caps
         self._sandbox: Sandbox | None = None
         self._task: Task[Result]
 
-    def start(self, compiled: Callable[[], Compiled], args: Mapping[str, object] | None) -> None:
+    def start(self, bundle: Callable[[], Bundle], args: Mapping[str, object] | None) -> None:
         arguments = checks.optional("args", args, Mapping) or {}
         try:
-            sandbox = Sandbox(compiled(), self.settings)
+            sandbox = Sandbox(bundle(), self.settings)
         except CompileError as problem:
-            self._task = _ended(self.uncompiled(problem))
+            self._task = finished(not_started(problem))
             return
         is_wanted = self._options.get("record", False)
         if is_wanted or self._may_defer:
-            Recorder(sandbox, is_wanted=is_wanted)
-        self.perform(sandbox, sandbox.run(arguments))
+            sandbox.record(is_wanted=is_wanted)
+        self.perform(sandbox, _once(sandbox, arguments))
 
-    def restart(self, recording: Recording, plugins: Sequence[Module]) -> None:
+    def restart(self, recording: Recording, plugins: Sequence[Plugin]) -> None:
         if self._options.get("seed") is not None:
             raise TypeError("A resumed run has the `seed` of its recording.")
         chosen = self.settings.limits
         recorded = RecordedRun(recording, plugins, chosen)
         self.settings.limits, self.settings.seed = lowered(recorded.limits, chosen), recorded.seed
-        sandbox = Sandbox(recorded.program, self.settings)
-        recorder = Recorder(sandbox, is_wanted=self._options.get("record", False))
-        recorder.resume(recording, recorded.limits, chosen)
-        self.perform(sandbox, sandbox.run(recorded.arguments))
+        with recorded.blamed():
+            sandbox = Sandbox(recorded.bundle, self.settings)
+        sandbox.record(is_wanted=self._options.get("record", False)).resume(recorded, chosen)
+        self.perform(sandbox, _once(sandbox, recorded.arguments))
 
     def perform(self, sandbox: Sandbox, task: Task[Result]) -> None:
         self._sandbox = sandbox
-        self._task = self._pool.seat(sandbox, task) if self._pool else task
+        self._task = self._caps.seat(sandbox, task) if self._caps else task
 
     def to_the_end(self) -> Result:
         result = drive(self._task, self.context)
         if hasattr(told := self.context.on_result(result), "__await__"):
-            from nox.host.asynchronous import await_on_own_loop
+            from nox.host.own_loops import await_on_own_loop
 
             await_on_own_loop(told, is_decision=False)
         return result
@@ -138,19 +139,15 @@ class Run:
         if self._sandbox is None:
             result = drive(self._task, self.context)
         else:
-            result = await drive_async(self._task, self.context, self._sandbox.timekeeper)
+            result = await drive_async(self._task, self.context, self._sandbox.clock)
         if hasattr(told := self.context.on_result(result), "__await__"):
             await told
         return result
 
-    @staticmethod
-    def uncompiled(problem: CompileError) -> Result:
-        return Result(error=compilation_error(problem.diagnostics))
 
-
-def _ended(result: Result) -> Task[Result]:
-    yield from ()
-    return result
+def _once(sandbox: Sandbox, arguments: Mapping[str, object]) -> Task[Result]:
+    with sandbox:
+        return (yield from sandbox.run(arguments))
 
 
 def _checked(permissions: Permissions | None) -> Permissions | None:

@@ -5,25 +5,32 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, Unpack
 
-from nox.analysis.loading import Loader, SourceFile, Unloadable
+from nox.analysis.loading import SourceFile, Unloadable
+from nox.engine.bundle import Bundle, Origin
+from nox.engine.execution import MODES
+from nox.engine.plugins import require_distinct
+from nox.engine.program import CompileError
 from nox.host import checks
+from nox.host.blocking import drive
+from nox.host.caps import Caps
 from nox.host.code_cache import FolderStore
-from nox.host.loaders import FileLoader, HostLoader, read_script
-from nox.host.permissions.audit import AuditLog
-from nox.host.plugins import require_distinct
-from nox.host.plugins.module import Module
-from nox.host.pool import Pool
-from nox.host.program import Compiled, CompileError, Program, compile_program, unreadable
-from nox.host.recording.stored import Recording
-from nox.host.results import Result
+from nox.host.context import NOBODY
+from nox.host.loaders import FileLoader, HostLoader, read_script, unreadable
+from nox.host.program import Program, compiling
+from nox.host.results import Result, not_started
 from nox.host.runs import Defaults, Permissions, Resources, Run, RunOptions
+from nox.host.sandbox import is_quick_to_open
 from nox.host.session import Session
-from nox.host.settings import MODES, Settings, forbidden_uses
+from nox.host.settings import Settings
 from nox.library.registry import Effect
+from nox.permissions.audit import AuditLog
+from nox.plugins.module import Module
+from nox.recording.stored import Recording
 from nox.vm.limits import Limits
 from nox.vm.units import COUNT, SIZE
+from nox.workers import CONFINEMENTS, ISOLATIONS
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -32,14 +39,15 @@ Path: TypeAlias = str | os.PathLike[str]
 Runnable: TypeAlias = Program | str | os.PathLike[str]
 Arguments: TypeAlias = Mapping[str, object]
 
-_QUICK_TO_COMPILE = 2_000  # Characters, which take a few milliseconds.
-
 
 class Runtime:
     """Compiles scripts and runs each in a sandbox of its own. Any thread may use it.
 
     `permissions` decides what a script may touch, and `resources` whether a limit is extended.
     Without them, the answer is always no. Either may be async.
+
+    With `isolation`, scripts are compiled and run in confined processes, of which at most `workers`
+    are busy at once. They start when needed, and end with `close`, a `with` block or the host.
     """
 
     def __init__(
@@ -57,12 +65,20 @@ class Runtime:
         seed: int | None = None,
         max_sandboxes: int = 0,
         max_total_memory: int | str = 0,
+        isolation: Literal["none", "process", "fresh"] = "none",
+        workers: int | None = None,
+        require_confinement: Iterable[str] = (),
     ) -> None:
-        if mode not in MODES:
-            raise ValueError(f"`mode` must be one of {', '.join(MODES)}, not {mode!r}.")
+        checks.one_of("mode", mode, MODES)
+        checks.one_of("isolation", isolation, ISOLATIONS)
+        required = checks.some_of("require_confinement", require_confinement, CONFINEMENTS)
+        if workers is not None and (type(workers) is not int or workers < 1):
+            raise ValueError("`workers` must be a whole number, 1 or more.")
+        if required and isolation == "none":
+            raise ValueError('`require_confinement` needs `isolation` to be "process" or "fresh".')
         self._plugins: list[Module] = checks.list_of("modules", modules, Module)
         require_distinct(self._plugins)
-        forbidden = checks.effects("forbidden_effects", forbidden_effects)
+        forbidden = checks.some_of("forbidden_effects", forbidden_effects, list(Effect))
         if self._plugins and not allow_concurrency:
             forbidden |= {Effect.CONCURRENCY}
         settings = Settings(
@@ -75,13 +91,37 @@ class Runtime:
             if cache_dir is None
             else FolderStore(checks.path("cache_dir", cache_dir)),
         )
+        if isolation != "none":
+            from nox.workers.pool import WorkerPool
+
+            settings.workers = WorkerPool(workers, isolation == "fresh", required)
         caps = (
             checks.amount("max_sandboxes", max_sandboxes, COUNT),
             checks.amount("max_total_memory", max_total_memory, SIZE),
         )
         self._defaults = Defaults(
-            settings, permissions, resources, Pool(*caps) if any(caps) else None
+            settings, permissions, resources, Caps(*caps) if any(caps) else None
         )
+        if missing := required and required - self.confinement:
+            self.close()
+            raise RuntimeError(f"This system cannot confine a worker by {min(missing)}.")
+
+    @property
+    def confinement(self) -> frozenset[str]:
+        """Which of "seccomp", "landlock" and "rlimits" hold its workers, as one has found."""
+        workers = self._defaults.settings.workers
+        return drive(workers.confinement(), NOBODY) if workers else frozenset()
+
+    def close(self) -> None:
+        """End its workers, and so any run or session that has one. A later run starts others."""
+        if workers := self._defaults.settings.workers:
+            workers.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def compile(
         self,
@@ -96,22 +136,18 @@ class Runtime:
         """
         entry = SourceFile(name, checks.text("name", name), checks.text("source", source))
         modules = HostLoader(checks.function("loader", loader))
-        return Program(self._compile(entry, modules, Run(self._defaults, {}).settings))
+        return self._compile(lambda limits: Bundle(Origin(entry, modules, limits), self._plugins))
 
     def load(self, path: Path, *, import_roots: Iterable[Path] = ()) -> Program:
         """Compile a file, or raise `CompileError`. It can import from its folder and the roots."""
-        return Program(
-            self._load(
-                checks.path("path", path), _folders(import_roots), Run(self._defaults, {}).settings
-            )
-        )
+        return self._compile(partial(self._load, checks.path("path", path), _folders(import_roots)))
 
     def run(
         self, program: Runnable, args: Arguments | None = None, **options: Unpack[RunOptions]
     ) -> Result:
         """Run a program, source text or a `Path` to its end. Every failure is in the result."""
         run = Run(self._defaults, options)
-        run.start(partial(self._compiled, program, run.settings), args)
+        run.start(partial(self._bundle, program, run.settings.limits), args)
         return run.to_the_end()
 
     async def run_async(
@@ -121,15 +157,11 @@ class Runtime:
         import asyncio
 
         run = Run(self._defaults, options, shares_thread=True)
-        start = partial(run.start, partial(self._compiled, program, run.settings), args)
-        if isinstance(program, Program):
-            is_quick = program._compiled.is_quick_to_start(run.settings.limits, run.settings.mode)
+        bundle = partial(self._bundle, program, run.settings.limits)
+        if not isinstance(program, os.PathLike) and is_quick_to_open(bundle(), run.settings):
+            run.start(bundle, args)
         else:
-            is_quick = isinstance(program, str) and len(program) < _QUICK_TO_COMPILE
-        if is_quick:
-            start()
-        else:
-            await asyncio.to_thread(start)
+            await asyncio.to_thread(run.start, bundle, args)
         return await run.to_the_end_async()
 
     def resume(self, recording: Recording | Path, **options: Unpack[RunOptions]) -> Result:
@@ -182,11 +214,11 @@ class Runtime:
         checks.having("executor", executor, "map")
         if not isinstance(program, Program):
             try:
-                program = Program(self._compiled(program, Run(self._defaults, {}).settings))
+                program = self._compile(partial(self._bundle, program))
             except CompileError as problem:
                 failure = problem
-                return (Run.uncompiled(failure) for _ in many_args)
-        return map_runs(self, program, many_args, executor)
+                return (not_started(failure) for _ in many_args)
+        return map_runs(self.run, program, many_args, executor)
 
     def _restart(self, run: Run, recording: Recording | Path) -> None:
         if isinstance(recording, str | os.PathLike):
@@ -195,33 +227,32 @@ class Runtime:
             raise TypeError(f"`recording` must be a Recording or a path, not {recording!r:.60}.")
         run.restart(recording, self._plugins)
 
-    def _compiled(self, program: object, settings: Settings) -> Compiled:
+    def _bundle(self, program: object, limits: Limits) -> Bundle:
         if isinstance(program, Program):
             own = {plugin.name for plugin in self._plugins}
-            for plugin in program._compiled.plugins:
+            for plugin in program._bundle.plugins:
                 if plugin.name not in own:
                     raise ValueError(f"`program` needs the plugin `{plugin.name}` in `modules`.")
-            return program._compiled
+            return program._bundle
         if isinstance(program, str):
             entry = SourceFile("script.nox", "script.nox", program)
-            return self._compile(entry, HostLoader(None), settings)
+            return Bundle(Origin(entry, HostLoader(None), limits), self._plugins)
         if isinstance(program, os.PathLike):
-            return self._load(program, [], settings)
+            return self._load(program, [], limits)
         given = type(program).__name__
         raise TypeError(f"`program` must be a Program, text or a Path, not {given}.")
 
-    def _load(self, path: Path, roots: list[str], settings: Settings) -> Compiled:
+    def _load(self, path: Path, roots: list[str], limits: Limits) -> Bundle:
         try:
-            entry = read_script(os.fspath(path), settings.limits.max_source_size or None)
+            entry = read_script(os.fspath(path), limits.max_source_size or None)
         except Unloadable as problem:
             raise unreadable(os.fspath(path), problem) from None
-        return self._compile(entry, _file_loader([os.path.dirname(entry.key), *roots]), settings)
+        loader = _file_loader([os.path.dirname(entry.key), *roots])
+        return Bundle(Origin(entry, loader, limits), self._plugins)
 
-    def _compile(self, entry: SourceFile, loader: Loader, settings: Settings) -> Compiled:
-        compiled = compile_program(entry, loader, settings.limits, self._plugins)
-        if errors := forbidden_uses(compiled, settings.forbidden_effects):
-            raise CompileError(errors)
-        return compiled
+    def _compile(self, bundle: Callable[[Limits], Bundle]) -> Program:
+        settings = Run(self._defaults, {}).settings
+        return drive(compiling(bundle(settings.limits), settings), NOBODY)
 
 
 def _folders(roots: Iterable[Any]) -> list[str]:

@@ -1,136 +1,180 @@
-"""One run of one program. It answers the machine's events, and is never used again."""
+"""One run of one program: joins an engine to the gate, the operations and the recorder.
+
+It answers the engine's events in the same way whether that is in this process or in a worker.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Self
 
-from nox.analysis.model import Function
-from nox.host.arguments import bind_arguments
-from nox.host.needs import TURN, AskPermission, AskResource, Emit, Postponed, Refused, Task
-from nox.host.program import Compiled
-from nox.host.results import Result, ScriptError, Usage, compilation_error, runtime_error
-from nox.host.settings import Settings, objections
-from nox.host.timekeeper import Timekeeper
-from nox.host.values import Copier
-from nox.library.errors import Fault
+from nox.engine.bundle import Bundle
+from nox.engine.ending import Ending, Failure
+from nox.engine.execution import Engine, Event, Execution, Refused, is_quick_to_link
+from nox.engine.program import CompileError
+from nox.host.needs import AskPermission, AskResource, Emit, Postponed
+from nox.host.results import Result, Usage, not_started, result_of
+from nox.host.settings import Settings
+from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
 from nox.library.types import Value
-from nox.syntax.source import Location
-from nox.vm.events import Event, Failed, Finished, NeedsHost, Paused, Trip, Yielded, guard_fault
+from nox.operations.budget import Budget
+from nox.operations.timekeeper import Timekeeper
+from nox.tasks import Task
+from nox.vm.events import Interrupted, NeedsHost, Trip, Yielded
 from nox.vm.limits import LIMITS
-from nox.vm.linking import Counting
-from nox.vm.machine import Machine
 
 if TYPE_CHECKING:
-    from nox.host.permissions.answers import Decided
-    from nox.host.permissions.gate import Gate
-    from nox.host.recording.recorder import Recorder
+    from nox.permissions.answers import Decided
+    from nox.permissions.gate import Gate
+    from nox.recording.recorder import Recorder
 
-_LONGEST_WAIT = 3600.0
-_PAUSED = Paused()
-_Outcome = TypeVar("_Outcome")
+_QUICK_TO_COMPILE = 2_000  # Characters, which take a few milliseconds.
+# Seconds, after which a worker's place goes to another run.
+_TIME_TO_DECIDE = 0.02
+_TIME_FOR_HOST_CODE = 0.5
+
+
+def is_quick_to_open(bundle: Bundle, settings: Settings) -> bool:
+    """Whether an event loop may be kept waiting while a sandbox is made for it."""
+    if settings.workers:
+        return True
+    if bundle.compiled:
+        return is_quick_to_link(bundle.compiled, settings)
+    return not bundle.is_settled and len(bundle.origin.entry.content) < _QUICK_TO_COMPILE
 
 
 class Sandbox:
-    def __init__(self, program: Compiled, settings: Settings) -> None:
-        self.program = program
+    def __init__(
+        self, bundle: Bundle, settings: Settings, kind: type[Execution] = Execution
+    ) -> None:
+        """Raises `CompileError`, unless that is left to a worker and so to `load`."""
+        self.bundle = bundle
         self.settings = settings
-        self.timekeeper = Timekeeper(settings.cancel, settings.seed)
-        self.machine = _new_machine(program, settings, self.timekeeper)
-        self.meter = self.machine.meter
-        self.meter.host_keeps_output = settings.keeps_yields
-        self.meter.heap.may_have_cycles = lambda: program.can_make_cycles
+        self.clock = Timekeeper(settings.cancel, settings.seed)
+        self.engine: Engine
+        if settings.workers:
+            from nox.workers.remote import RemoteEngine
+
+            self.engine = RemoteEngine(
+                settings.workers, kind, bundle, settings, self.clock, self._extend_late
+            )
+        else:
+            self.engine = kind(bundle, settings, self.clock)
+        self.meter = self.engine.meter
+        self.budget = Budget(
+            self.engine, self.clock, self.extend, shares_thread=settings.shares_thread
+        )
         self.recorder: Recorder | None = None
-        self.rule_uses: dict[str, int] = {}
         self.yields: list[str] = []
+        self._rule_uses: dict[str, int] = {}  # How often each allow rule has been used.
+        self._load_time: float | None = None
         self._is_in_call = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.engine.close()
+
+    def record(self, *, is_wanted: bool = True) -> Recorder:
+        """Before the start. One that is not wanted is kept only in case of a `Deferred`."""
+        from nox.recording.recorder import Recorder
+
+        self.recorder = Recorder(
+            self.budget, self.bundle, self.settings.limits, self._rule_uses, is_wanted=is_wanted
+        )
+        return self.recorder
+
+    def load(self) -> Task[None]:
+        """Have a worker compile it, on the run's time. Raises `CompileError` or `Interrupted`."""
+        if self._load_time is None:
+            self.clock.restart(0.0)
+            yield from self.engine.load()
+            self._load_time = self.clock.wall.elapsed()
 
     def run(self, arguments: Mapping[str, object]) -> Task[Result]:
         """Run `main`."""
-        return self.prepare(arguments) or (yield from self.finish())
+        return (yield from self.prepare(arguments)) or (yield from self.finish())
 
-    def call(self, function: int, arguments: dict[int, Value]) -> Task[Result]:
+    def call(self, function: int) -> Task[Result]:
         """Initialise the globals, then run one function of the program."""
-        self._start_clocks()
-        self._queue(function, arguments)
-        return self.finish()
+        try:
+            yield from self.load()
+            yield from self.engine.ask(Execution.start_function, function)
+        except (CompileError, Fault) as problem:
+            return not_started(problem)
+        return (yield from self.finish())
 
-    def prepare(self, arguments: Mapping[str, object]) -> Result | None:
+    def prepare(self, arguments: Mapping[str, object]) -> Task[Result | None]:
         """Make ready to run `main`. Gives a result only if it cannot start."""
-        code, main = self.program.code, self.program.checked.entry.main
-        if errors := objections(self.program, self.settings):
-            return Result(error=compilation_error(errors))
-        assert main is not None
-        assert code.main is not None
-        self._start_clocks()
-        bound = self.bind(main, arguments)
-        if isinstance(bound, Result):
-            return bound
-        self._queue(code.main, bound)
+        engine, recorder = self.engine, self.recorder
+        try:
+            yield from self.load()
+            self.clock.restart(self._load_time or 0.0)
+            room = recorder.journal.room() if recorder else 0
+            kept = yield from engine.ask(Execution.start, engine.portable(arguments), room)
+        except (CompileError, Fault, Trip) as problem:
+            if recorder:
+                recorder.note_misfit(problem)
+            return not_started(problem)
+        if recorder:
+            recorder.note_arguments(kept)
         return None
 
-    def bind(self, main: Function, arguments: Mapping[str, object]) -> dict[int, Value] | Result:
-        """Copies of the arguments by position, or why the run cannot start with them."""
-        copier = Copier(self.meter, self.meter.limits["max_memory"])
-        try:
-            bound = bind_arguments(main, arguments, copier)
-        except Fault as fault:
-            return Result(error=ScriptError(fault))
-        except Trip as trip:
-            return Result(error=ScriptError(guard_fault(trip, "the arguments are too large")))
-        if self.recorder:
-            self.recorder.note_arguments(main, bound, copier.size)
-        return bound
-
-    def _queue(self, function: int, arguments: dict[int, Value]) -> None:
-        for initialiser in self.program.code.initialisers:
-            self.machine.queue_call(initialiser, {})
-        self.machine.queue_call(function, arguments)
-
-    def _start_clocks(self) -> None:
-        self.timekeeper.wall.set(0)
-        self.timekeeper.cpu.set(0)  # This may not be the thread that made the sandbox.
-
     def finish(self) -> Task[Result]:
-        """Run what is queued to its end, and let go of the script's memory."""
+        """Run what has been started to its end."""
         try:
-            result = self.result((yield from self.to_the_end()))
+            while not self.engine.is_over:
+                event = yield from self.advance(self.engine.slice)
+                if not (self.engine.is_over or isinstance(event, Yielded)):
+                    yield None
         except Postponed as postponed:
-            assert self.recorder is not None
-            return self.recorder.postpone(postponed.request)
-        else:
-            return self.recorder.conclude(result) if self.recorder else result
-        finally:
-            self.machine.release()
+            return (yield from self._postpone(postponed))
+        return self.conclude()
 
-    def to_the_end(self) -> Task[Finished | Failed]:
-        while True:
-            event = yield from self.advance(self.machine.slice)
-            if isinstance(event, Finished | Failed):
-                return event
-            if not isinstance(event, Yielded):
-                yield None
+    def conclude(self) -> Result:
+        """Raises `RecordingError` if a replayed run has not ended as it first did."""
+        ending = self.engine.ending()
+        assert ending is not None
+        result = self.result(ending)
+        result.recording = self.recorder.conclude(ending) if self.recorder else None
+        return result
+
+    def result(self, ending: Ending) -> Result:
+        used = self.meter.used
+        usage = Usage(
+            int(used["max_instructions"]),
+            round(self.clock.wall.elapsed() * 1000, 3),
+            int(used["max_depth"]),
+            int(used["max_host_calls"]),
+            self.engine.compiled_instructions,
+        )
+        return result_of(ending, self.yields, usage)
 
     def advance(self, budget: int) -> Task[Event]:
-        """Run one slice and answer its event, which leaves the machine waiting for nothing."""
-        recorder, machine = self.recorder, self.machine
-        event: Event = _PAUSED
-        try:
-            event = recorder.run_machine(budget) if recorder else machine.run(budget)
-            match event:
-                case Yielded():
-                    yield from self.emit(event.text)
-                case NeedsHost():
-                    yield from self.call_host(event.call)
-                case Trip():
-                    yield from self.extend(event)
-        except Refused as refusal:
-            machine.refuse(refusal.trip, refusal.reason)
-        except Fault as fault:
-            machine.raise_fault(fault)
-        return machine.outcome or event
+        """Run one slice and answer its event, which leaves the engine waiting for nothing."""
+        recorder, engine = self.recorder, self.engine
+        event: Event = None
+        with suppress(Interrupted):  # Only a worker that is lost cannot be told, and that ends it.
+            try:
+                event = yield from (
+                    recorder.advance(budget) if recorder else engine.ask(Execution.advance, budget)
+                )
+                match event:
+                    case Yielded():
+                        yield from self.emit(event.text)
+                    case NeedsHost():
+                        yield from self.call_host(event.call)
+                    case Trip():
+                        yield from self.extend(event)
+            except Refused as refusal:
+                yield from engine.ask(Execution.refuse, refusal.trip, refusal.reason)
+            except Fault as fault:
+                yield from engine.ask(Execution.raise_fault, fault)
+        return None if engine.is_over else event
 
     def emit(self, text: str) -> Task[None]:
         """Hand an output, already counted, to the host."""
@@ -138,57 +182,84 @@ class Sandbox:
             return
         if self.settings.keeps_yields:
             self.yields.append(text)
-        with self.timekeeper.paused():
+        self.engine.stand_by(_TIME_FOR_HOST_CODE)
+        with self.clock.paused():
             yield Emit(text)
 
-    def metered(self, action: Callable[[], _Outcome]) -> Task[_Outcome]:
-        """Do something that draws on the meter, again each time that the host extends a limit."""
-        while True:
-            try:
-                return action()
-            except Trip as trip:
-                yield from self.extend(trip)
-
-    def longest_wait(self) -> float:
-        """Thousands of sandboxes may be waiting, so they wake only to look at a flag."""
-        if self.timekeeper.cancel is not None or not self.settings.shares_thread:
-            return TURN
-        left = self.meter.limits["max_time"] - self.timekeeper.elapsed()
-        return min(max(left, 0) + 0.001, _LONGEST_WAIT)
-
-    @property
-    def location(self) -> Location:
-        return self.machine.frame.location
-
-    @cached_property
-    def gate(self) -> Gate:
-        from nox.host.permissions.gate import Gate
-
-        note = self.recorder.note_decision if self.recorder else lambda decision: None
-        return Gate(self.settings.policy, self.settings.audit_log, self._ask, note, self.rule_uses)
-
     def call_host(self, call: HostCall) -> Task[None]:
-        from nox.host.operations import perform
-
         answer: Value = call
         self._is_in_call = True
         try:
             while type(answer) is HostCall:
-                task = self.recorder.call(answer) if self.recorder else perform(self, answer)
-                answer = yield from task
-            if finish := call.finish:
-                self._is_in_call = False
-                answer = yield from self.metered(lambda: finish(self.meter, answer))
+                if self.recorder:
+                    answer = yield from self.recorder.call(answer, self._perform, self.emit)
+                else:
+                    answer = yield from self._perform(answer)
         finally:
             self._is_in_call = False
-        self.machine.answer(answer)
+        yield from self.budget.ask(Execution.answer, answer)
+
+    def extend(self, trip: Trip) -> Task[None]:
+        """Raise a limit that has tripped, or raise `Refused`."""
+        recorder = self.recorder
+        if recorder and recorder.ceilings.binds(trip.kind):
+            yield from recorder.lift_ceiling(trip, self._new_limit, is_in_call=self._is_in_call)
+        elif recorder and not self._is_in_call:
+            yield from recorder.extend(trip, self._new_limit)
+        else:
+            self.meter.extend(trip.kind, (yield from self._new_limit(trip)))
+
+    @cached_property
+    def _gate(self) -> Gate:
+        from nox.permissions.gate import Gate
+
+        return Gate(
+            self.settings.policy,
+            self.settings.audit_log,
+            lambda request: self._ask(AskPermission(request)),
+            self.recorder.note_decision if self.recorder else lambda decision: None,
+            self._rule_uses,
+            lambda: self.engine.location,
+        )
+
+    def _perform(self, call: HostCall) -> Task[Value]:
+        if call.plugin is None:
+            from nox.operations.dispatch import perform
+
+            return perform(self._gate, self.budget, call)
+        from nox.plugins.calling import call_plugin
+
+        self.engine.stand_by(_TIME_FOR_HOST_CODE)
+        return call_plugin(self._gate, self.budget, self.emit, call)
+
+    def _postpone(self, postponed: Postponed) -> Task[Result]:
+        assert self.recorder is not None
+        request = postponed.request
+        subject = getattr(request, "kind", None) or getattr(request, "capability", "")
+        standing = Failure(
+            Fault(ErrorType.DEFERRED, f"The run is waiting for a decision on {subject}.")
+        )
+        with suppress(Interrupted):
+            standing = yield from self.engine.ask(Execution.standing, standing.fault)
+        result = self.result(standing)
+        result.request, result.recording = request, self.recorder.recording(None)
+        return result
+
+    def _extend_late(self, trip: Trip) -> Task[None]:
+        """A worker that is late is in the middle of a step, as a run is during a call."""
+        was_in_call, self._is_in_call = self._is_in_call, True
+        try:
+            yield from self.extend(trip)
+        finally:
+            self._is_in_call = was_in_call
 
     def _ask(self, need: AskPermission | AskResource) -> Task[Decided]:
-        from nox.host.permissions.answers import Decided, Deferred, Denied
+        from nox.permissions.answers import Decided, Deferred, Denied
 
-        with self.timekeeper.paused():
+        self.engine.stand_by(_TIME_TO_DECIDE)
+        with self.clock.paused():
             decided = Decided.of((yield need))
-        self.timekeeper.check_interrupted()
+        self.clock.check_interrupted()
         if not isinstance(decided.answer, Deferred):
             return decided
         if self._is_in_call and isinstance(need, AskResource):
@@ -201,23 +272,14 @@ class Sandbox:
             raise Postponed(need.request)
         return Decided(Denied(f"the run cannot be deferred, because {obstacle}"), decided.by)
 
-    def extend(self, trip: Trip) -> Task[None]:
-        recorder = self.recorder
-        if recorder and recorder.ceilings.binds(trip.kind):
-            yield from recorder.lift_ceiling(trip, is_in_call=self._is_in_call)
-        elif recorder and not self._is_in_call:
-            yield from recorder.extension(trip)
-        else:
-            self.meter.extend(trip.kind, (yield from self.new_limit(trip)))
-
-    def new_limit(self, trip: Trip) -> Task[float]:
+    def _new_limit(self, trip: Trip) -> Task[float]:
         """The host's answer to a trip. Raises `Refused` if that is no."""
-        from nox.host.permissions.answers import Denied, Extended
-        from nox.host.permissions.requests import ResourceRequest
+        from nox.permissions.answers import Denied, Extended
+        from nox.permissions.requests import ResourceRequest
 
-        if self.machine.tripped:  # Grace is given once.
+        if self.engine.has_tripped:  # Grace is given once.
             raise Refused(trip, None)
-        request = ResourceRequest(trip.kind, trip.used, trip.limit, location=self.location)
+        request = ResourceRequest(trip.kind, trip.used, trip.limit, location=self.engine.location)
         decided = yield from self._ask(AskResource(request))
         answer, new_limit = decided.answer, 0.0
         reason = str(answer.reason) if isinstance(answer, Denied) else None
@@ -233,32 +295,3 @@ class Sandbox:
         if not is_extended:
             raise Refused(trip, reason)
         return new_limit
-
-    def result(self, event: Finished | Failed) -> Result:
-        used = self.meter.used
-        usage = Usage(
-            int(used["max_instructions"]),
-            round(self.timekeeper.wall.elapsed() * 1000, 3),
-            int(used["max_depth"]),
-            int(used["max_host_calls"]),
-            self.machine.compiled_instructions,
-        )
-        if isinstance(event, Failed):
-            error = runtime_error(event.fault, self.machine)
-            return Result(error=error, yields=self.yields, usage=usage)
-        # The sandbox is finished with, so nothing else holds the value that is handed over.
-        tripped: Any = event.tripped and str(event.tripped)
-        return Result(
-            value=event.text, data=event.value, yields=self.yields, tripped=tripped, usage=usage
-        )
-
-
-def _new_machine(program: Compiled, settings: Settings, clock: Timekeeper) -> Machine:
-    """Only the interpreter counts statements and loop turns."""
-    limits = settings.limits
-    if settings.mode == "interpreted" or any(Counting.under(limits)):
-        return Machine(program.code, program.routines(limits), limits, clock)
-    from nox.jit.machine import TieredMachine
-
-    tier = program.tier(settings.mode, settings.code_cache)
-    return TieredMachine(tier, limits, clock, shares_thread=settings.shares_thread)

@@ -20,6 +20,10 @@ from nox.library.namespaces import (
 )
 from nox.library.registry import Registry
 
+# The packages outside Python's own library that it imports, and all that those do. A worker can
+# read no others.
+THIRD_PARTY = ("re2",)
+
 STANDARD_LIBRARY = Registry(
     namespaces=[
         math.MATH,

@@ -4,19 +4,26 @@ import asyncio
 import secrets
 from collections.abc import Callable, Mapping
 from copy import copy
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
+from nox.engine.bundle import Bundle
 from nox.host.asynchronous import drive_async
-from nox.host.context import Handlers, nobody_asked
-from nox.host.permissions.consent import Consent, Question
-from nox.host.permissions.requests import PermissionRequest, ResourceRequest
-from nox.host.program import Compiled
-from nox.host.results import Result
-from nox.host.sandbox import Sandbox
+from nox.host.blocking import drive
+from nox.host.context import NOBODY, Handlers, nobody_asked
+from nox.host.program import Program, compiling
+from nox.host.results import Result, not_started
+from nox.host.sandbox import Sandbox, is_quick_to_open
 from nox.host.settings import Settings
+from nox.operations.timekeeper import Timekeeper
+from nox.permissions.consent import Consent, Question
+from nox.permissions.requests import PermissionRequest, ResourceRequest
+from nox.tasks import Task
+from nox.vm.events import Interrupted
 
 _MOST_WAITING = 32
 _LONGEST_WAIT = 3600.0
+_Made = TypeVar("_Made")
 
 
 class Asking(NamedTuple):
@@ -24,12 +31,37 @@ class Asking(NamedTuple):
     request: PermissionRequest
 
 
+class Starter:
+    """Compiles without holding up the event loop, in a worker or else on a thread."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = copy(settings)
+        self._settings.shares_thread = self._settings.keeps_yields = True
+        self._slow_lane = asyncio.Lock()  # Each thread that is busy slows the loop further.
+
+    async def check(self, bundle: Bundle) -> Program:
+        """Raises `CompileError`."""
+        task = compiling(bundle, self._settings)
+        if self._settings.workers:
+            return await drive_async(task, NOBODY, Timekeeper())
+        return await self._in_process(bundle, partial(drive, task, NOBODY))
+
+    async def open(self, bundle: Bundle) -> Sandbox:
+        return await self._in_process(bundle, partial(Sandbox, bundle, self._settings))
+
+    async def _in_process(self, bundle: Bundle, make: Callable[[], _Made]) -> _Made:
+        if is_quick_to_open(bundle, self._settings):
+            return make()
+        async with self._slow_lane:
+            return await asyncio.to_thread(make)
+
+
 class Call:
     def __init__(
         self,
-        program: Compiled,
+        bundle: Bundle,
         arguments: Mapping[str, object],
-        settings: Settings,
+        starter: Starter,
         resources: Callable[[ResourceRequest], object],
         why_not_ask: str | None,
     ) -> None:
@@ -38,13 +70,11 @@ class Call:
         self._consent = Consent()
         self._events: asyncio.Queue[str | Asking | None] = asyncio.Queue(maxsize=1)
         self._answers: asyncio.Queue[str] = asyncio.Queue()
-        settings = copy(settings)
-        settings.shares_thread = settings.keeps_yields = True
         context = Handlers(self._events.put, self._decide, resources)
-        self._task = asyncio.create_task(self._run(Sandbox(program, settings), arguments, context))
+        self._task = asyncio.create_task(self._run(starter, bundle, arguments, context))
 
     async def next_event(self) -> str | Asking | Result:
-        """A yield, a question that `answer` must follow, or the end."""
+        """A yield, a question that `answer` must follow, or the end. Raises `CompileError`."""
         event = await self._events.get()
         self.yields += isinstance(event, str)
         return await self._task if event is None else event
@@ -56,10 +86,11 @@ class Call:
         self._task.cancel()
 
     async def _run(
-        self, sandbox: Sandbox, arguments: Mapping[str, object], context: Handlers
+        self, starter: Starter, bundle: Bundle, arguments: Mapping[str, object], context: Handlers
     ) -> Result:
         try:
-            return await drive_async(sandbox.run(arguments), context, sandbox.timekeeper)
+            with await starter.open(bundle) as sandbox:
+                return await drive_async(_running(sandbox, arguments), context, sandbox.clock)
         finally:
             if not self._task.cancelling():
                 await self._events.put(None)
@@ -73,6 +104,15 @@ class Call:
         await self._events.put(Asking(question, request))
         key = await self._answers.get()
         return self._consent.choose(request, key if key in dict(question.choices) else "n")
+
+
+def _running(sandbox: Sandbox, arguments: Mapping[str, object]) -> Task[Result]:
+    """A model is shown every error in its source, where a result would show only the first."""
+    try:
+        yield from sandbox.load()
+    except Interrupted as fault:
+        return not_started(fault)
+    return (yield from sandbox.run(arguments))
 
 
 class Waiting:

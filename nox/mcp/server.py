@@ -1,6 +1,5 @@
 """The protocol's side: lists the tools, and carries a call's progress, questions and result."""
 
-import asyncio
 from collections.abc import Callable, Iterable
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -10,12 +9,13 @@ from mcp.server.context import ServerRequestContext
 from mcp.server.lowlevel import Server
 from mcp.server.stdio import stdio_server
 
-from nox.host.permissions.requests import ResourceRequest
-from nox.host.program import Compiled, CompileError, Program
+from nox.engine.bundle import Bundle
+from nox.engine.program import CompileError
 from nox.host.results import Result, ScriptError
 from nox.host.settings import Settings
-from nox.mcp.calls import Asking, Call, Waiting
+from nox.mcp.calls import Asking, Call, Starter, Waiting
 from nox.mcp.tools import CHECK, EVALUATORS, LANGUAGE, RUN, ScriptTool, encodable
+from nox.permissions.requests import ResourceRequest
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.visible import visible
 from nox.version import __version__
@@ -36,7 +36,7 @@ class Front(NamedTuple):
     settings: Settings
     resources: Callable[[ResourceRequest], object]
     may_ask: bool
-    compile_text: Callable[[str], Compiled] | None  # If the model may run its own source.
+    bundle_text: Callable[[str], Bundle] | None  # If the model may run its own source.
     error_text: Callable[[ScriptError], str]
     diagnostics_text: Callable[[Iterable[Diagnostic]], str]
 
@@ -46,6 +46,7 @@ class ToolServer:
         self._listed = [tool.listed for tool in tools]
         self._tools = {name: tool for tool in tools for name in tool.names}
         self._front = front
+        self._starter = Starter(front.settings)
         self._waiting = Waiting()
 
     async def serve(self) -> None:
@@ -63,12 +64,12 @@ class ToolServer:
 
     async def _list_tools(self, _: _Context, page: _Page) -> types.ListToolsResult:
         _require_first_page(page)
-        evaluators = EVALUATORS * bool(self._front.compile_text)
+        evaluators = EVALUATORS * bool(self._front.bundle_text)
         return types.ListToolsResult(tools=self._listed + evaluators)
 
     async def _list_resources(self, _: _Context, page: _Page) -> types.ListResourcesResult:
         _require_first_page(page)
-        return types.ListResourcesResult(resources=[LANGUAGE] * bool(self._front.compile_text))
+        return types.ListResourcesResult(resources=[LANGUAGE] * bool(self._front.bundle_text))
 
     async def _list_templates(self, _: _Context, page: _Page) -> types.ListResourceTemplatesResult:
         _require_first_page(page)
@@ -77,7 +78,7 @@ class ToolServer:
     async def _read_resource(
         self, context: _Context, params: types.ReadResourceRequestParams
     ) -> types.ReadResourceResult:
-        if params.uri != LANGUAGE.uri or not self._front.compile_text:
+        if params.uri != LANGUAGE.uri or not self._front.bundle_text:
             is_early = context.protocol_version < _ASKS_BY_RESULT
             code = _NO_RESOURCE if is_early else types.INVALID_PARAMS
             raise MCPError(code, f"There is no resource `{shorten(params.uri)}`.")
@@ -93,29 +94,30 @@ class ToolServer:
             call.answer(_chosen((params.input_responses or {}).get(_QUESTION)))
             return await self._follow(context, name, call)
         if name in self._tools:
-            return await self._start(context, name, self._tools[name].program, given)
-        if name not in (CHECK, RUN) or not self._front.compile_text:
+            return await self._start(context, name, self._tools[name].bundle, given)
+        if name not in (CHECK, RUN) or not self._front.bundle_text:
             raise MCPError(types.INVALID_PARAMS, f"There is no tool `{shorten(name)}`.")
         source, arguments = given.get("source"), given.get("args") or {}
         if not isinstance(source, str) or not isinstance(arguments, dict):
             return _failure("`source` must be a string, and `args` an object.")
+        bundle = self._front.bundle_text(source)
         try:
-            program = await asyncio.to_thread(self._front.compile_text, source)
+            if name == RUN:
+                return await self._start(context, name, bundle, arguments)
+            program = await self._starter.check(bundle)
         except CompileError as problem:
             return _failure(self._front.diagnostics_text(problem.diagnostics))
-        if name == RUN:
-            return await self._start(context, name, program, arguments)
-        asked = ", ".join(sorted(Program(program).capabilities)) or "nothing"
-        warnings = self._front.diagnostics_text(program.checked.diagnostics)
+        asked = ", ".join(sorted(program.capabilities)) or "nothing"
+        warnings = self._front.diagnostics_text(program.warnings)
         return _texts(f"{warnings}No errors. It can ask for {asked}.")
 
     async def _start(
-        self, context: _Context, name: str, program: Compiled, arguments: dict[str, Any]
+        self, context: _Context, name: str, bundle: Bundle, arguments: dict[str, Any]
     ) -> _Answer:
         front, why_not = self._front, None
         if not (front.may_ask and _can_ask(context)):
             why_not = "this client cannot ask the user" if front.may_ask else "prompts are off"
-        call = Call(program, arguments, front.settings, front.resources, why_not)
+        call = Call(bundle, arguments, self._starter, front.resources, why_not)
         return await self._follow(context, name, call)
 
     async def _follow(self, context: _Context, name: str, call: Call) -> _Answer:

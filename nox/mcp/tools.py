@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from mcp import types
 
-from nox.host.program import Compiled, Program
+from nox.engine.bundle import Bundle
+from nox.host.program import Program
 from nox.mcp.names import Wish
 
 CHECK, RUN = "nox_check", "nox_run"
@@ -40,19 +41,19 @@ EVALUATORS = [
 
 class ScriptTool(NamedTuple):
     listed: types.Tool
-    program: Compiled
+    bundle: Bundle
     names: list[str]  # All that it answers to.
 
 
-def wish_of(path: str, compiled: Compiled) -> Wish:
-    return Wish(path, Program(compiled).headers.name)
+def wish_of(path: str, program: Program) -> Wish:
+    return Wish(path, program.headers.name)
 
 
-def tool_for(compiled: Compiled, wish: Wish, names: list[str]) -> ScriptTool:
+def tool_for(program: Program, wish: Wish, names: list[str]) -> ScriptTool:
     """Described by its header, or else by the comment above `main`."""
-    program, main = Program(compiled), compiled.checked.entry.main
+    bundle, main = program._bundle, program._outline.main
     assert main is not None
-    is_harmless = program.capabilities <= _HARMLESS and not compiled.plugins
+    is_harmless = program.capabilities <= _HARMLESS and not bundle.plugins
     listed = types.Tool(
         name=names[0],
         title=encodable(wish.text) if wish.text != names[0] else None,
@@ -60,7 +61,7 @@ def tool_for(compiled: Compiled, wish: Wish, names: list[str]) -> ScriptTool:
         input_schema=program.schema,
         annotations=types.ToolAnnotations(read_only_hint=is_harmless),
     )
-    return ScriptTool(listed, compiled, names)
+    return ScriptTool(listed, bundle, names)
 
 
 def encodable(text: str) -> str:

@@ -15,10 +15,11 @@ from nox.analysis.signatures import signature
 from nox.analysis.snippets import LAST_VALUE
 from nox.bytecode.disassembler import instruction_texts
 from nox.debug.inspection import preview
-from nox.host.loaders import cause_of, read_script
-from nox.host.paths import replace_file
+from nox.engine.session.definitions import Change
+from nox.host.loaders import read_script
 from nox.host.results import Usage
-from nox.host.session.definitions import Change
+from nox.operations.opening import replace_file
+from nox.permissions.paths import cause_of
 from nox.repl import manual, saving
 from nox.repl.front import Misuse
 from nox.syntax.decoding import EncodingError, decode
@@ -111,7 +112,7 @@ def _variables(shell: Shell, _: str) -> None:
 
 @_command("load", "FILE", "Evaluate a file, leaving out its `main`")
 def _load(shell: Shell, operand: str) -> None:
-    path, most = _path(operand), shell.workbench.sandbox.settings.limits.max_source_size
+    path, most = _path(operand), shell.sandbox.settings.limits.max_source_size
     try:
         file = read_script(path, most or None)
         assert isinstance(file.content, bytes)
@@ -122,7 +123,7 @@ def _load(shell: Shell, operand: str) -> None:
         raise Misuse(f"Cannot read `{path}`: {problem.cause}.") from None
     except EncodingError as problem:
         raise Misuse(f"`{path}` {problem}.", "Save it as UTF-8.") from None
-    if shell.evaluate(change, may_run_main=False).change:
+    if shell.evaluate(change, may_run_main=False).ok:
         shell.front.note(f"Loaded {counted(len(change.checked.defined), 'definition')}.")
 
 
@@ -145,7 +146,7 @@ def _save(shell: Shell, operand: str) -> None:
 
 @_command("reset", "", "Forget every definition and every answer")
 def _reset(shell: Shell, _: str) -> None:
-    shell.workbench, shell.usage = shell.front.new_workbench(), None
+    shell.sandbox, shell.usage = shell.front.new_sandbox(), None
     shell.front.forget_answers()
     shell.front.note("The session is empty again.")
 
@@ -160,8 +161,8 @@ def _limits(shell: Shell, operand: str) -> None:
         chosen = Limits(**dict(zip(names, words[1::2], strict=True)))
     except (TypeError, ValueError) as problem:
         raise Misuse(str(problem)) from None
-    limits = shell.workbench.sandbox.settings.limits | chosen
-    shell.workbench.reset_limits(limits)
+    limits = shell.sandbox.settings.limits | chosen
+    shell.reset_limits(limits)
     for name in names or LIMITS:
         amount, limit = getattr(limits, name), LIMITS[name]
         line = f"{name:<21}{limit.unit.show(amount) if amount else 'off':>9}  {limit.counts}"
@@ -194,7 +195,7 @@ def _disassemble(shell: Shell, code: str) -> None:
 
 @_command("time", "CODE", "Evaluate it, and show its instructions and time")
 def _time(shell: Shell, code: str) -> None:
-    usage = shell.evaluate(shell.workbench.check(code)).result.usage
+    usage = shell.evaluate(shell.workbench.check(code)).usage
     if usage.instructions:
         shell.say(usage_text(usage))
 

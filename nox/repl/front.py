@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from nox.host.needs import Task
-from nox.host.results import ScriptError
-from nox.host.session.workbench import Evaluation, Workbench
+from nox.host.results import Result, ScriptError
+from nox.host.session import SessionSandbox
 from nox.syntax.diagnostics import Diagnostic
+from nox.tasks import Task
 
 
 class Front(Protocol):
     has_colour: bool  # On standard output.
 
-    def new_workbench(self) -> Workbench: ...
+    def new_sandbox(self) -> SessionSandbox: ...
 
-    def perform(self, workbench: Workbench, task: Task[Evaluation]) -> Evaluation:
+    def perform(self, sandbox: SessionSandbox, task: Task[Result]) -> Result:
         """Run an input, printing its yields, asking its questions and letting Ctrl-C cancel it."""
 
     def out(self, text: str) -> None:

@@ -6,7 +6,7 @@ from textwrap import fill
 from nox.analysis.completion import complete
 from nox.analysis.descriptions import Description, describe
 from nox.analysis.model import Function, Symbol
-from nox.host.session.workbench import Workbench
+from nox.engine.session.workbench import Workbench
 from nox.library.registry import Group
 from nox.repl.front import Misuse
 from nox.syntax.diagnostics import closest, shorten

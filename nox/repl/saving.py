@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from nox.analysis.model import Alias, Definition, Variable
 from nox.analysis.snippets import LAST_VALUE
-from nox.host.arguments import unmetered
-from nox.host.session.workbench import Workbench
+from nox.engine.session.workbench import Workbench
+from nox.engine.values import unmetered
 from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value
 from nox.library.values.casting import fits, mismatch
 from nox.library.values.numbers import WideInt, double_text

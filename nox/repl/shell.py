@@ -3,17 +3,20 @@
 import shutil
 
 from nox.analysis.model import Definition, Function, Struct, Variable
-from nox.host.arguments import is_required
-from nox.host.results import Usage
-from nox.host.session.definitions import Change
-from nox.host.session.workbench import Evaluation
-from nox.library.errors import ErrorType
+from nox.engine.arguments import is_required
+from nox.engine.program import CompileError
+from nox.engine.session.definitions import Change
+from nox.engine.session.workbench import Workbench
+from nox.host.blocking import drive
+from nox.host.context import NOBODY
+from nox.host.results import Result, Usage, not_started
 from nox.library.types import Type, Value
 from nox.repl import colours, commands, drafts
 from nox.repl.front import Front, Misuse
 from nox.repl.pretty import pretty
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
+from nox.vm.limits import Limits
 
 _MOST_NAMES = 20
 
@@ -21,9 +24,17 @@ _MOST_NAMES = 20
 class Shell:
     def __init__(self, front: Front) -> None:
         self.front = front
-        self.workbench = front.new_workbench()
+        self.sandbox = front.new_sandbox()
         self.usage: Usage | None = None  # Of the last evaluation.
         self.is_over = False
+
+    @property
+    def workbench(self) -> Workbench:
+        assert isinstance(self.sandbox.engine, Workbench), "the REPL's engine is in this process"
+        return self.sandbox.engine
+
+    def reset_limits(self, limits: Limits) -> None:
+        drive(self.sandbox.reset_limits(limits), NOBODY)
 
     def take(self, text: str) -> None:
         try:
@@ -34,31 +45,32 @@ class Shell:
         except Misuse as problem:
             self.front.complain(str(problem), problem.hint)
 
-    def evaluate(self, change: Change, *, may_run_main: bool = True) -> Evaluation:
+    def evaluate(self, change: Change, *, may_run_main: bool = True) -> Result:
         main, front = change.checked.main, self.front
         runs_main = may_run_main and main and not any(map(is_required, main.parameters))
-        self.workbench.reset_limits()
-        task = self.workbench.apply(change, {} if runs_main else None)
-        evaluation = front.perform(self.workbench, task)
-        result = evaluation.result
-        front.show_diagnostics(evaluation.diagnostics)
-        if result.error and result.error.type == ErrorType.COMPILATION:
-            return evaluation
+        self.reset_limits(self.sandbox.settings.limits)
+        try:
+            self.workbench.install(change)
+        except CompileError as problem:
+            front.show_diagnostics(problem.diagnostics)
+            return not_started(problem)
+        result = front.perform(self.sandbox, self.sandbox.evaluate(None, {} if runs_main else None))
+        front.show_diagnostics(change.diagnostics)
         self.usage = result.usage
         if result.error:
             front.show_error(result.error)
-            return evaluation
+            return result
         for remark in _consequences(change):
             front.note(remark)
         if main and not runs_main:
             front.note("`main` is not run or kept here; `nox run` runs it.")
         if result.tripped:
             front.note(f"The input handled a {result.tripped}, which ended it early.")
-        if evaluation.echo:
-            self._echo(*evaluation.echo)
+        if self.workbench.echo:
+            self._echo(*self.workbench.echo)
         if result.value is not None:
             self.say(result.value)
-        return evaluation
+        return result
 
     def say(self, text: str) -> None:
         self.front.out(visible(text, keep_layout=True) + "\n")

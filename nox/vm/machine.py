@@ -18,6 +18,7 @@ from nox.vm.events import (
     Event,
     Failed,
     Finished,
+    Interrupted,
     Paused,
     Suspend,
     Trip,
@@ -130,6 +131,7 @@ class Machine:
     def raise_fault(self, fault: Fault) -> None:
         """Raise an error at the current instruction."""
         is_catchable = fault.type is not ErrorType.CANCELLED and fault.type not in GUARD_ERRORS
+        is_catchable &= not isinstance(fault, Interrupted)
         self._unwind(fault, self._find_handler(fault) if is_catchable else None)
 
     def release(self) -> None:

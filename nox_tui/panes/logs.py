@@ -7,7 +7,7 @@ from typing import Any
 from rich.segment import Segment
 
 from nox.debug import Decision
-from nox.host.permissions.paths import display_path
+from nox.permissions.paths import display_path
 from nox.vm.limits import LIMITS
 from nox_tui import palette
 from nox_tui.panes.pane import Pane, Row

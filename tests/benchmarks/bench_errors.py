@@ -3,7 +3,7 @@
 from functools import partial
 
 import nox
-from nox.host.settings import MODES
+from nox.engine.execution import MODES
 from tests.benchmarks.measuring import Figure, fastest
 
 TURNS = 100_000

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import nox
-from nox.host.settings import MODES
+from nox.engine.execution import MODES
 from tests.benchmarks.measuring import Figure, fastest
 
 WORKLOADS = sorted(Path(__file__).with_name("workloads").glob("*.nox"))

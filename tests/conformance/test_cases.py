@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from nox.host.settings import MODES
+from nox.engine.execution import MODES
 from tests.support.cases import read_cases
 
 CASES = list(read_cases(Path(__file__).parent))

@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 import nox
 from nox.debug import Debugger, EvaluationError, Reason
 from nox.host.context import Handlers
-from nox.host.permissions.consent import doubled
 from nox.host.settings import Settings
+from nox.permissions.consent import doubled
 from tests.fuzzing.programs import generate
 
 PLUGIN = nox.Module("Errands")

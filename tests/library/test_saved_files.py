@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from nox.host.operations.text import CHUNK_BYTES
+from nox.operations.text import CHUNK_BYTES
 
 TEXT = "Größe: 5 €\r\nnaïve 😀\n"
 MARKED = ["utf-8", "utf-8-sig", "utf-16-le", "utf-16-be", "utf-32-le"]

@@ -8,7 +8,7 @@ import re
 from importlib import import_module
 
 import nox
-from nox.cli import COMMANDS
+from nox.cli.commands import COMMANDS
 from nox.library import STANDARD_LIBRARY
 
 _MADE_BY_NOX = ("AsyncPluginContext", "PluginContext", "Program", "ScriptError", "Session")

@@ -8,8 +8,8 @@ from ipaddress import ip_address, ip_network
 import pytest
 
 import nox
-from nox.host.operations import network
-from nox.host.permissions.hosts import as_address, is_public
+from nox.operations import network
+from nox.permissions.hosts import as_address, is_public
 from tests.support.hosting import Asked, refusal, run, value_of
 
 PRIVATE = [

@@ -9,7 +9,7 @@ import pytest
 import trustme
 
 import nox
-from nox.host.operations import http, network
+from nox.operations import http, network
 from tests.support.hosting import Asked, refusal, run, value_of
 from tests.support.servers import Server
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import nox
-from nox.host.permissions.paths import windows_form
+from nox.permissions.paths import windows_form
 from tests.support.hosting import Asked, attempts, refusal, run
 from tests.support.processes import environment
 

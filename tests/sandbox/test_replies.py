@@ -4,8 +4,8 @@ import gzip
 
 import pytest
 
-from nox.host.operations.charsets import web_charset
-from nox.host.operations.compression import PIECE_BYTES, decompressed
+from nox.operations.charsets import web_charset
+from nox.operations.compression import PIECE_BYTES, decompressed
 from tests.fuzzing.replies import COMPRESSORS, compared
 from tests.support.hosting import Asked, run
 

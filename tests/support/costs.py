@@ -8,7 +8,6 @@ import time
 from itertools import product
 from random import Random
 
-from nox.host.timekeeper import Timekeeper
 from nox.library import STANDARD_LIBRARY
 from nox.library.errors import Fault
 from nox.library.types import (
@@ -24,6 +23,7 @@ from nox.library.types import (
 )
 from nox.library.values import members
 from nox.library.values.numbers import WideInt
+from nox.operations.timekeeper import Timekeeper
 from nox.vm.events import Trip
 from nox.vm.limits import Limits
 from nox.vm.meter import Meter

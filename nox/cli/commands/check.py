@@ -8,7 +8,7 @@ from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.permission_report import PermissionReport
 from nox.cli.scripts import PLUGIN, Script, is_unreadable, scripts_under, show_diagnostics
-from nox.host.program import Compiled, CompileError
+from nox.engine.program import Compiled, CompileError
 from nox.syntax.diagnostics import Diagnostic, counted
 
 JSON = Option("--json", "", "Print the diagnostics as one JSON object")
@@ -37,7 +37,7 @@ def main(words: list[str], console: Console) -> int:
     programs: list[Compiled] = []
     for path in paths:
         try:
-            program = Script(path).compile(line, limits)
+            program = Script(path).bundle(line, limits).compile()
         except CompileError as problem:
             found += problem.diagnostics
         else:

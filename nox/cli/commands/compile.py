@@ -7,9 +7,9 @@ from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.scripts import PLUGIN, STDIN, Script, is_unreadable, show_diagnostics
-from nox.host.loaders import cause_of
-from nox.host.paths import replace_file
-from nox.host.program import CompileError
+from nox.engine.program import CompileError
+from nox.operations.opening import replace_file
+from nox.permissions.paths import cause_of
 from nox.syntax.visible import visible
 
 OUTPUT = Option("--output", "PATH", "Write it here", short="-o")
@@ -35,7 +35,7 @@ def main(words: list[str], console: Console) -> int:
     if chosen and line.has(STDOUT.name):
         raise UsageError(f"Give either `{OUTPUT.short}` or `{STDOUT.name}`, not both.")
     try:
-        program = Script(path).compile(line, flags.limits_from(line))
+        program = Script(path).bundle(line, flags.limits_from(line)).compile()
     except CompileError as problem:
         show_diagnostics(problem.diagnostics, console)
         return USAGE if is_unreadable(problem.diagnostics) else FAILURE

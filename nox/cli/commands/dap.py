@@ -18,11 +18,12 @@ from nox.dap.adapter import Adapter, Launched
 from nox.dap.connection import Connection, Message, Refusal
 from nox.dap.questions import Questions
 from nox.debug import Debugger
-from nox.host.arguments import BadArgument
+from nox.engine.arguments import BadArgument
+from nox.engine.outline import outline_of
+from nox.engine.program import CompileError
 from nox.host.context import Handlers
-from nox.host.loaders import cause_of
-from nox.host.program import CompileError
 from nox.host.results import Result
+from nox.permissions.paths import cause_of
 from nox.syntax.visible import visible
 
 COMMAND = Command(
@@ -72,7 +73,7 @@ def _launch(console: Console, given: Message, questions: Questions) -> Launched:
         launch, host = Launch(line, path), TerminalHost(console, line)
         host.terminal = None  # The editor's own terminal is not the person's.
         program = launch.compile()
-        arguments = launch.arguments(program, host)
+        arguments = launch.arguments(outline_of(program), host)
     except OSError as problem:
         raise Refusal(f"`cwd` cannot be used: {cause_of(problem)}.") from None
     except UsageError as problem:

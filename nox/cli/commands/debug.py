@@ -12,12 +12,13 @@ from nox.cli.outcome import report, report_uncompiled
 from nox.cli.scripts import plugins_from, show_diagnostics
 from nox.cli.settings import SECTIONS
 from nox.debug import Debugger
-from nox.host.arguments import BadArgument
-from nox.host.context import Handlers
-from nox.host.program import CompileError
-from nox.host.recording.journal import RecordingError
-from nox.host.recording.stored import Recording
+from nox.engine.arguments import BadArgument
+from nox.engine.outline import outline_of
+from nox.engine.program import CompileError
+from nox.host.context import NOBODY, Handlers
 from nox.host.results import Result, ScriptError
+from nox.recording.journal import RecordingError
+from nox.recording.stored import Recording
 from nox_tui.questions import Questions
 
 REPLAY = Option("--replay", "RECORDING", "Debug a run that `nox run --record` kept")
@@ -46,11 +47,12 @@ def main(words: list[str], console: Console) -> int:
     host, questions = TerminalHost(console, line), Questions()
     try:
         program = launch.compile()
+        outline = outline_of(program)
         if line.has(HELP.name):
-            console.out(launch.help(program, "nox debug"))
+            console.out(launch.help(outline, "nox debug"))
             return SUCCESS
         show_diagnostics(program.checked.diagnostics, console)
-        arguments = launch.arguments(program, host)
+        arguments = launch.arguments(outline, host)
     except CompileError as problem:
         return report_uncompiled(problem, console)
     except BadArgument as fault:
@@ -71,7 +73,7 @@ def main(words: list[str], console: Console) -> int:
 def _debug_recording(path: str, line: CommandLine, console: Console) -> int:
     try:
         recording = Recording.load(path)
-        debugger = Debugger.replaying(recording, plugins_from(line), Handlers(None, None, None))
+        debugger = Debugger.replaying(recording, plugins_from(line), NOBODY)
     except RecordingError as problem:
         console.complain(str(problem))
         return FAILURE if os.path.isfile(path) else USAGE

@@ -8,9 +8,9 @@ from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.scripts import STDIN, Script, is_unreadable, scripts_under, show_diagnostics
-from nox.host.loaders import cause_of
-from nox.host.paths import replace_file
-from nox.host.program import CompileError
+from nox.engine.program import CompileError
+from nox.operations.opening import replace_file
+from nox.permissions.paths import cause_of
 from nox.syntax.decoding import marked_encoding
 from nox.syntax.diagnostics import counted
 from nox.syntax.formatter import formatted

@@ -4,8 +4,8 @@ from nox.cli.console import FAILURE, SUCCESS, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.scripts import PLUGIN
 from nox.cli.stdio import claim_stdio
-from nox.host.loaders import cause_of
 from nox.library.values.numbers import parse_int
+from nox.permissions.paths import cause_of
 
 SOCKET = Option("--socket", "PORT", "Listen on this port of 127.0.0.1, in place of stdio")
 STDIO = Option("--stdio", "", "Use standard input and output, as it does anyway")

@@ -12,16 +12,20 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from nox.analysis.loading import SourceFile
-from nox.cli import flags, render
+from nox.cli import flags, isolation, render
 from nox.cli.console import SUCCESS, Console
 from nox.cli.host import TerminalHost
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.scripts import Script, plugins_from, scripts_in, show_diagnostics
-from nox.cli.settings import SECTIONS, add_flag_advice, settings_from
+from nox.cli.settings import ISOLATED_SECTIONS, add_flag_advice, settings_from
+from nox.engine.bundle import Bundle, Origin
+from nox.engine.program import CompileError
+from nox.host.blocking import drive
+from nox.host.context import NOBODY
 from nox.host.loaders import HostLoader
-from nox.host.program import Compiled, CompileError, compile_program
+from nox.host.program import compiling
 from nox.host.results import ScriptError
-from nox.host.settings import Settings, objections
+from nox.host.settings import Settings
 from nox.syntax.diagnostics import Diagnostic, counted
 
 if TYPE_CHECKING:
@@ -33,7 +37,7 @@ COMMAND = Command(
     "nox mcp [OPTIONS] DIR",
     "Serves each script under DIR as a tool, by the Model Context Protocol on standard input and"
     " output. What no flag allows is put to the user, if the client can ask, and else denied.",
-    {"Options": [ALLOW_EVAL, HELP], **SECTIONS},
+    {"Options": [ALLOW_EVAL, isolation.WORKERS, HELP], **ISOLATED_SECTIONS},
 )
 _PLAIN = render.Style(False)
 
@@ -63,7 +67,7 @@ def main(words: list[str], console: Console) -> int:
         settings,
         host.request_resource,
         not line.has(flags.NO_PROMPT.name),
-        partial(_compile_text, line, settings) if line.has(ALLOW_EVAL.name) else None,
+        partial(_bundle_text, line, settings) if line.has(ALLOW_EVAL.name) else None,
         _error_text,
         _diagnostics_text,
     )
@@ -81,16 +85,14 @@ def _tools(
     programs = {}
     for path in scripts_in(folder):
         try:
-            program = Script(path).compile(line, settings.limits, folder)
-            if program.checked.entry.main is None:
-                continue
-            if errors := objections(program, settings):
-                raise CompileError(errors)
+            bundle = Script(path).bundle(line, settings.limits, folder)
+            program = drive(compiling(bundle, settings), NOBODY)
         except CompileError as problem:
             show_diagnostics(problem.diagnostics, console)
             console.complain(f"`{path}` has errors, so it is not served.")
             continue
-        programs[path] = program
+        if program._outline.main:
+            programs[path] = program
     wishes = [wish_of(os.path.relpath(path, folder), each) for path, each in programs.items()]
     tools, owners = [], {each.name: ALLOW_EVAL.name for each in EVALUATORS}
     for path, wish, names in zip(programs, wishes, names_for(wishes, owners), strict=True):
@@ -103,9 +105,9 @@ def _tools(
     return tools
 
 
-def _compile_text(line: CommandLine, settings: Settings, source: str) -> Compiled:
+def _bundle_text(line: CommandLine, settings: Settings, source: str) -> Bundle:
     entry = SourceFile("script.nox", "script.nox", source)
-    return compile_program(entry, HostLoader(None), settings.limits, plugins_from(line))
+    return Bundle(Origin(entry, HostLoader(None), settings.limits), plugins_from(line))
 
 
 def _error_text(error: ScriptError) -> str:

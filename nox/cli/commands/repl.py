@@ -35,7 +35,7 @@ def main(words: list[str], console: Console) -> int:
 
         converse(shell)
         return SUCCESS
-    longest = shell.workbench.sandbox.settings.limits.max_source_size
+    longest = shell.sandbox.settings.limits.max_source_size
     try:
         for text in piped.inputs(cast(io.BufferedReader, sys.stdin.buffer), longest):
             shell.take(text)

@@ -3,27 +3,26 @@
 import os
 from contextlib import suppress
 
+from nox.cli import isolation
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
 from nox.cli.host import TerminalHost
 from nox.cli.options import HELP, Command, CommandLine, UsageError
 from nox.cli.outcome import JSON, report
 from nox.cli.scripts import PLUGIN, plugins_from
 from nox.cli.settings import add_flag_advice
-from nox.host.blocking import drive
-from nox.host.recording.journal import RecordingError
-from nox.host.recording.recorder import Recorder
-from nox.host.recording.stored import RecordedRun, Recording
 from nox.host.results import Result, ScriptError
 from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
 from nox.library.errors import ErrorType, Fault
+from nox.recording.journal import RecordingError
+from nox.recording.stored import RecordedRun, Recording
 
 COMMAND = Command(
     "nox replay [OPTIONS] RECORDING",
     "Repeats a run that `nox run --record` kept, with the same output and exit code. It touches"
     " nothing and asks nothing: every answer comes from the recording. A plugin is loaded only for"
     " its signatures.",
-    {"Options": [JSON, PLUGIN, HELP]},
+    {"Options": [JSON, PLUGIN, *isolation.OPTIONS, HELP]},
 )
 
 
@@ -56,7 +55,7 @@ def _replay(recording: Recording, line: CommandLine, console: Console) -> Result
     settings = Settings(
         run.limits, seed=run.seed, cancel=host.interrupt, keeps_yields=is_json, mode="auto"
     )
-    sandbox = Sandbox(run.program, settings)
-    Recorder(sandbox, is_wanted=False).replay(recording)
-    with host.interrupt.listening():
-        return drive(sandbox.run(run.arguments), host)
+    settings.workers = isolation.workers_from(line)
+    with run.blamed(), Sandbox(run.bundle, settings) as sandbox:
+        sandbox.record(is_wanted=False).replay(run)
+        return host.drive(sandbox.run(run.arguments))

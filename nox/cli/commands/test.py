@@ -3,24 +3,23 @@
 import os
 import sys
 from collections import deque
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from nox.analysis.model import Function
-from nox.bytecode.generator import numbering_of
 from nox.cli import render
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, style_for
 from nox.cli.host import TerminalHost
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.scripts import Script, is_unreadable, scripts_under, show_diagnostics
-from nox.cli.settings import SECTIONS, add_flag_advice, settings_from
+from nox.cli.settings import ISOLATED_SECTIONS, add_flag_advice, settings_from
+from nox.engine.bundle import Bundle
+from nox.engine.execution import Execution
+from nox.engine.program import CompileError
 from nox.host.blocking import drive
-from nox.host.program import Compiled, CompileError
+from nox.host.program import as_compile_error
 from nox.host.results import Result, compilation_error
 from nox.host.sandbox import Sandbox
-from nox.host.settings import Settings, forbidden_call
+from nox.host.settings import Settings
 from nox.syntax.diagnostics import Diagnostic, counted, shorten
-from nox.syntax.source import Location
 from nox.syntax.visible import visible
 
 PREFIX = "test"
@@ -35,7 +34,7 @@ COMMAND = Command(
     "Runs each function that has no parameters and a name starting with `test`, in a sandbox of its"
     " own. A test fails by raising an error, as `Assert` does. A folder stands for the `.nox` files"
     " under it, and no path for the current folder. Exits with 1 if any test fails.",
-    {"Options": [ONLY, JSON, HELP], **SECTIONS},
+    {"Options": [ONLY, JSON, HELP], **ISOLATED_SECTIONS},
 )
 
 
@@ -73,51 +72,42 @@ def main(words: list[str], console: Console) -> int:
     with host.interrupt.listening():
         for path in paths:
             try:
-                program = _compile(path, line, settings)
+                bundle = Script(path).bundle(line, settings.limits)
+                tests = _tests(bundle, settings, host, line.all(ONLY.name))
             except CompileError as problem:
                 if is_unreadable(problem.diagnostics):
                     show_diagnostics(problem.diagnostics, console)
                     return USAGE
                 report.add_broken_file(path, problem.diagnostics)
-                continue
-            for test, number in _tests(program, line.all(ONLY.name)):
-                report.add(_Outcome(path, test.name, _run(program, number, settings, host)))
-                if host.interrupt.is_set():
-                    report.finish()
-                    return INTERRUPTED
+                tests = {}
+            for name, number in tests.items():
+                if not host.interrupt.is_set():
+                    report.add(_Outcome(path, name, _run(bundle, number, settings, host)))
+            if host.interrupt.is_set():
+                report.finish()
+                return INTERRUPTED
     if not report.outcomes:
         raise _no_tests(line)
     return SUCCESS if report.finish() else FAILURE
 
 
-def _compile(path: str, line: CommandLine, settings: Settings) -> Compiled:
-    program = Script(path).compile(line, settings.limits)
-    if errors := list(_forbidden_calls(program, settings.forbidden_effects)):
-        raise CompileError(errors)
-    return program
-
-
-def _forbidden_calls(program: Compiled, forbidden: frozenset[str]) -> Iterator[Diagnostic]:
-    """Tests reach what `main` does not, so every call counts."""
-    for module in program.checked.modules:
-        for call in module.calls.values():
-            if not isinstance(call.target, Function):
-                location = Location(module.file.source, call.node)
-                yield from forbidden_call(call.target, location, forbidden)
-
-
-def _tests(program: Compiled, wanted: list[str]) -> Iterator[tuple[Function, int]]:
+def _tests(bundle: Bundle, settings: Settings, host: _Host, wanted: list[str]) -> dict[str, int]:
     """Those of the file itself, and not of its imports, each with its number in the code."""
-    numbers = numbering_of(program.checked).functions
-    for name, function in program.checked.entry.functions.items():
-        is_wanted = not wanted or any(text.lower() in name.lower() for text in wanted)
-        if name.startswith(PREFIX) and not function.parameters and is_wanted:
-            yield function, numbers[function]
+    with Sandbox(bundle, settings) as sandbox, as_compile_error(bundle):
+        drive(sandbox.load(), host)
+        functions = drive(sandbox.engine.ask(Execution.plain_functions), host)
+    return {
+        name: number
+        for name, number in functions.items()
+        if name.startswith(PREFIX)
+        and (not wanted or any(text.lower() in name.lower() for text in wanted))
+    }
 
 
-def _run(program: Compiled, function: int, settings: Settings, host: _Host) -> Result:
+def _run(bundle: Bundle, function: int, settings: Settings, host: _Host) -> Result:
     host.yields.clear()
-    result = drive(Sandbox(program, settings).call(function, {}), host)
+    with Sandbox(bundle, settings) as sandbox:
+        result = drive(sandbox.call(function), host)
     result.yields = list(host.yields)
     if result.error:
         add_flag_advice(result.error)

@@ -54,8 +54,17 @@ def run(context: Context, action: str, pattern: str, text: str, replacement: str
     if search is None or search.cost_of_a_byte * size > MOST_WORK_IN_PROCESS:
         context.make_room(size + sizes.utf8_length(replacement))
         return HostCall("regex.search", (action, pattern, replacement, text))
+    return _complete(context, search, text)
+
+
+def search_here(context: Context, action: str, pattern: str, replacement: str, text: str) -> Value:
+    """What `run` handed over, where the whole process can be ended."""
+    return _complete(context, Search(action, pattern, replacement, context.spend), text)
+
+
+def _complete(context: Context, search: "Search", text: str) -> Value:
     make_room_for_scratch(context, search.scratch)
-    harvest = Harvest(context, action, search.groups)
+    harvest = Harvest(context, search.action, search.groups)
     for batch in search.batches(b"".join(utf8.encoded(text))):
         harvest.add(batch)
     return harvest.finish()

@@ -90,6 +90,20 @@ def request(context: Context, method: str, url: str, headers: Value, body: str |
     return HostCall("http.request", (chosen, url, sent, body))
 
 
+def is_checked_request(method: str, headers: dict[str, Value]) -> bool:
+    """Whether the functions here could have let it through."""
+    if method not in METHODS or not all(type(value) is str for value in headers.values()):
+        return False
+    if sum(map(len, [*headers, *headers.values()])) > 2 * MOST_HEADER_TEXT:
+        return False
+    try:
+        for name, value in headers.items():
+            _check_header(name, value)
+    except Fault:
+        return False
+    return all(name == name.lower() for name in headers)
+
+
 def _default_headers(body: str | None) -> dict[str, str]:
     return {} if body is None else {"content-type": "application/json"}
 

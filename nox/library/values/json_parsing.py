@@ -49,7 +49,7 @@ def parse_json(context: Context, text: str) -> Value:
     context.spend(STEP_WORK)
     if len(text) <= _SHORT and (value := _parse_short(context, text)) is not None:
         return value
-    survey = _Survey(context, text)
+    survey = Survey(context, text)
     context.charge(survey.size)
 
     def offset_of(word: str) -> int:
@@ -114,8 +114,10 @@ def _parse_short(context: Context, text: str) -> Value:
     return value
 
 
-class _Survey:
-    def __init__(self, context: Context, text: str) -> None:
+class Survey:
+    """What parsing a text would take. Raises `Fault` if it is nested too deeply."""
+
+    def __init__(self, context: Context, text: str, deepest: int = DEEPEST_VALUE) -> None:
         self.size = self.commas = 0
         self.has_long_number = False
         # One escape widens the whole of its string, however many chunks that spans.
@@ -127,7 +129,7 @@ class _Survey:
             outside = "".join(between)
             changes = outside.encode("ascii", "ignore").translate(_LEVEL_CHANGES, _NOT_BRACKETS)
             depths = list(accumulate(array("b", changes), initial=depth))
-            if max(depths) > DEEPEST_VALUE:
+            if max(depths) > deepest:
                 raise _too_deep(context, text)
             depth = depths[-1]
             if _LONG_NUMBER.search(tail + outside):

@@ -1,0 +1,78 @@
+"""Chooses the subcommand, and tells what keeps it from running."""
+
+import os
+from importlib import import_module
+
+from nox.cli.commands import COMMANDS
+from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, OutputClosed
+from nox.cli.options import UsageError
+from nox.syntax.diagnostics import closest
+from nox.version import __version__
+
+
+def obey(words: list[str]) -> int:
+    console = Console()
+    command = ""
+    try:
+        if words in (["--help"], ["-h"], ["help"]):
+            console.out(_overview())
+            return SUCCESS
+        if words[0] in ("--version", "-V"):
+            console.out(f"nox {__version__}\n" + (_details() if "--verbose" in words else ""))
+            return SUCCESS
+        _require_current_folder()
+        command, rest = _choose([*words[1:], "--help"] if words[0] == "help" else words)
+        exit_code: int = import_module(f"nox.cli.commands.{command}").main(rest, console)
+        return exit_code
+    except UsageError as problem:
+        hint = problem.hint or f"See `{f'nox {command}'.strip()} --help`."
+        console.complain(str(problem), hint)
+        return USAGE
+    except KeyboardInterrupt:
+        console.complain("Interrupted.")
+        return INTERRUPTED
+    except OutputClosed as problem:
+        console.complain(f"Stopped, because the output cannot be written: {problem}.")
+        return FAILURE
+    except MemoryError:
+        console.complain("Stopped, because this computer has run out of memory.")
+        return FAILURE
+
+
+def _require_current_folder() -> None:
+    try:
+        os.getcwd()
+    except OSError:
+        raise UsageError("The current folder no longer exists.", "Change to another.") from None
+
+
+def _choose(words: list[str]) -> tuple[str, list[str]]:
+    first = words[0]
+    if first in COMMANDS:
+        return first, words[1:]
+    if first.isalpha() and not os.path.exists(first):
+        nearest = closest(first, COMMANDS)
+        raise UsageError(
+            f"There is no command or file `{first}`.", nearest and f"Did you mean `nox {nearest}`?"
+        )
+    return "run", words
+
+
+def _details() -> str:
+    import platform
+
+    from nox.cli.isolation import confinement_text
+
+    system = f"{platform.system()} {platform.machine()}"
+    return f"Python {platform.python_version()} on {system}\n{confinement_text()}"
+
+
+def _overview() -> str:
+    commands = "".join(f"  {name:<9} {summary}\n" for name, summary in COMMANDS.items())
+    return (
+        "Nox runs scripts that nobody trusts.\n\n"
+        "Usage: nox COMMAND [OPTIONS]\n\n"
+        f"Commands:\n{commands}\n"
+        "`nox COMMAND --help` describes a command, and `nox --version` prints the version;\n"
+        "with `--verbose`, also how scripts are confined.\n"
+    )

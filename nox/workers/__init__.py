@@ -1,0 +1,13 @@
+"""The engine in another process, which has no rights.
+
+- A worker's only way out is one socket. What comes from it is capped, plain and checked.
+- Workers are forked from a nursery: a fresh Python with no threads, environment or open files,
+  which never runs a script. It ends them, and they end with it, as it does with its host.
+- A worker serves one run at a time, so ending it disturbs no other.
+
+Host's side: `pool`, `remote`, `vetting`, `nursery`. The other side: `parent`, `confinement`,
+`service`. Between them: `channel` and `wire`.
+"""
+
+ISOLATIONS = ("none", "process", "fresh")
+CONFINEMENTS = ("seccomp", "landlock", "rlimits")

@@ -1,0 +1,74 @@
+"""The sources of a run, which the host reads and a worker only asks for."""
+
+from typing import Any
+
+from nox.analysis.loading import SourceFile, text_of
+from nox.engine.bundle import Bundle, Sources
+from nox.syntax.source import Source
+from nox.workers.channel import Nonsense
+
+_SOURCE_SIZE = 200
+
+
+class Supplier:
+    """It gives a worker only what the loader gives, for imports of files that it has given."""
+
+    def __init__(self, bundle: Bundle) -> None:
+        self._bundle = bundle
+        self._origin = bundle.origin
+        self.begin()
+
+    def begin(self) -> None:
+        """For each input of a session too."""
+        entry = self._origin.entry
+        self._files = {entry.key: entry}
+        self._imports: dict[str, dict[str, str]] = {entry.key: {}}
+        self._located: set[str] = set()
+        self._size = entry.size
+        self._referred: list[Source] = []
+        self.held = 0  # Bytes of what the worker has had the host keep.
+
+    def locate(self, importer_key: str, path: str) -> str:
+        if importer_key not in self._files:
+            raise Nonsense("an import from a file that it was never given")
+        key = self._origin.loader.locate(importer_key, path)
+        self._imports[importer_key][path] = key
+        self._located.add(key)
+        self.held += _SOURCE_SIZE + len(path)
+        return key
+
+    def read(self, key: str) -> SourceFile:
+        most = self._origin.limits.max_source_size
+        if key not in self._located or key in self._files or 0 < most < self._size:
+            raise Nonsense("a request for a file that it may not have")
+        file = self._origin.loader.read(key, most - self._size if most else None)
+        self._files[key], self._imports[key] = file, {}
+        self._size += file.size
+        return file
+
+    def sources(self) -> Sources:
+        """Once they have compiled."""
+        return [
+            {"key": key, "name": file.name, "text": text_of(file), "imports": self._imports[key]}
+            for key, file in reversed(self._files.items())
+        ]
+
+    def reference(self, plain: Any) -> Source:
+        """Only a session's inputs come with their text. Any other is shown as the host read it."""
+        match plain:
+            case int(number) if 0 <= number < len(self._referred):
+                return self._referred[number]
+            case [str(name), str(text)] if not self._origin.entry.name:
+                self.held += len(text)
+            case [str(name), int(length)]:
+                text = next((each for each in self._texts(name) if len(each) == length), "")
+            case _:
+                raise Nonsense("a place in no source")
+        self.held += _SOURCE_SIZE + len(name)
+        self._referred.append(Source(name, text))
+        return self._referred[-1]
+
+    def _texts(self, name: str) -> list[str]:
+        if self._bundle.is_settled:
+            return [each["text"] for each in self._bundle.sources() if each["name"] == name]
+        return [text_of(file) for file in self._files.values() if file.name == name]

@@ -1,0 +1,141 @@
+"""What the engine guarantees in the host's own process, checked again of what a worker says.
+
+A worker that has been taken over may do whatever some script could, and no more. Each method raises
+`Nonsense` at what no script could bring about.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from nox.engine.ending import Ending, Failure
+from nox.engine.execution import Options
+from nox.engine.outline import Outline
+from nox.engine.plugins import Forward, Plugin
+from nox.engine.program import CompileError
+from nox.library.errors import GUARD_ERRORS, Fault
+from nox.library.registry import Effect, HostCall, LibraryFunction
+from nox.library.values import sizes
+from nox.vm.events import Trip
+from nox.vm.limits import LIMITS
+from nox.vm.meter import Meter
+from nox.workers.channel import Nonsense
+from nox.workers.declarations import functions_of
+
+_LEEWAY = 48 << 20  # Bytes, on top of twice `max_memory`.
+_LARGEST_AMOUNT = 2**80
+_WRITTEN_BY_ENGINE = {"limit", "reason", "argument", "status"}
+_FACTS = {
+    "instructionsExecuted",
+    "lastPC",
+    "lastOpcode",
+    "file",
+    "approximateLine",
+    "omittedFrames",
+}
+
+
+class Vetting:
+    def __init__(self, meter: Meter, options: Options, plugins: Sequence[Plugin]) -> None:
+        """`meter` is the host's, which counts calls and output for itself."""
+        self._meter = meter
+        self._options = options
+        self._plugins = plugins
+        self.kept_output = 0
+        self.own_fault: Fault | None = None  # The last that the host has raised in the script.
+
+    @property
+    def largest_message(self) -> float:
+        return 2 * self._meter.limits["max_memory"] + _LEEWAY
+
+    def output(self, text: str) -> None:
+        self._count("max_output", sizes.utf8_length(text))
+        self.kept_output += sizes.of_text(text) * self._options.keeps_yields
+        if self.kept_output > self.largest_message:
+            raise Nonsense("more output than `max_memory` allows")
+
+    def call(self, call: HostCall) -> HostCall:
+        """As the host is to make it."""
+        from nox.operations.dispatch import OPERATIONS, is_well_formed
+
+        if call.plugin is None:
+            if (
+                not is_well_formed(call)
+                or len(call.arguments) > OPERATIONS[call.operation].most_arguments
+            ):
+                raise Nonsense("a call that the library never makes")
+            effect = OPERATIONS[call.operation].effect
+            self.effects([effect])
+            is_counted = effect in (Effect.FILE, Effect.NETWORK, Effect.ENV)
+        else:
+            call, is_counted = self._plugin_call(call), True
+        self._count("max_host_calls", is_counted)
+        return call
+
+    def effects(self, effects: Iterable[Effect]) -> None:
+        if not self._options.forbidden_effects.isdisjoint(effects):
+            raise Nonsense("a call with an effect that is forbidden")
+
+    def trip(self, trip: Trip, *, is_exact: bool) -> None:
+        """Only after a guard's grace may the worker's limit differ from the host's."""
+        is_guard = trip.kind in LIMITS and LIMITS[trip.kind].error in GUARD_ERRORS
+        if not is_guard or not 0 < trip.limit <= trip.used <= _LARGEST_AMOUNT:
+            raise Nonsense("a trip of no guard")
+        own = self._meter.limits[trip.kind]
+        if math.isinf(own) or (is_exact and trip.limit != own):
+            raise Nonsense("a trip at a limit that the host never set")
+
+    def ending(self, ending: Ending) -> None:
+        if isinstance(ending, Failure):
+            self.fault(ending.fault)
+            facts = ending.facts or {}
+            _require_scalars(facts)
+            if facts.keys() - _FACTS or type(facts.get("omittedFrames", 0)) is not int:
+                raise Nonsense("an error of the wrong shape")
+        elif ending.text is not None:
+            self._count("max_output", sizes.utf8_length(ending.text))
+
+    def fault(self, fault: Fault) -> None:
+        """A host acts on details, such as the resource that was denied."""
+        details = fault.details
+        if self.own_fault and details == self.own_fault.details:
+            return
+        _require_scalars(details)
+        limit = details.get("limit", "max_memory")
+        if details.keys() - _WRITTEN_BY_ENGINE or limit not in (*LIMITS, "max_total_memory"):
+            raise Nonsense("an error that the engine never raises")
+
+    def outline(self, outline: Outline, *, is_startable: bool) -> None:
+        if is_startable and outline.main is None:
+            raise Nonsense("a program that can start, with no `main`")
+
+    def errors(self, problem: CompileError) -> None:
+        if not any(each.severity == "error" for each in problem.diagnostics):
+            raise Nonsense("a failure to compile, with no error")
+
+    @cached_property
+    def _functions(self) -> dict[object, LibraryFunction]:
+        return dict(functions_of(self._plugins))
+
+    def _plugin_call(self, call: HostCall) -> HostCall:
+        """The arguments' types are checked as they are converted for the plugin."""
+        function = self._functions.get(call.plugin)
+        if not function or len(call.arguments) != len(function.parameters) + bool(
+            function.owner.receiver
+        ):
+            raise Nonsense("a call that no plugin takes")
+        self.effects(function.effects)
+        forward = function.implementation
+        assert isinstance(forward, Forward)
+        return HostCall(forward.name, call.arguments, plugin=forward.carrier)
+
+    def _count(self, kind: str, amount: int) -> None:
+        try:
+            self._meter.count(kind, amount)
+        except Trip:
+            raise Nonsense(f"more than `{kind}` allows") from None
+
+
+def _require_scalars(details: Mapping[str, object]) -> None:
+    if not all(type(each) in (str, int, bool) for each in details.values()):
+        raise Nonsense("an error of the wrong shape")
