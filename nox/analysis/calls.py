@@ -5,21 +5,22 @@ from __future__ import annotations
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from nox.analysis import habits, problems
+from nox.analysis import habits, lambdas, problems
+from nox.analysis.library_calls import LibraryCall
 from nox.analysis.model import Alias, Function, ResolvedCall
 from nox.analysis.signatures import signature
 from nox.library.registry import REQUIRED, Group, LibraryFunction
 from nox.library.types import (
-    CHOSEN,
-    ELEMENT,
     JSON,
     NULL,
-    TYPE_NAME,
+    SCALARS,
     UNKNOWN,
     ArrayType,
+    MapType,
     StructType,
     Type,
     converts,
+    is_accepted,
 )
 from nox.syntax import tree
 from nox.syntax.diagnostics import counted
@@ -124,7 +125,7 @@ class Calls:
         methods = self.scope.library.methods(receiver)
         method = methods.get(node.name.text)
         own = self.module.functions.get(node.name.text)
-        if own and (method is None or method.is_added) and takes_as_receiver(own, receiver):
+        if own and is_preferred(own, method, receiver):
             return self._own(node, own, receiver)
         if method:
             return self._library(node, method, receiver, hint)
@@ -136,13 +137,19 @@ class Calls:
         self, name: tree.Identifier, receiver: Type, own: Function | None
     ) -> None:
         methods = self.scope.library.methods(receiver)
-        hint = habits.METHOD_ADVICE.get(name.text)
+        meant = habits.method_meant(name.text, methods)
+        hint = None if meant else habits.METHOD_ADVICE.get(name.text)
         if own:
             hint = f"It does not fit the first parameter of `{signature(own)}`."
         elif isinstance(receiver, StructType) and name.text in receiver.fields:
             hint = "It is a field, so leave out the parentheses."
         elif imported := self.scope.imported_function(name.text):
             hint = f"An imported function is not a method. Write `{imported}(value, …)`."
+        elif (
+            isinstance(receiver, MapType)
+            and name.text in self.scope.library.receivers["array"].for_json
+        ):
+            hint = "Start from its `keys()`, `values()` or `entries()`, which are arrays."
         elif receiver is JSON and name.text not in habits.METHODS:
             hint = habits.cast_advice(name.text, self.scope.library) or hint
         if hint:
@@ -154,7 +161,6 @@ class Calls:
         known = chain(
             methods, (key for key, each in functions if takes_as_receiver(each, receiver))
         )
-        meant = habits.method_meant(name.text, methods)
         self.scope.unknown(problems.UNKNOWN_METHOD, name, known, meant, type=receiver)
 
     def _own(self, node: _AnyCall, function: Function, receiver: Type | None) -> Type:
@@ -208,44 +214,28 @@ class Calls:
     def _library(
         self, node: _AnyCall, function: LibraryFunction, receiver: Type | None, hint: Type | None
     ) -> Type:
+        twin = function.with_lambda
+        if twin and any(lambdas.is_lambda(self.scope, each) for each in node.arguments):
+            function = twin
         call = self._resolve(node, function, receiver)
         parameters = function.parameters
+        if self._has_stray_lambda(node, function):
+            return self._abandon(node.arguments)
         least = sum(parameter.default is REQUIRED for parameter in parameters)
         if not least <= len(node.arguments) <= len(parameters):
             shift = call.has_receiver
             self._report_count(call, least + shift, len(parameters) + shift)
             return self._abandon(node.arguments)
-        settled = {ELEMENT: receiver.element} if isinstance(receiver, ArrayType) else {}
-        for argument, parameter in zip(node.arguments, parameters, strict=False):
-            if parameter.type is TYPE_NAME:
-                settled[CHOSEN] = self._type_argument(argument)
-                call.arguments.remove(argument)
-            elif parameter.type is CHOSEN:
-                settled[CHOSEN] = self._type_of_default(argument, hint)
-            else:
-                self.expressions.expect(argument, _settle(parameter.type, settled), may_box=True)
-        return _settle(function.result, settled)
+        return LibraryCall(self.expressions, call, function, receiver, hint).check()
 
-    def _type_argument(self, node: tree.Expression) -> Type:
-        if isinstance(node, tree.Name):
-            return self.scope.named_type(None, node)
-        if isinstance(node, tree.Member) and isinstance(node.head, tree.Name):
-            return self.scope.named_type(node.head, node.name)
-        if not isinstance(node, tree.Invalid):
-            self.scope.report(problems.NOT_A_TYPE, node)
-        return UNKNOWN
-
-    def _type_of_default(self, node: tree.Expression, hint: Type | None) -> Type:
-        """A default that has no type of its own takes that of the call's context."""
-        plain = tree.ungroup(node)
-        is_null = isinstance(plain, tree.Literal) and plain.value is None
-        if is_null or isinstance(plain, tree.ObjectLiteral):
-            chosen = hint if isinstance(hint, StructType) else JSON
-            self.expressions.expect(node, chosen)
-            return chosen
-        found = self.expressions.value(node)
-        self.expressions.convert(node, found, JSON)
-        return found if converts(found, JSON) else UNKNOWN
+    def _has_stray_lambda(self, node: _AnyCall, function: LibraryFunction) -> bool:
+        for position, argument in enumerate(node.arguments):
+            if isinstance(argument, tree.Lambda) and position != function.lambda_position:
+                declared = f"It is declared as `{signature(function)}`."
+                hint = habits.WITH_LAMBDA.get(function.name, declared)
+                self.scope.report(problems.LAMBDA_AS_VALUE, argument, hint=hint)
+                return True
+        return False
 
     def _resolve(
         self, node: _AnyCall, target: Function | LibraryFunction, receiver: Type | None
@@ -255,6 +245,9 @@ class Calls:
         self.module.symbols[node.name] = target
         self.module.calls[node] = call
         self.scope.calls.append(call)
+        self.expressions.array_changes += isinstance(target, Function) or (
+            target.changes_receiver and not isinstance(target.owner.receiver, MapType)
+        )
         return call
 
     def _report_count(self, call: ResolvedCall, least: int, most: int | None) -> None:
@@ -287,13 +280,24 @@ def _functions_of(namespace: Alias | Group) -> dict[str, Function] | dict[str, L
     return namespace.target.functions if namespace.target else {}
 
 
+def is_preferred(own: Function, method: LibraryFunction | None, receiver: Type) -> bool:
+    """Whether `receiver.f(…)` means the program's own `f`, rather than the library's if any.
+
+    One that takes json does not displace a method of a scalar, which it could not always take.
+    """
+    if method is None:
+        return takes_as_receiver(own, receiver)
+    is_boxed = receiver.plain in SCALARS and takes_as_receiver(own, JSON)
+    return method.is_added and takes_as_receiver(own, receiver) and not is_boxed
+
+
 def takes_as_receiver(function: Function, receiver: Type) -> bool:
     if not function.parameters:
         return False
     first = function.parameters[0].type
     if function.declaration.parameters[0].is_variadic and isinstance(first, ArrayType):
-        return converts(receiver, first) or converts(receiver, first.element)
-    return converts(receiver, first)
+        return converts(receiver, first) or is_accepted(receiver, first.element)
+    return is_accepted(receiver, first)
 
 
 def _is_whole_array(literal: tree.ArrayLiteral, element: Type) -> bool:
@@ -306,11 +310,3 @@ def _is_whole_array(literal: tree.ArrayLiteral, element: Type) -> bool:
         if isinstance(inner, tree.Literal | tree.Template | tree.ObjectLiteral):
             return False
     return True
-
-
-def _settle(declared: Type, settled: dict[Type, Type]) -> Type:
-    """A type from a library signature, with its stand-in replaced."""
-    if isinstance(declared, ArrayType) and declared.element in settled:
-        element = settled[declared.element]
-        return UNKNOWN if element is UNKNOWN else element.array
-    return settled.get(declared, declared)

@@ -2,12 +2,12 @@
 
 import re
 
-from nox.analysis import problems
+from nox.analysis import literals, problems
 from nox.analysis.expressions import Expressions
 from nox.analysis.loading import ParsedModule
 from nox.analysis.model import Alias, Field, Function, Module, Struct, Variable
 from nox.analysis.scope import Scope
-from nox.analysis.statements import check_body, check_inferred_declaration, is_inferred
+from nox.analysis.statements import check_body, check_declaration, is_inferred
 from nox.library.registry import Registry
 from nox.library.types import UNKNOWN, StructType
 from nox.syntax import tree
@@ -36,9 +36,14 @@ def check_module(
     variables = [declare_global(scope, node) for node in file.globals]
 
     expressions = Expressions(scope)
-    for variable, declaration in zip(variables, file.globals, strict=True):
-        if is_inferred(scope, declaration.type):
-            check_inferred_declaration(expressions, declaration)
+    for struct in structs:
+        check_defaults(expressions, struct)
+    pairs = list(zip(variables, file.globals, strict=True))
+    scope.uninferred = {variable for variable, node in pairs if is_inferred(scope, node.type)}
+    for variable, declaration in pairs:
+        if variable in scope.uninferred:
+            variable.type = check_declaration(expressions, declaration)
+            scope.uninferred.remove(variable)
         else:
             expressions.expect(declaration.value, variable.type)
     for function in functions:
@@ -80,6 +85,21 @@ def declare_fields(scope: Scope, struct: Struct) -> None:
         field_type = scope.resolve_type(field.type)
         scope.define(struct.fields, Field(scope.module, field.name, field, field_type))
     struct.type.fields = {name: field.type for name, field in struct.fields.items()}
+    for field in node.fields:
+        if field.default and field.name.text in struct.fields:
+            struct.type.defaults[field.name.text] = literals.constant(field.default, [])
+
+
+def check_defaults(expressions: Expressions, struct: Struct) -> None:
+    """Once every struct has its fields, since a default may be the literal of another."""
+    for field in struct.fields.values():
+        if isinstance(field.declaration, tree.Field) and (default := field.declaration.default):
+            others: list[tree.Expression] = []
+            literals.constant(default, others)
+            if not others:
+                expressions.expect(default, field.type)
+            elif not isinstance(others[0], tree.Invalid):
+                expressions.scope.report(problems.DEFAULT_NOT_LITERAL, others[0])
 
 
 def declare_function(scope: Scope, node: tree.Function) -> Function:

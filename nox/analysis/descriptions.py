@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from nox.analysis.model import Alias, Field, Function, Struct, Symbol, Variable
 from nox.analysis.signatures import signature
 from nox.library.registry import Group, LibraryFunction
+from nox.syntax import tree
 from nox.syntax.diagnostics import shorten
 
 Kind: TypeAlias = Literal[
@@ -34,17 +35,23 @@ def kind_of(symbol: Symbol) -> Kind:
 
 
 def describe(symbol: Symbol) -> Description:
-    return Description(symbol.name, kind_of(symbol), _declaration(symbol), symbol.documentation)
+    documentation = symbol.documentation
+    if isinstance(symbol, LibraryFunction) and (twin := symbol.with_lambda):
+        documentation += f" With a lambda, it is `{signature(twin)}`."
+    return Description(symbol.name, kind_of(symbol), _declaration(symbol), documentation)
 
 
 def _declaration(symbol: Symbol) -> str:
     match symbol:
+        case Field(declaration=tree.Field(default=tree.Expression() as default)):
+            written = symbol.module.file.source.text[default.start : default.end]
+            return f"{symbol.type} {symbol.name} = {shorten(' '.join(written.split()), 60)}"
         case Variable() | Field():
             return f"{symbol.type} {symbol.name}"
         case Function() | LibraryFunction():
             return signature(symbol)
         case Struct():
-            fields = [f"    {each.type} {name};\n" for name, each in symbol.fields.items()]
+            fields = [f"    {_declaration(each)};\n" for each in symbol.fields.values()]
             fields[_MOST_FIELDS:] = ["    // …\n"] if fields[_MOST_FIELDS:] else []
             return f"type {symbol.name} {{\n{''.join(fields)}}}"
         case Alias():

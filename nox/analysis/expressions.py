@@ -5,8 +5,9 @@ again.
 """
 
 import re
+from bisect import insort
 
-from nox.analysis import habits, literals, operators, problems
+from nox.analysis import access, habits, lambdas, literals, nulls, operators, problems
 from nox.analysis.calls import Calls
 from nox.analysis.model import Variable
 from nox.analysis.scope import Scope
@@ -18,18 +19,18 @@ from nox.library.types import (
     JSON,
     NULL,
     NUMBERS,
-    SCALARS,
     STRING,
     UNKNOWN,
     VOID,
-    ArrayType,
-    StructType,
+    MapType,
     Type,
-    converts,
+    is_accepted,
+    needs_conversion,
     with_article,
 )
 from nox.syntax import tree
 
+_REDUCE_ADVICE = "To add up doubles with `reduce`, start from `0.0`. To round, write `x.toInt()`."
 _LITERAL_TYPES = {int: INT, float: DOUBLE, bool: BOOLEAN, str: STRING, type(None): NULL}
 
 
@@ -38,42 +39,50 @@ class Expressions:
         self.scope = scope
         self.module = scope.module
         self.calls = Calls(self)
+        self.array_changes = 0  # How many places so far may have changed an array.
         self._whole_statement: tree.Expression | None = None
 
-    def expect(self, node: tree.Expression, wanted: Type, *, may_box: bool = False) -> None:
-        """Check a value against its context. With `may_box`, a scalar can stand for json."""
+    def expect(self, node: tree.Expression, wanted: Type) -> None:
+        """Check a value against its context."""
         match node:
             case tree.Group():
-                self.expect(node.inner, wanted, may_box=may_box)
+                self.expect(node.inner, wanted)
             case tree.Conditional():
                 for condition, value in node.arms:
                     self.expect(condition, BOOLEAN)
-                    self.expect(value, wanted, may_box=may_box)
-                self.expect(node.otherwise, wanted, may_box=may_box)
+                    self.expect(value, wanted)
+                self.expect(node.otherwise, wanted)
             case tree.ArrayLiteral() if literals.can_be_array(wanted):
                 literals.expect_array(self, node, wanted)
             case tree.ObjectLiteral() if literals.can_be_object(wanted):
                 literals.expect_object(self, node, wanted)
+            case tree.Lambda() if wanted is UNKNOWN:
+                lambdas.check_stray(self, node)
             case _:
-                self.convert(node, self.value(node, wanted), wanted, may_box=may_box)
+                self.convert(node, self.value(node, wanted), wanted)
                 return
         self.module.types[node] = wanted
 
-    def convert(
-        self, node: tree.Expression, found: Type, wanted: Type, *, may_box: bool = False
-    ) -> None:
-        if found is INT and wanted is DOUBLE:
-            self.module.widened.add(node)
-        elif not converts(found, wanted) and not (may_box and wanted is JSON and found in SCALARS):
+    def convert(self, node: tree.Expression, found: Type, wanted: Type) -> None:
+        if not is_accepted(found, wanted):
             from nox.analysis.rewording import for_conversion
 
             hint, fix = for_conversion(self.module, node, found, wanted)
+            if (found, wanted) == (DOUBLE, INT) and self.scope.lambdas:
+                hint = _REDUCE_ADVICE if len(self.scope.lambdas[-1].parameters) > 1 else hint
             facts = {"wanted": with_article(wanted), "found": with_article(found)}
             self.scope.report(problems.MISMATCH, node, hint=hint, fix=fix, **facts)
+        elif needs_conversion(found, wanted):
+            self.module.converted[node] = wanted.plain if found.is_primitive else wanted
 
     def value(self, node: tree.Expression, hint: Type | None = None) -> Type:
         """The type of an expression that must give a value."""
         return self._not_void(node, self.infer(node, hint))
+
+    def plain(self, node: tree.Expression, found: Type) -> Type:
+        """For a value that must not be null if it is a number or a boolean."""
+        self.convert(node, found, found.plain)
+        return found.plain
 
     def evaluation(self, node: tree.Expression) -> None:
         self._whole_statement = node
@@ -94,11 +103,14 @@ class Expressions:
         else:
             found = self.infer(head)
         for link in links:
-            head_type = self._not_void(link.head, found)
-            if isinstance(link, tree.Binary):
-                found = types[link] = self._binary(link, head_type, node)
+            own_hint = hint if link is node else None
+            if isinstance(link, tree.Rejoin):
+                found = found.nullable
+            elif isinstance(link, tree.Binary) and link.operator != "??":
+                found = self._binary(link, self._not_void(link.head, found), node)
             else:
-                found = types[link] = self._link(link, head_type, hint if link is node else None)
+                found = self._link(link, self._not_void(link.head, found), own_hint)
+            types[link] = found
         return found
 
     def assignment(self, node: tree.Assignment) -> None:
@@ -111,11 +123,11 @@ class Expressions:
         if not self._note_change(target, wanted):
             wanted = UNKNOWN
         if node.operator == "=":
-            self.expect(node.value, wanted, may_box=not isinstance(target, tree.Name))
+            self.expect(node.value, wanted)
             return
         found = self.value(node.value)
         if operators.binary_result(node.operator[:-1], wanted, found):
-            self.convert(node.value, found, wanted)
+            self.convert(node.value, found, wanted.plain)
         elif UNKNOWN not in (wanted, found):
             self._report_operands(node, wanted, found)
 
@@ -142,20 +154,24 @@ class Expressions:
                 return self.infer(node.inner)
             case tree.Template():
                 for part in node.parts:
-                    self.value(part)
+                    self.value(part, JSON if isinstance(part, tree.Binary) else None)
                 return STRING
             case tree.Unary():
                 allowed = operators.UNARY_OPERANDS[node.operator]
-                return self._one_of(allowed, self.value(node.operand), node, node.operator)
+                found = self.plain(node.operand, self.value(node.operand))
+                return self._one_of(allowed, found, node, node.operator)
             case tree.Conditional():
                 for condition, _ in node.arms:
                     self.expect(condition, BOOLEAN)
                 return literals.unify(self, [*(value for _, value in node.arms), node.otherwise])
             case tree.ArrayLiteral():
-                return literals.infer_array(self, node)
+                return literals.infer_array(self, node, may_mix=bool(self.scope.lambdas))
             case tree.ObjectLiteral():
                 literals.expect_object(self, node, JSON)
                 return JSON
+            case tree.Lambda():
+                self.scope.report(problems.LAMBDA_AS_VALUE, node)
+                lambdas.check_stray(self, node)
         return UNKNOWN
 
     def _warn_of_hole(self, node: tree.Literal) -> None:
@@ -170,6 +186,9 @@ class Expressions:
         variable = scope.variable(name)
         if variable:
             self.module.symbols[node] = variable
+            if variable in scope.uninferred:
+                cause = "here, before its declaration"
+                scope.report(problems.NOT_INFERRED, node, name=name, cause=cause)
         elif name in self.module.functions:
             scope.report(problems.MISSING_CALL, node, name=name, what="function")
         elif name in self.module.structs or name in BY_KEYWORD:
@@ -187,16 +206,20 @@ class Expressions:
             case tree.MethodCall():
                 return self.calls.method(node, head, hint)
             case tree.Member():
-                return self._member(node.name, head)
+                return access.member(self, node.name, head)
             case tree.Index():
-                return self._index(node, head)
+                return access.index(self, node, head)
             case tree.Cast():
-                return self._cast(node, head)
+                return access.cast(self, node, head)
+            case tree.NullTest():
+                return nulls.tested(self, node, head, "?.").plain
+            case tree.Binary():
+                return nulls.fallback(self, node, head, hint)
         assert isinstance(node, tree.Increment)
         target = tree.ungroup(node.head)
         if not self._note_change(target, head, inside_expression=node is not self._whole_statement):
             return UNKNOWN
-        return self._one_of(NUMBERS, head, node, node.operator)
+        return self._one_of(NUMBERS, head.plain, node, node.operator)
 
     def _one_of(self, allowed: tuple[Type, ...], found: Type, node: tree.Node, sign: str) -> Type:
         if found in allowed or found is UNKNOWN:
@@ -212,8 +235,10 @@ class Expressions:
             self.expect(node.right, left)
             return BOOLEAN
         right = self.value(node.right)
+        if node.operator not in operators.EQUALITY:
+            left, right = self.plain(node.head, left), self.plain(node.right, right)
         if left is not right and left in NUMBERS and right in NUMBERS:
-            self.module.widened.add(node.head if left is INT else node.right)
+            self.module.converted[node.head if left is INT else node.right] = DOUBLE
         if left is UNKNOWN or right is UNKNOWN:
             return UNKNOWN
         result = operators.binary_result(node.operator, left, right)
@@ -237,50 +262,6 @@ class Expressions:
         }
         self.scope.report(problems.BAD_OPERANDS, node, hint=hint, fix=fix, **facts)
 
-    def _member(self, name: tree.Identifier, head: Type) -> Type:
-        if head is JSON or head is UNKNOWN:
-            return head
-        fields = self.scope.struct(head).fields if isinstance(head, StructType) else {}
-        if name.text in fields:
-            self.module.symbols[name] = fields[name.text]
-            return fields[name.text].type
-        meant = habits.method_meant(name.text, self.scope.library.methods(head))
-        if meant and not fields:
-            self.scope.report(
-                problems.MISSING_CALL, name, fix=f"{meant}()", name=meant, what="method"
-            )
-        elif head is STRING and name.text == "message":
-            self.scope.foreign(name, habits.CAUGHT_ERROR)
-        elif not literals.may_have_lost_fields(self.scope, head):
-            self.scope.unknown(problems.UNKNOWN_FIELD, name, fields, type=head)
-        return UNKNOWN
-
-    def _index(self, node: tree.Index, head: Type) -> Type:
-        if isinstance(head, ArrayType):
-            self.expect(node.index, INT)
-            return head.element
-        key = self.value(node.index)
-        if head is JSON and key not in (INT, STRING, UNKNOWN):
-            facts = {"wanted": "a string or an int", "found": with_article(key)}
-            hint = habits.conversion_advice(key, INT if key is DOUBLE else STRING)
-            self.scope.report(problems.MISMATCH, node.index, hint=hint, fix=None, **facts)
-        elif head is not JSON and head is not UNKNOWN:
-            hint = habits.indexing_advice(head)
-            found = with_article(head)
-            self.scope.report(problems.NOT_INDEXABLE, node, hint=hint, found=found)
-        return JSON if head is JSON else UNKNOWN
-
-    def _cast(self, node: tree.Cast, head: Type) -> Type:
-        target = self.scope.resolve_type(node.type)
-        if head not in (JSON, JSON.array, UNKNOWN):
-            hint = habits.conversion_advice(head, target)
-            if converts(head, JSON):
-                hint = "Put it in a `json` variable first, and cast that."
-            elif head is INT and target is DOUBLE:
-                hint = "Write `x.toDouble()`."
-            self.scope.report(problems.BAD_CAST, node, hint=hint, found=with_article(head))
-        return target
-
     def _note_change(
         self, target: tree.Expression, found: Type, *, inside_expression: bool = False
     ) -> bool:
@@ -290,8 +271,18 @@ class Expressions:
             if isinstance(variable, Variable):
                 variable.is_reassigned = True
                 variable.changes_inside_expression |= inside_expression
+                self._note_change_by_lambda(variable)
         elif not isinstance(target, tree.Member | tree.Index):
             if found is not UNKNOWN:
                 self.scope.report(problems.NOT_ASSIGNABLE, target)
             return False
+        elif isinstance(target, tree.Index):
+            self.array_changes += not isinstance(self.module.types.get(target.head), MapType)
         return True
+
+    def _note_change_by_lambda(self, variable: Variable) -> None:
+        start = self.scope.lambdas[-1].start if self.scope.lambdas else 0
+        if variable.kind != "global" and variable.identifier.start < start:
+            if not isinstance(variable.changing_lambdas, list):
+                variable.changing_lambdas = []
+            insort(variable.changing_lambdas, start)

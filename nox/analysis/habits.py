@@ -12,10 +12,12 @@ from nox.library.types import (
     NUMBERS,
     STRING,
     ArrayType,
+    MapType,
     StructType,
     Type,
+    with_article,
 )
-from nox.syntax.habits import COUNTING_ADVICE, IMPORT_ADVICE, LAMBDA_ADVICE
+from nox.syntax.habits import COUNTING_ADVICE, FOREACH_ADVICE, IMPORT_ADVICE
 
 
 def _each(names: str, advice: str) -> dict[str, str]:
@@ -25,6 +27,7 @@ def _each(names: str, advice: str) -> dict[str, str]:
 _OUTPUT = "Send output with `yield value;`, or `return` it from `main`."
 _TO_NUMBER = "Write `text.toInt(0)` or `text.toDouble(0.0)`; the argument is the fallback."
 _TO_TEXT = "Write `value.toString()`, or a template: `total: ${value}`."
+_SORTING = "Write `items.sorted()` or `items.sortedBy(x => x.name)`."
 CAUGHT_ERROR = "A caught error is its message, a string: write just `e`."
 
 # Variables, namespaces and functions.
@@ -41,8 +44,10 @@ NAMES = {
     "Infinity": "Write `1.0 / 0.0`.",
     **_each("NaN isNaN", "`0.0 / 0.0` is NaN, the one value for which `x != x`."),
     **_each("listOf arrayOf mutableListOf list", "Write an array: `[1, 2, 3]`."),
-    **_each("mapOf mutableMapOf dict", "Write a json object: `{ key: 1 }`."),
-    **_each("enumerate zip", COUNTING_ADVICE),
+    **_each("mapOf mutableMapOf dict", "Write `map<string, int> ages = { ann: 31 };`."),
+    **_each("Counter defaultdict", "Write `items.countBy(x => key)`, or `counts[key]++` on a map."),
+    **_each("set Set HashSet", "Write `items.distinct()`, or keep a `map<string, boolean>`."),
+    **_each("enumerate zip", "Take the index too: `items.map((x, i) => x + others[i])`."),
     **_each("exit quit panic sys", 'End with `return` in `main`, or fail with `throw "text";`.'),
     "require": IMPORT_ADVICE,
     "range": COUNTING_ADVICE,
@@ -50,9 +55,9 @@ NAMES = {
     **_each("open fs", "Write `File.read(path)` or `File.write(path, text)`."),
     **_each("fetch requests axios", "Write `Http.get(url)` or `Http.request(method, url)`."),
     **_each("process os", "Read the environment with `Env.get(name)`."),
-    "Object": "Write `value.keys()` for the keys of a json object.",
+    "Object": "Write `value.keys()`. A map has `values()` and `entries()` too.",
     **_each("re RegExp Pattern", "Write `Regex.test(pattern, text)`, or `find` or `replace`."),
-    **_each("sorted Arrays Collections", 'Write `items.sort()` or `items.sortBy("field")`.'),
+    **_each("sorted Arrays Collections", _SORTING),
     **_each("sleep setTimeout Thread", "Write `Date.sleep(milliseconds)`."),
     **_each(
         "time datetime Instant", "Write `Date.now()`, `Date.format(ms)` or `Date.parse(text)`."
@@ -64,8 +69,8 @@ NAMES = {
     **_each("btoa atob", "Write `Base64.encode(text)` or `Base64.decode(text)`."),
     **_each("hashlib crypto", "Write `Hash.sha256(text)`."),
     "abs": "Write `n.abs()` for an int, or `Math.abs(x)` for a double.",
-    "min": "Write `a.min(b)` for ints, or `Math.min(x, y)` for doubles.",
-    "max": "Write `a.max(b)` for ints, or `Math.max(x, y)` for doubles.",
+    "min": "Write `a.min(b)` for ints, `Math.min(x, y)` for doubles, or `items.min()`.",
+    "max": "Write `a.max(b)` for ints, `Math.max(x, y)` for doubles, or `items.max()`.",
     "round": "Write `Math.round(x)` for an int, or `x.toFixed(2)` for text.",
     **_each("isinstance Array", 'Write `value.kind() == "array"` for json, or `[]` for an array.'),
     **_each("Error Exception", 'Throw the message itself: `throw "text";`.'),
@@ -98,28 +103,62 @@ METHODS = {
     "loads": ("parse",),
     "dumps": ("stringify",),
     "getBoolean": ("getBool",),
+    **dict.fromkeys(("some", "anyMatch"), ("any",)),
+    **dict.fromkeys(("every", "allMatch"), ("all",)),
+    **dict.fromkeys(("Select", "mapToInt", "mapIndexed"), ("map",)),
+    **dict.fromkeys(("Where", "where"), ("filter",)),
+    **dict.fromkeys(("firstOrNull", "FirstOrDefault", "findFirst"), ("find",)),
+    **dict.fromkeys(("fold", "Aggregate"), ("reduce",)),
+    **dict.fromkeys(("average", "avg", "Average"), ("mean",)),
+    **dict.fromkeys(("OrderBy", "orderBy"), ("sortedBy",)),
+    **dict.fromkeys(("unique", "uniq"), ("distinct",)),
+    **dict.fromkeys(("skip", "Skip"), ("drop",)),
+    **dict.fromkeys(("extend", "addAll"), ("concat",)),
+    **dict.fromkeys(("getOrDefault", "getOrElse"), ("get",)),
+    **dict.fromkeys(("setdefault", "putIfAbsent", "computeIfAbsent"), ("getOrPut",)),
+    **dict.fromkeys(("items", "entrySet"), ("entries",)),
+    "SelectMany": ("flatMap",),
+    "sumOf": ("sum",),
+    "toSorted": ("sorted",),
+    "limit": ("take",),
+    "chunked": ("chunks",),
+    "keySet": ("keys",),
+    "delete": ("remove",),
 }
 
 METHOD_ADVICE = {
-    **_each("map filter forEach reduce some every", LAMBDA_ADVICE),
+    "forEach": FOREACH_ADVICE,
+    **_each("first First", "Write `items[0]`, or `items.find(x => x.id == id)`."),
+    **_each("last Last", "Write `items[items.length() - 1]`."),
+    **_each("stream toList toArray collect", "Leave it out: the methods are the array's own."),
+    **_each("flat flatten", "Write `items.flatMap(x => x)`."),
+    "findIndex": "Write `items.map(x => x.id).indexOf(id)`, or count with `for`.",
+    **_each("thenBy ThenBy", "Give several keys at once: `items.sortedBy(x => [x.age, x.name])`."),
+    **_each("sortedByDescending OrderByDescending", "Write `items.sortedBy(x => x.age, true)`."),
     "equals": "Write `a == b`, which compares contents.",
     "isEmpty": "Write `value.length() == 0`.",
     **_each("shift unshift splice", "Write `items.removeAt(i)` or `items.insert(i, value)`."),
-    **_each(
-        "sorted sortedBy toSorted", 'Sort in place: `items.sort()` or `items.sortBy("field")`.'
-    ),
     **_each("match matches", "Write `Regex.find(pattern, text)` or `Regex.test(pattern, text)`."),
     "zfill": 'Write `text.padStart(length, "0")`.',
     "format": "Use a template: `total: ${value.toFixed(2)}`.",
     "compareTo": "Write `a < b`, which orders strings too.",
     "get": 'Write `items[i]` or `object["key"]`, or `object.getInt("key", 0)` for a default.',
     **_each("set put", 'Write `items[i] = value;` or `object["key"] = value;`.'),
-    **_each("items entries values", "Loop over `object.keys()`, and read `object[key]`."),
-    **_each("concat extend addAll", "Loop over the other array, and `push` each element."),
-    "sum": "Add the elements up in a `foreach`.",
+    **_each("items entries values", "Cast it to a map first: `(value as map<string, json>)`."),
     "clear": "Assign a new, empty one: `items = [];`.",
     "join": 'The array comes first: `items.join(", ")`.',
     "getMessage": CAUGHT_ERROR,
+}
+
+# For a lambda that is given to a method which takes none.
+WITH_LAMBDA = {
+    "sort": "Give `sortBy` a key to compare: `items.sortBy(x => x.age)`.",
+    "sorted": "Give `sortedBy` a key to compare: `items.sortedBy(x => x.age)`.",
+    "distinct": "Write `items.distinctBy(x => x.id)`.",
+    "contains": "Write `items.any(x => x.id == id)`.",
+    "indexOf": METHOD_ADVICE["findIndex"],
+    "replace": "Write `Regex.replace(pattern, text, groups => groups[0].upper())`.",
+    "reduce": "The first value comes first: `items.reduce(0, (total, x) => total + x)`.",
 }
 
 
@@ -143,14 +182,15 @@ def indexing_advice(holder: Type) -> str | None:
 
 def conversion_advice(found: Type, wanted: Type) -> str | None:
     """How to get from one type to another, where people expect it to happen by itself."""
+    found, wanted = found.plain, wanted.plain
     if found is NULL:
-        return "An int, a double and a boolean are never null."
+        return f"Only {with_article(wanted.nullable)} may be null."
     if wanted is BOOLEAN and found is not JSON:
         return "Nothing counts as true or false by itself. Compare it: `n != 0`, `text != null`."
     if found is JSON:
         return f"Check it with a cast: `value as {wanted}`."
-    if wanted is JSON:
-        return "Put the value in an object or an array, as in `{ value: 1 }`."
+    if isinstance(found, MapType) and isinstance(wanted, MapType):
+        return "A map keeps its type, since it is shared. Copy its entries in a loop."
     if wanted is STRING and found.is_primitive:
         return _TO_TEXT
     if found is STRING and wanted in (INT, DOUBLE):
@@ -165,7 +205,7 @@ def conversion_advice(found: Type, wanted: Type) -> str | None:
     if isinstance(found, ArrayType) and isinstance(wanted, ArrayType):
         if found.element is JSON:
             return f"Check it with a cast: `value as {wanted}`."
-        return "An array keeps its type, since it is shared. Copy its elements in a loop."
+        return "An array keeps its type, since it is shared. For a copy, write `items.map(x => x)`."
     return None
 
 
@@ -181,11 +221,11 @@ def operand_advice(operator: str, left: Type, right: Type) -> str | None:
     if operator in ("+", "+=") and STRING in (left, right):
         return "`+` joins only two strings. Use a template: `total: ${value}`."
     if operator == "||" and not left.is_primitive:
-        return "For a fallback, write `a != null ? a : b`."
+        return "For a fallback, write `a ?? b`."
     if operator in ("&&", "||"):
         return conversion_advice(right if left is BOOLEAN else left, BOOLEAN)
     if NULL in (left, right) and operator in ("==", "!="):
-        return conversion_advice(NULL, INT)
+        return conversion_advice(NULL, right if left is NULL else left)
     if left is STRING and operator in ("*", "%"):
         return "Write `text.repeat(n)`." if operator == "*" else METHOD_ADVICE["format"]
     if left is BOOLEAN and right in NUMBERS and operator in ("<", "<=", ">", ">="):
@@ -199,5 +239,5 @@ def operand_advice(operator: str, left: Type, right: Type) -> str | None:
     if operator in ("&", "|", "^") and left is right is BOOLEAN:
         return f"For booleans, write `{'!=' if operator == '^' else operator * 2}`."
     if operator == "+" and isinstance(left, ArrayType):
-        return "Add elements with `push`."
+        return "Write `a.concat(b)` to join arrays, or add an element with `push`."
     return None

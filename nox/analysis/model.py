@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias, TypeVar
 
 from nox.library.errors import ErrorType
@@ -12,7 +12,7 @@ from nox.records import record
 from nox.syntax import tree
 from nox.syntax.comments import documentation
 from nox.syntax.diagnostics import Diagnostic, Reporter
-from nox.syntax.source import Location, Span
+from nox.syntax.source import Location, Source, Span
 
 _Node = TypeVar("_Node", bound=tree.Node)
 
@@ -46,6 +46,7 @@ class Variable(Definition):
     is_read: bool = False
     is_reassigned: bool = False
     changes_inside_expression: bool = False  # As in `i + i++`, where a reading must be copied.
+    changing_lambdas: Sequence[int] = ()  # Where those start that assign it, in order.
 
 
 @record
@@ -79,12 +80,22 @@ Symbol: TypeAlias = Definition | LibraryFunction | Group
 
 
 @record
+class CheckedLambda:
+    node: tree.Lambda
+    takes: list[Type]  # What is on offer for its parameters, which may be fewer.
+    result: Type
+    may_change_arrays: bool
+    returns_from_loop: bool
+
+
+@record
 class ResolvedCall:
     node: tree.Call | tree.MethodCall
     target: Function | LibraryFunction
     arguments: list[tree.Expression]  # Those with a value, starting with the receiver if any.
     has_receiver: bool
     packs_variadic: bool = False  # Whether single values must be gathered into the last argument.
+    lambda_: CheckedLambda | None = None  # It is not among the arguments.
 
 
 class Module:
@@ -103,7 +114,8 @@ class Module:
 
         self.symbols: dict[tree.Identifier | tree.Name, Symbol] = {}
         self.types: dict[tree.Expression, Type] = {}
-        self.widened: set[tree.Expression] = set()  # Ints that must become doubles.
+        self.converted: dict[tree.Expression, Type] = {}  # Where it takes an instruction.
+        self.casts_of_null: set[tree.Cast] = set()  # They let it through, to a `??` or a `?.`.
         self.calls: dict[tree.Expression, ResolvedCall] = {}
         self.caught: dict[tree.Catch, ErrorType] = {}  # A clause of unknown type is absent.
 
@@ -151,3 +163,17 @@ class CheckedProgram:
     @property
     def has_errors(self) -> bool:
         return any(module.reporter.errors for module in self.modules)
+
+
+def definition_of(struct: StructType) -> Struct:
+    """One that no script declares, but the library or a plugin, gets a definition with no text."""
+    if not isinstance(struct.definition, Struct):
+        source = Source("<library>", "")
+        module, nowhere = Module(source.name, tree.File(source), Reporter(source)), tree.Node(0, 0)
+        fields = {
+            name: Field(module, tree.Identifier(0, 0, name), nowhere, type_)
+            for name, type_ in struct.fields.items()
+        }
+        name = tree.Identifier(0, 0, struct.name.partition("<")[0].rpartition(".")[2])
+        struct.definition = Struct(module, name, nowhere, struct, fields)
+    return struct.definition

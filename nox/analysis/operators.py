@@ -7,11 +7,12 @@ from nox.library.types import (
     JSON,
     NULL,
     NUMBERS,
-    SCALARS,
     STRING,
+    MapType,
     StructType,
     Type,
     converts,
+    is_accepted,
 )
 
 ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
@@ -25,6 +26,9 @@ UNARY_OPERANDS = {"-": NUMBERS, "!": (BOOLEAN,), "~": (INT,)}
 
 def binary_result(operator: str, left: Type, right: Type) -> Type | None:
     """None if the operator does not take these types."""
+    if operator in EQUALITY:
+        return BOOLEAN if is_accepted(left, right) or is_accepted(right, left) else None
+    left, right = left.plain, right.plain
     are_numbers = left in NUMBERS and right in NUMBERS
     if operator in ARITHMETIC:
         if are_numbers:
@@ -34,15 +38,9 @@ def binary_result(operator: str, left: Type, right: Type) -> Type | None:
         return INT if left is right is INT else None
     if operator in ORDERING:
         is_allowed = are_numbers or left is right is STRING
-    elif operator in EQUALITY:
-        is_allowed = _is_comparable(left, right) or _is_comparable(right, left)
     else:
         is_allowed = left is right is BOOLEAN
     return BOOLEAN if is_allowed else None
-
-
-def _is_comparable(one: Type, other: Type) -> bool:
-    return converts(one, other) or (one in SCALARS and other is JSON)
 
 
 def common_type(one: Type, other: Type) -> Type | None:
@@ -51,4 +49,9 @@ def common_type(one: Type, other: Type) -> Type | None:
         return one
     if converts(one, other):
         return other
-    return JSON if isinstance(one, StructType) and isinstance(other, StructType) else None
+    if NULL in (one, other):
+        return (other if one is NULL else one).nullable
+    if (one, other) != (one.plain, other.plain) and (plain := common_type(one.plain, other.plain)):
+        return plain.nullable
+    are_objects = all(isinstance(each, StructType | MapType) for each in (one, other))
+    return JSON if are_objects or JSON in (one, other) else None

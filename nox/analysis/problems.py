@@ -47,14 +47,18 @@ BAD_OPERAND = Problem("E0603", "`{operator}` cannot be used on {found}.")
 NO_VALUE = Problem("E0604", "This call gives no value.", "Its return type is `void`.")
 MISPLACED_VOID = Problem("E0605", "`void` can only be a function's return type.")
 NEVER_NULL = Problem("E0606", "{type} can never be null.", "Remove the `?`.")
-MISSING_FIELDS = Problem("E0607", "This `{type}` lacks {fields}.", "Give every field a value.")
+MISSING_FIELDS = Problem(
+    "E0607", "This `{type}` lacks {fields}.", "Give every field a value, or a default in the type."
+)
 REPEATED_KEY = Problem("E0608", "The key `{name}` is given twice.", "Remove one of them.")
 MIXED_TYPES = Problem(
     "E0609",
     "This is {found}, but what comes before it is {earlier}.",
     "Give them one type, or keep them in a `json` value.",
 )
-NOT_INDEXABLE = Problem("E0610", "Only an array or json can be indexed, but this is {found}.")
+NOT_INDEXABLE = Problem(
+    "E0610", "Only an array, a map or json can be indexed, but this is {found}."
+)
 NOT_ITERABLE = Problem("E0611", "`foreach` needs an array, a string or json, but this is {found}.")
 BAD_CAST = Problem("E0612", "Only json can be cast with `as`, but this is {found}.")
 NOT_ASSIGNABLE = Problem("E0613", "Only a variable, a field or an element can be changed.")
@@ -76,6 +80,35 @@ WRONG_LOOP_VARIABLE = Problem(
     "`{name}` is declared as {declared}, but each element is {element}.",
     "Declare it as `{mended} {name}`.",
 )
+LAMBDA_AS_VALUE = Problem(
+    "E0620",
+    "A lambda is not a value, and this is no place for one.",
+    "Give it to the library, as in `items.map(x => x * 2)`, or declare a function instead.",
+)
+NOT_A_LAMBDA = Problem(
+    "E0621",
+    "`{name}` needs a lambda here, or the name of a function.",
+    "It is declared as `{signature}`.",
+)
+LAMBDA_PARAMETERS = Problem(
+    "E0622",
+    "The lambda of `{name}` takes {wanted}, but this has {given}.",
+    "It is declared as `{signature}`.",
+)
+UNFIT_FOR_METHOD = Problem("E0623", "`{name}` needs {wanted}, but {subject} is {found}.")
+NOT_INFERRED = Problem(
+    "E0624", "`var` cannot tell the type of `{name}` {cause}.", "Write the type in its place."
+)
+BAD_MAP_KEY = Problem(
+    "E0625",
+    "The keys of a map are strings or ints, not {found}.",
+    "Write `map<string, …>` or `map<int, …>`. A template makes a key of several values.",
+)
+DEFAULT_NOT_LITERAL = Problem(
+    "E0626",
+    "The default of a field must be a literal.",
+    'Write a value such as `0`, `"none"`, `null` or `[]`.',
+)
 
 # Control flow.
 MISSING_RETURN = Problem(
@@ -89,6 +122,11 @@ RETURN_NEEDS_VALUE = Problem(
 )
 RETURN_HAS_VALUE = Problem(
     "E0704", "`{name}` is `void`, so it cannot return a value.", "Give the function a return type."
+)
+LAMBDA_NEEDS_VALUE = Problem(
+    "E0705",
+    "This lambda can end without giving a value.",
+    "End every path with `return value;`. To act on each element, loop with `foreach`.",
 )
 
 # What the machine can hold, and what the host will run.
@@ -120,6 +158,14 @@ HOLE_IN_STRING = Problem(
     "W0106",
     "`${{{name}}}` is not filled in between double quotes.",
     "Put the text between backticks.",
+)
+NEEDLESS_NULL_TEST = Problem(
+    "W0107", "This is {found}, which is never null, so `{operator}` does nothing.", "Remove it."
+)
+NULL_TEST_OF_ENTRY = Problem(
+    "W0108",
+    "A key that the map lacks is an error here, before `{operator}` is reached.",
+    "Write `{mended}`, which gives null for such a key.",
 )
 UNKNOWN_HEADER = Problem(
     "W0201",

@@ -11,7 +11,9 @@ from nox.syntax.source import Spanned
 _LONGEST_QUOTE = 80
 _LONGEST_FIX = 2_000
 _IN_TEMPLATE = {"\\": "\\\\", "`": "\\`", "${": "\\${", "\n": "\\n", "\t": "\\t"}
-_NEEDS_NO_PARENTHESES = tree.Name | tree.Member | tree.Index | tree.Call | tree.MethodCall
+_NEEDS_NO_PARENTHESES = (
+    tree.Name | tree.Member | tree.Index | tree.Call | tree.MethodCall | tree.Rejoin
+)
 
 
 class Advice(NamedTuple):
@@ -21,6 +23,8 @@ class Advice(NamedTuple):
 
 def for_conversion(module: Module, node: tree.Expression, found: Type, wanted: Type) -> Advice:
     text = _quoted(module, node)
+    if found is JSON and text and isinstance(node, tree.Binary) and node.operator == "??":
+        return Advice(f"Check it with a cast: `({text}) as {wanted}`.", f"({text}) as {wanted}")
     if found is not JSON or not text or not isinstance(node, _NEEDS_NO_PARENTHESES):
         return Advice(habits.conversion_advice(found, wanted))
     if size := _size_meant(module, node):

@@ -4,16 +4,24 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, TypeVar
 
 from nox.analysis import problems
-from nox.analysis.model import Alias, Definition, Module, ResolvedCall, Struct, Variable
+from nox.analysis.model import Alias, Definition, Module, ResolvedCall, Variable, definition_of
 from nox.library import types
 from nox.library.registry import Group, Registry
-from nox.library.types import UNKNOWN, VOID, StructType, Type
+from nox.library.types import INT, STRING, UNKNOWN, VOID, Type
 from nox.syntax import tree
 from nox.syntax.diagnostics import Problem
 from nox.syntax.habits import TYPES as FOREIGN_TYPES
+from nox.syntax.problems import NESTED_TOO_DEEPLY
 from nox.syntax.source import Span, Spanned
+from nox.syntax.tokens import MAP, VAR
 
 _Defined = TypeVar("_Defined", bound=Definition)
+
+_DEEPEST_INFERRED = 100
+_TYPE_ADVICE = {
+    MAP: "Give the types of its keys and its values, as in `map<string, int>`.",
+    VAR: "`var` is only for a variable with a first value. Write the type in its place.",
+}
 
 
 class Scope:
@@ -21,6 +29,8 @@ class Scope:
         self.module = module
         self.library = library
         self.calls: list[ResolvedCall] = module.initialiser_calls  # Of the code being checked.
+        self.lambdas: list[tree.Lambda] = []  # Those around the code being checked.
+        self.uninferred: set[Variable] = set()  # Globals whose `var` has yet to be worked out.
         self._blocks: list[tuple[dict[str, Variable], int]] = []
         self._reported_names: set[str] = set()
 
@@ -76,15 +86,33 @@ class Scope:
         return alias
 
     def resolve_type(self, written: tree.TypeName, *, may_be_void: bool = False) -> Type:
-        resolved = self.named_type(written.namespace, written.name)
+        if written.arguments:
+            resolved = self._map_type(*written.arguments)
+        else:
+            resolved = self.named_type(written.namespace, written.name)
         if resolved is VOID and (written.dimensions or not may_be_void):
             self.report(problems.MISPLACED_VOID, written)
             return UNKNOWN
-        if written.is_marked_nullable and not types.is_nullable(resolved):
+        if written.is_marked_nullable and resolved is VOID:
             self.report(problems.NEVER_NULL, written, type=f"`{resolved}`")
+        resolved = resolved.nullable if written.is_marked_nullable else resolved
         for _ in range(written.dimensions if resolved is not UNKNOWN else 0):
             resolved = resolved.array
         return resolved
+
+    def _map_type(self, written_key: tree.TypeName, written_value: tree.TypeName) -> Type:
+        key, value = self.resolve_type(written_key), self.resolve_type(written_value)
+        if key not in (STRING, INT, UNKNOWN):
+            self.report(problems.BAD_MAP_KEY, written_key, found=f"`{key}`")
+        return value.keyed_by(key) if key in (STRING, INT) and value is not UNKNOWN else UNKNOWN
+
+    def inferred(self, where: Spanned, type_: Type) -> Type:
+        """A type that is not written can grow with each line, past any limit on nesting."""
+        if type_.depth <= _DEEPEST_INFERRED:
+            return type_
+        hint = "That is its type, an array or a map of others. Keep such a value in json."
+        self.report(NESTED_TOO_DEEPLY, where, hint=hint, limit=_DEEPEST_INFERRED)
+        return UNKNOWN
 
     def named_type(
         self, namespace: tree.Identifier | tree.Name | None, name: tree.Identifier | tree.Name
@@ -108,6 +136,8 @@ class Scope:
             return owner.structs[name.text].type
         if namespace:
             self.not_in_module(name, namespace.text, owner, "type", owner.structs)
+        elif name.text in (MAP, VAR):
+            self.report(problems.UNKNOWN_TYPE, name, hint=_TYPE_ADVICE[name.text], name=name.text)
         elif name.text in FOREIGN_TYPES:
             meant = FOREIGN_TYPES[name.text]
             self.foreign(name, f"Write `{meant}`.", fix=meant)
@@ -126,7 +156,7 @@ class Scope:
             facts = {"namespace": plugin.name, "what": "type"}
             self.unknown(problems.NOT_IN_NAMESPACE, name, plugin.structs, None, **facts)
             return UNKNOWN
-        self.module.symbols[name] = self.struct(plugin.structs[name.text])
+        self.module.symbols[name] = definition_of(plugin.structs[name.text])
         return plugin.structs[name.text]
 
     def _type_names(self) -> Iterator[str]:
@@ -152,10 +182,6 @@ class Scope:
 
     def _imported(self) -> Iterator[tuple[str, Module]]:
         return ((name, alias.target) for name, alias in self.module.aliases.items() if alias.target)
-
-    def struct(self, type_: StructType) -> Struct:
-        assert isinstance(type_.definition, Struct)
-        return type_.definition
 
     def report(
         self,

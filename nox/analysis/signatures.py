@@ -1,7 +1,7 @@
 """Functions' signatures, as a person would write them."""
 
 from nox.analysis.model import Function
-from nox.library.registry import LibraryFunction, Parameter
+from nox.library.registry import REQUIRED, Lambda, LibraryFunction, Parameter
 from nox.library.types import TYPE_NAME
 
 
@@ -23,5 +23,7 @@ def parameter_texts(function: Function | LibraryFunction) -> list[str]:
 def _spelled(parameter: Parameter) -> str:
     if parameter.type is TYPE_NAME:
         return parameter.name
+    if isinstance(parameter.type, Lambda):
+        return f"{parameter.type}" if parameter.default is REQUIRED else f"[{parameter.type}]"
     default = parameter.default_text
     return f"{parameter.type} {parameter.name}{'' if default is None else f' = {default}'}"

@@ -7,18 +7,19 @@ input's statements become the body of a function, and its variables become globa
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from nox.analysis import declarations
+from nox.analysis import declarations, problems
 from nox.analysis.expressions import Expressions
 from nox.analysis.model import Alias, Definition, Function, Module, Struct, Variable
 from nox.analysis.scope import Scope
-from nox.analysis.statements import check_body, check_inferred_declaration, is_inferred
+from nox.analysis.statements import check_body, check_declaration, is_inferred
 from nox.library.registry import Registry
-from nox.library.types import JSON, NULL, UNKNOWN, VOID, ArrayType, Type
+from nox.library.types import JSON, NULL, UNKNOWN, VOID, ArrayType, MapType, Type, innermost
 from nox.records import record
 from nox.syntax import tree
 from nox.syntax.diagnostics import Diagnostic, Reporter
 from nox.syntax.parser.snippets import Snippet
 from nox.syntax.source import Span
+from nox.syntax.walking import walk
 
 _Defined = TypeVar("_Defined", bound=Definition)
 
@@ -90,6 +91,8 @@ class CheckedSnippet:
         structs = self._declare(work, tree.Struct, declarations.declare_struct)
         for scope, struct in structs:
             declarations.declare_fields(scope, struct)
+        for scope, struct in structs:
+            declarations.check_defaults(Expressions(scope), struct)
         self._declare(work, tree.Declaration, declarations.declare_global)
         functions = self._declare(work, tree.Function, declarations.declare_function)
         self.body = self._body(snippet.statements)
@@ -127,6 +130,8 @@ class CheckedSnippet:
             scope = self._new_scope(file, Reporter(file.source) if earlier else self._reporter)
             definition = declare(scope, node)
             declared.append((scope, definition))
+            if isinstance(earlier, Variable) and isinstance(definition, Variable):
+                _keep_inferred_type(scope, earlier, definition)
             if earlier:
                 self.renewed[earlier] = definition
             elif scope.module.main:
@@ -149,12 +154,7 @@ class CheckedSnippet:
         return self._function(checked)
 
     def _variable(self, expressions: Expressions, node: tree.Declaration) -> tree.Statement:
-        declared = UNKNOWN
-        if is_inferred(self._scope, node.type):
-            check_inferred_declaration(expressions, node)
-        else:
-            declared = self._scope.resolve_type(node.type)
-            expressions.expect(node.value, declared)
+        declared = check_declaration(expressions, node)
         variable = self.names.globals[node.name.text] = self._global(node.name, node, declared)
         self.defined.append(variable)
         return self._assignment(node, variable, node.value)
@@ -194,15 +194,31 @@ class CheckedSnippet:
         return Function(self._scope.module, name, node, [], None, [])
 
 
+def _keep_inferred_type(scope: Scope, earlier: Variable, variable: Variable) -> None:
+    """A `var` is not worked out again, but its struct gives way to the new one of that name."""
+
+    def renewed(old: Type) -> Type:
+        if not isinstance(old, ArrayType | MapType):
+            if old.name not in scope.module.structs:
+                scope.report(problems.UNKNOWN_TYPE, variable.identifier, name=old.name)
+            return getattr(scope.module.structs.get(old.name), "type", UNKNOWN)
+        inner = renewed(old.member(0))
+        return inner.keyed_by(old.key) if isinstance(old, MapType) else inner.array
+
+    node = variable.declaration
+    if isinstance(node, tree.Declaration) and is_inferred(scope, node.type):
+        variable.type = renewed(earlier.type)
+
+
 def dependencies(definition: Definition) -> set[Definition]:
     """The definitions whose change means that this one must be checked again."""
     if isinstance(definition, Variable):
-        innermost = definition.type
-        while isinstance(innermost, ArrayType):
-            innermost = innermost.element
-        used = [getattr(innermost, "definition", None)]
-        if isinstance(node := definition.declaration, tree.Declaration) and node.type.namespace:
-            used.append(definition.module.symbols.get(node.type.namespace))
+        used = [getattr(innermost(definition.type), "definition", None)]
+        if isinstance(node := definition.declaration, tree.Declaration):
+            names = (each for each in walk(node.type) if isinstance(each, tree.TypeName))
+            used += [
+                definition.module.symbols.get(each.namespace) for each in names if each.namespace
+            ]
         return {each for each in used if isinstance(each, Struct | Alias)}
     if isinstance(definition, Alias):
         return set()

@@ -1,5 +1,8 @@
 """Checks a function's statements, and follows where control can go."""
 
+from collections.abc import Callable
+from functools import partial
+
 from nox.analysis import problems
 from nox.analysis.expressions import Expressions
 from nox.analysis.model import Function
@@ -14,13 +17,15 @@ from nox.library.types import (
     UNKNOWN,
     VOID,
     ArrayType,
+    MapType,
     Type,
-    converts,
+    is_accepted,
     with_article,
 )
 from nox.syntax import tree
 from nox.syntax.habits import VARIABLE_WORDS
 from nox.syntax.source import Span
+from nox.syntax.tokens import VAR
 
 
 def check_body(expressions: Expressions, function: Function) -> None:
@@ -31,40 +36,73 @@ def check_body(expressions: Expressions, function: Function) -> None:
         if parameter.default:
             expressions.expect(parameter.default, variable.type)
         scope.add(variable)
-    reaches_end = _Body(expressions, function).block(node.body)
+    body = Body(expressions, partial(_check_return, expressions, function), node.has_syntax_error)
+    reaches_end = body.block(node.body)
     scope.close_block()
     if reaches_end and function.result not in (None, VOID, UNKNOWN) and not node.has_syntax_error:
         wanted = with_article(function.result)
         scope.report(problems.MISSING_RETURN, node.name, name=function.name, type=wanted)
 
 
+def _check_return(expressions: Expressions, function: Function, node: tree.Return) -> None:
+    scope, name, result = expressions.scope, function.name, function.result
+    if node.value is None:
+        if result not in (None, VOID, UNKNOWN):
+            scope.report(problems.RETURN_NEEDS_VALUE, node, name=name, type=with_article(result))
+    elif result is None:
+        expressions.value(node.value)
+    elif result is VOID:
+        if expressions.infer(node.value) is not UNKNOWN:
+            scope.report(problems.RETURN_HAS_VALUE, node.value, name=name)
+    else:
+        expressions.expect(node.value, result)
+
+
 def is_inferred(scope: Scope, written: tree.TypeName) -> bool:
-    """Whether `let`, `var` or the like stands where the type should."""
-    word = written.name.text
-    return word in VARIABLE_WORDS and word not in scope.module.structs
+    """Whether `var` stands where the type should, or `let` or the like by mistake."""
+    word, is_bare = written.name.text, written.end == written.name.end and not written.namespace
+    return word in VARIABLE_WORDS and is_bare and word not in scope.module.structs
 
 
-def check_inferred_declaration(expressions: Expressions, node: tree.Declaration) -> None:
+def check_declaration(expressions: Expressions, node: tree.Declaration) -> Type:
+    """Gives the type of the variable."""
+    scope = expressions.scope
+    if not is_inferred(scope, node.type):
+        declared = scope.resolve_type(node.type)
+        expressions.expect(node.value, declared)
+        return declared
     found = expressions.value(node.value)
-    is_known = found not in (UNKNOWN, NULL)
-    advice = f"Start with the type: `{found} {node.name.text} = …;`."
-    if not is_known:
-        advice = "Put the variable's type in its place, such as `int`, `string[]` or `json`."
-    expressions.scope.foreign(node.type.name, advice, fix=str(found) if is_known else None)
+    _require_var(scope, node.type)
+    if found is NULL:
+        hint = f"Write the type in its place, as in `string {node.name.text} = null;`."
+        scope.report(problems.NOT_INFERRED, node, hint=hint, name=node.name.text, cause="from null")
+    return UNKNOWN if found is NULL else scope.inferred(node.name, found)
 
 
-class _Body:
-    """Each method that checks a statement answers whether control can pass beyond it."""
+def _require_var(scope: Scope, written: tree.TypeName) -> None:
+    if written.name.text != VAR:
+        scope.foreign(written.name, "Write `var`, or the variable's type.", fix=VAR)
 
-    def __init__(self, expressions: Expressions, function: Function) -> None:
+
+class Body:
+    """Of a function or a lambda.
+
+    Each method that checks a statement answers whether control can pass beyond it.
+    """
+
+    def __init__(
+        self, expressions: Expressions, check_return: Callable[[tree.Return], None], is_broken: bool
+    ) -> None:
         self.expressions = expressions
         self.scope = expressions.scope
-        self.function = function
+        self.returns_from_loop = False
         self.loops_broken: list[bool] = []  # For each enclosing loop, whether it has a `break`.
+        self._check_return = check_return
+        self._has_syntax_error = is_broken
 
     def block(self, block: tree.Block) -> bool:
         self.scope.open_block(block)
-        goes_on, has_warned = True, self.function.declaration.has_syntax_error
+        goes_on, has_warned = True, self._has_syntax_error
         for statement in block.statements:
             if not goes_on and not has_warned:
                 rest = Span(statement.start, block.statements[-1].end)
@@ -77,7 +115,7 @@ class _Body:
     def statement(self, node: tree.Statement) -> bool:
         match node:
             case tree.Declaration():
-                self._declaration(node)
+                self.scope.declare(node.name, node, check_declaration(self.expressions, node))
             case tree.Assignment():
                 self.expressions.assignment(node)
             case tree.Evaluation():
@@ -85,7 +123,8 @@ class _Body:
             case tree.If():
                 return self._if(node)
             case tree.Return():
-                self._return(node)
+                self._check_return(node)
+                self.returns_from_loop |= bool(self.loops_broken)
                 return False
             case tree.Yield():
                 self.expressions.value(node.value)
@@ -105,15 +144,6 @@ class _Body:
             case tree.Block():
                 return self.block(node)
         return True
-
-    def _declaration(self, node: tree.Declaration) -> None:
-        declared = UNKNOWN
-        if is_inferred(self.scope, node.type):
-            check_inferred_declaration(self.expressions, node)
-        else:
-            declared = self.scope.resolve_type(node.type)
-            self.expressions.expect(node.value, declared)
-        self.scope.declare(node.name, node, declared)
 
     def _if(self, node: tree.If) -> bool:
         goes_on = False
@@ -147,10 +177,9 @@ class _Body:
         declared = UNKNOWN if has_no_type else self.scope.resolve_type(node.type)
         element = self._element_type(node.iterable, declared)
         if has_no_type:
-            meant = None if element is UNKNOWN else str(element)
-            advice = f"Write the type of the elements, as in `{meant or 'int'} {node.name.text}`."
-            self.scope.foreign(node.type.name, advice, fix=meant)
-        elif not converts(element, declared):
+            _require_var(self.scope, node.type)
+            declared = element
+        elif not is_accepted(element, declared):
             self._report_loop_variable(node, declared, element)
         self.scope.open_block(node)
         self.scope.declare(node.name, node, declared, visible_from=node.body.start)
@@ -177,6 +206,8 @@ class _Body:
         if found in (STRING, JSON, UNKNOWN):
             return found
         hint = "To count, write `for (int i = 0; i < n; i++)`." if found is INT else None
+        if isinstance(found, MapType):
+            hint = "Loop over its `keys()`, its `values()` or its `entries()`."
         self.scope.report(problems.NOT_ITERABLE, iterable, hint=hint, found=with_article(found))
         return UNKNOWN
 
@@ -200,27 +231,13 @@ class _Body:
         self.scope.close_block()
         return goes_on
 
-    def _return(self, node: tree.Return) -> None:
-        name, result = self.function.name, self.function.result
-        if node.value is None:
-            if result not in (None, VOID, UNKNOWN):
-                self.scope.report(
-                    problems.RETURN_NEEDS_VALUE, node, name=name, type=with_article(result)
-                )
-        elif result is None:
-            self.expressions.value(node.value)
-        elif result is VOID:
-            if self.expressions.infer(node.value) is not UNKNOWN:
-                self.scope.report(problems.RETURN_HAS_VALUE, node.value, name=name)
-        else:
-            self.expressions.expect(node.value, result)
-
     def _leave_turn(self, node: tree.Break | tree.Continue) -> bool:
         is_break = isinstance(node, tree.Break)
         if not self.loops_broken:
-            self.scope.report(
-                problems.OUTSIDE_LOOP, node, keyword="break" if is_break else "continue"
-            )
+            keyword = "break" if is_break else "continue"
+            hint = "A lambda is left with `return`. To stop early, loop with `foreach`."
+            hint_here = hint if self.scope.lambdas else None
+            self.scope.report(problems.OUTSIDE_LOOP, node, hint=hint_here, keyword=keyword)
             return True
         self.loops_broken[-1] |= is_break
         return False

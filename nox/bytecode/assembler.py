@@ -9,10 +9,12 @@ from typing import NamedTuple
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, Handler, Instruction, LocalName, SourceMap
 from nox.bytecode.opcodes import CONSTANTS, PRIMITIVES, REFERENCES, Kind, Opcode, Operand
-from nox.library.types import Type, Value
+from nox.library.registry import LibraryFunction
+from nox.library.types import JSON, VOID, Type, Value
 from nox.syntax import tree
 from nox.syntax.source import Source, Span
 
+NO_VALUE = Operand(CONSTANTS, -1)  # Of a void call, which the checker lets nothing use.
 _LONGEST_HEAD = 60
 
 
@@ -31,7 +33,8 @@ class Assembler:
     def __init__(self, source: Source) -> None:
         self.instructions: list[Instruction] = []
         self.handlers: list[Handler] = []
-        self.map = SourceMap(source, [], [], [], {}, [], {})
+        self.lambdas: list[range] = []
+        self.map = SourceMap(source, [], [], [], {}, [], {}, self.lambdas)
         self._constants: list[Value] = []
         self._constant_numbers: dict[tuple[type, object], int] = {}
         self._primitives = self._references = 0
@@ -90,6 +93,23 @@ class Assembler:
             self.emit(node, opcode, result, *operands)
             self.map.live_references[-1] = live
         return result
+
+    def call(
+        self,
+        node: tree.Node,
+        mark: Mark,
+        into: Operand | None,
+        type_: Type,
+        function: LibraryFunction,
+        *arguments: Operand,
+    ) -> Operand:
+        """As `produce`, for a call of the library whose result has this type."""
+        if function.takes_type:
+            arguments += (self.constant(type_, JSON, node),)
+        if type_ is VOID:
+            self.emit(node, op.SCALL, None, function, arguments)
+            return NO_VALUE
+        return self.produce(node, mark, into, type_, op.SCALL, function, arguments)
 
     def allow_pause(self, node: tree.Node) -> None:
         """Let a debugger stop before the next instruction, and show `node` as where it is."""

@@ -1,5 +1,6 @@
 """A compiled program. Nothing changes it once it is generated."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from nox.bytecode.opcodes import Operand
@@ -48,6 +49,7 @@ class SourceMap:
     statements: dict[int, int]  # How many statements begin at an instruction.
     loops: list[Loop]  # Inner ones first.
     pauses: dict[int, Span]  # Where a debugger's step ends: statements, tests and closing braces.
+    lambdas: Sequence[range] = ()  # The instructions of each one's loop.
 
     def location(self, pc: int) -> Location:
         return Location(self.source, self.spans[pc])

@@ -5,16 +5,16 @@ register that was free. Only an expression's last instruction writes `into`, so 
 read the variable that it is being assigned to.
 """
 
-from nox.analysis.model import Function, Module, ResolvedCall, Variable
-from nox.bytecode import literals, operators, places
+import sys
+from bisect import bisect_left
+
+from nox.analysis.model import Function, Module, Variable
+from nox.bytecode import calls, literals, nulls, operators, places
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler, Label, Mark
 from nox.bytecode.opcodes import Operand
-from nox.library.registry import LibraryFunction
-from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, VOID, Type
+from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, MapType, Type
 from nox.syntax import tree
-
-_NO_VALUE = Operand(op.CONSTANTS, -1)  # Of a void call, which the checker lets nothing use.
 
 
 class Numbering:
@@ -36,26 +36,29 @@ class Expressions:
         self.module = module
         self.numbering = numbering
         self.registers: dict[Variable, Operand] = {}
+        self.statement = tree.Node(0, sys.maxsize)  # The innermost one that is being generated.
 
     def value(self, node: tree.Expression, into: Operand | None = None) -> Operand:
         if into and into.bank == op.REFERENCES and self.type_of(node).is_primitive:
             # A scalar that stands for json is worked out in its own bank first.
             return self._moved(node, self.assembler.mark(), into, self.value(node))
-        if node not in self.module.widened:
-            return self._unwidened(node, into)
+        wanted = self.module.converted.get(node)
+        if wanted is None:
+            return self._unconverted(node, into)
         mark = self.assembler.mark()
         if isinstance(node, tree.Literal) and isinstance(node.value, int):
             return self._moved(
                 node, mark, into, self.assembler.constant(float(node.value), DOUBLE, node)
             )
-        return self.assembler.produce(node, mark, into, DOUBLE, op.I2D, self._unwidened(node, None))
+        return self._converted(node, self._unconverted(node, None), mark, into)
 
     def type_of(self, node: tree.Expression) -> Type:
-        return DOUBLE if node in self.module.widened else self.module.types[node]
+        return self.module.converted.get(node) or self.module.types[node]
 
     def branch(self, node: tree.Expression, when: bool, target: Label) -> None:
         """Go to `target` if the condition's value is `when`; otherwise go on."""
-        node = tree.ungroup(node)
+        while isinstance(node, tree.Group) and node not in self.module.converted:
+            node = node.inner
         mark = self.assembler.mark()
         if isinstance(node, tree.Literal):
             if node.value is when:
@@ -64,7 +67,7 @@ class Expressions:
             self.branch(node.operand, not when, target)
         elif isinstance(node, tree.Binary) and node.operator in ("&&", "||"):
             self._branch_on_each(node, when, target)
-        elif isinstance(node, tree.Binary):
+        elif isinstance(node, tree.Binary) and node.operator != "??":
             self._branch_on_comparison(node, self.value(node.head), when, target)
         else:
             self.assembler.emit(node, op.JIT if when else op.JIF, self.value(node), target)
@@ -79,7 +82,7 @@ class Expressions:
         if variable.kind == "global":
             number = self.numbering.globals[variable]
             return places.Global(self.assembler, node, variable.type, number)
-        register, needs_copy = self.registers[variable], variable.changes_inside_expression
+        register, needs_copy = self.registers[variable], self._may_change(variable)
         return places.Local(self.assembler, node, variable.type, register, needs_copy)
 
     def update(
@@ -89,19 +92,38 @@ class Expressions:
         if place.type is STRING:
             place.append(node, old, by)
             return
-        into = place.register if isinstance(place, places.Local) else None
-        opcode = operators.BINARY[place.type][sign]
-        mark = self.assembler.mark()
-        place.store(self.assembler.produce(node, mark, into, place.type, opcode, old, by))
+        type_, mark = place.type.plain, self.assembler.mark()
+        into = place.register if isinstance(place, places.Local) and type_ is place.type else None
+        opcode = operators.BINARY[type_][sign]
+        place.store(self.assembler.produce(node, mark, into, type_, opcode, old, by))
+
+    def old_value(self, place: places.Place) -> Operand:
+        """What an update starts from."""
+        mark, old, type_ = self.assembler.mark(), place.load_for_update(), place.type.plain
+        if type_ is place.type:
+            return old
+        return nulls.converted(self.assembler, place.node, mark, None, old, place.type, type_)
 
     def increment(self, node: tree.Increment, place: places.Place) -> Operand:
         """Gives the old value."""
-        old = place.load(self.assembler.mark())
-        one = self.assembler.constant(1 if place.type is INT else 1.0, place.type, node)
+        old, type_ = self.old_value(place), place.type.plain
+        one = self.assembler.constant(1 if type_ is INT else 1.0, type_, node)
         self.update(node, place, node.operator[0], old, one)
         return old
 
-    def _unwidened(self, node: tree.Expression, into: Operand | None) -> Operand:
+    def _may_change(self, variable: Variable) -> bool:
+        """Whether it may be assigned while a reading of it is still waiting to be used."""
+        starts = variable.changing_lambdas
+        inside = bisect_left(starts, self.statement.end) - bisect_left(starts, self.statement.start)
+        return variable.changes_inside_expression or inside > 0
+
+    def _converted(
+        self, node: tree.Expression, value: Operand, mark: Mark, into: Operand | None
+    ) -> Operand:
+        found, wanted = self.module.types[node], self.module.converted[node]
+        return nulls.converted(self.assembler, node, mark, into, value, found, wanted)
+
+    def _unconverted(self, node: tree.Expression, into: Operand | None) -> Operand:
         assembler, type_ = self.assembler, self.module.types[node]
         mark = assembler.mark()
         match node:
@@ -112,7 +134,7 @@ class Expressions:
             case tree.Chained():
                 return self._chain(node, into)
             case tree.Call():
-                return self._call(self.module.calls[node], None, mark, into)
+                return calls.result_of(self, self.module.calls[node], None, mark, into)
             case tree.Group():
                 return self.value(node.inner, into)
             case tree.Unary():
@@ -143,8 +165,7 @@ class Expressions:
         return result
 
     def _chain(self, node: tree.Chained, into: Operand | None) -> Operand:
-        assembler = self.assembler
-        mark = assembler.mark()
+        mark, skip = self.assembler.mark(), Label()
         head, links = tree.unchain(node)
         current: Operand | places.Place | None = None  # None is a namespace.
         if isinstance(links[0], tree.Increment):
@@ -152,11 +173,18 @@ class Expressions:
         elif head in self.module.types:
             current = self.value(head)
         for link, following in zip(links, [*links[1:], None], strict=True):
-            current = self._link(link, current, mark, None if following else into)
+            own_into = None if following else into
+            if isinstance(link, tree.NullTest) and isinstance(current, Operand):
+                current = nulls.tested(self, link, current, mark, skip)
+            elif isinstance(link, tree.Rejoin) and isinstance(current, Operand):
+                current = nulls.rejoined(self, link, current, mark, skip)
+                current, skip = self._moved(link, mark, own_into, current), Label()
+            else:
+                current = self._link(link, current, mark, own_into)
             if isinstance(current, places.Place) and not isinstance(following, tree.Increment):
-                current = current.load(mark, None if following else into)
-            if following and link in self.module.widened:
-                current = assembler.produce(link, mark, None, DOUBLE, op.I2D, current)
+                current = current.load(mark, own_into)
+            if following and link in self.module.converted and isinstance(current, Operand):
+                current = self._converted(link, current, mark, None)
         assert isinstance(current, Operand)
         return current
 
@@ -174,16 +202,23 @@ class Expressions:
                 link, mark, into, type_, op.MOV, self.increment(link, head)
             )
         if head is None or isinstance(link, tree.MethodCall):
-            return self._call(self.module.calls[link], head, mark, into)
+            return calls.result_of(self, self.module.calls[link], head, mark, into)
         if isinstance(link, tree.Member | tree.Index):
             return self._place_in(link, head)
         if isinstance(link, tree.Binary):
             return self._binary(link, head, mark, into)
+        if isinstance(link, tree.Cast) and link in self.module.casts_of_null:
+            result = nulls.cast_unless_null(self.assembler, link, head, mark, type_)
+            return self._moved(link, mark, into, result)
         return self.assembler.produce(link, mark, into, type_, op.CAST, head, type_)
 
     def _place_in(self, node: tree.Member | tree.Index, holder: Operand) -> places.Place:
         assembler, type_ = self.assembler, self.module.types[node]
-        is_json = self.module.types[node.head] is JSON
+        holder_type = self.module.types[node.head]
+        is_json = holder_type is JSON
+        if isinstance(node, tree.Index) and isinstance(holder_type, MapType):
+            key, has_text_key = self.value(node.index), holder_type.key is STRING
+            return places.MapEntry(assembler, node, type_, holder, key, has_text_key)
         if isinstance(node, tree.Index):
             place = places.JsonMember if is_json else places.Element
             return place(assembler, node, type_, holder, self.value(node.index))
@@ -196,6 +231,8 @@ class Expressions:
         self, node: tree.Binary, left: Operand, mark: Mark, into: Operand | None
     ) -> Operand:
         assembler = self.assembler
+        if node.operator == "??":
+            return nulls.fallback(self, node, left, mark, into)
         if node.operator in ("&&", "||"):
             end = Label()
             result = assembler.produce(node, mark, None, BOOLEAN, op.MOV, left)
@@ -253,51 +290,3 @@ class Expressions:
             sign = "==" if is_negated else node.operator
             result = self._operation(node, sign, left, self.assembler.mark(), None)
             emit(node, op.JIF if when is is_negated else op.JIT, result, target)
-
-    def _call(
-        self, call: ResolvedCall, receiver: Operand | None, mark: Mark, into: Operand | None
-    ) -> Operand:
-        target, node = call.target, call.node
-        operands: tuple[object, ...]
-        if isinstance(target, LibraryFunction):
-            opcode, operands = op.SCALL, (target, self._library_arguments(call, target, receiver))
-        else:
-            arguments = self._own_arguments(call, target, receiver, mark)
-            opcode, operands = op.CALL, (self.numbering.functions[target], arguments)
-        result_type = self.module.types[node]
-        if result_type is VOID:
-            self.assembler.emit(node, opcode, None, *operands)
-            return _NO_VALUE
-        return self.assembler.produce(node, mark, into, result_type, opcode, *operands)
-
-    def _library_arguments(
-        self, call: ResolvedCall, function: LibraryFunction, receiver: Operand | None
-    ) -> tuple[Operand, ...]:
-        """Every argument that the implementation takes, but for its context."""
-        assembler, node = self.assembler, call.node
-        values = [receiver] if receiver else []
-        values += [self.value(argument) for argument in call.arguments[len(values) :]]
-        for parameter in function.parameters[len(node.arguments) :]:
-            if parameter.default == {}:  # A constant would be shared between runs.
-                values.append(
-                    assembler.produce(node, assembler.mark(), None, JSON, op.HNEW, (), ())
-                )
-            else:
-                values.append(assembler.constant(parameter.default, parameter.type, node))
-        if function.takes_type:
-            values.append(assembler.constant(self.module.types[node], JSON, node))
-        return tuple(values)
-
-    def _own_arguments(
-        self, call: ResolvedCall, function: Function, receiver: Operand | None, mark: Mark
-    ) -> tuple[Operand, ...]:
-        """Only those given: the function itself supplies its defaults."""
-        fixed = len(function.parameters) - 1 if call.packs_variadic else len(call.arguments)
-        values = [receiver] if receiver else []
-        values += [self.value(argument) for argument in call.arguments[len(values) : fixed]]
-        if len(call.arguments) > fixed:
-            # A receiver that is itself one of the variadic values starts their array.
-            start = mark if fixed == 0 else self.assembler.mark()
-            rest = call.arguments[len(values) :]
-            values[fixed:] = [literals.array(self, call.node, rest, start, None, values[fixed:])]
-        return tuple(values)

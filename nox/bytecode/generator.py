@@ -6,7 +6,7 @@ from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler
 from nox.bytecode.code import FunctionCode, GlobalName, ProgramCode
 from nox.bytecode.expressions import Expressions, Numbering
-from nox.bytecode.statements import function_code
+from nox.bytecode.functions import function_code
 from nox.bytecode.verifier import verify
 from nox.library.types import NULL
 from nox.syntax import tree

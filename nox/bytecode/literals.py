@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Mark
 from nox.bytecode.opcodes import Operand
-from nox.library.types import JSON, SCALARS, STRING
+from nox.library.namespaces.intrinsics import INTRINSICS
+from nox.library.types import JSON, SCALARS, STRING, VOID, StructType
 from nox.syntax import tree
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def template(expressions: Expressions, node: tree.Template, into: Operand | None
             pieces = [assembler.produce(node, mark, None, STRING, op.SJOIN, tuple(pieces))]
         before = assembler.mark()
         piece = expressions.value(part)
-        if expressions.type_of(part) not in SCALARS and len(node.parts) > 1:
+        if expressions.type_of(part).plain not in SCALARS and len(node.parts) > 1:
             # A container is printed at once, since a later part may change it.
             piece = assembler.produce(part, before, None, STRING, op.SJOIN, (piece,))
         pieces.append(piece)
@@ -63,11 +64,16 @@ def object_(expressions: Expressions, node: tree.ObjectLiteral, into: Operand | 
     first, rest = node.entries[:BATCH], node.entries[BATCH:]
     keys = tuple(expressions.numbering.key(entry.key.text) for entry in first)
     values = tuple([expressions.value(entry.value) for entry in first])
-    if not rest:
+    struct = expressions.module.types[node]
+    is_short = isinstance(struct, StructType) and len(node.entries) < len(struct.fields)
+    if not rest and not is_short:
         return assembler.produce(node, mark, into, JSON, op.HNEW, keys, values)
     result = assembler.produce(node, mark, None, JSON, op.HNEW, keys, values)
     filling = assembler.mark()
     for entry in rest:
         assembler.emit(entry, op.HMOD, result, entry.key.text, expressions.value(entry.value))
         assembler.release(filling)
+    if is_short:
+        complete, named = INTRINSICS.functions["complete"], assembler.constant(struct, JSON, node)
+        assembler.call(node, filling, None, VOID, complete, result, named)
     return assembler.produce(node, mark, into, JSON, op.MOV, result)

@@ -101,6 +101,9 @@ DDIV = _declare("DDIV", "A = B / C", *_BINARY)
 DMOD = _declare("DMOD", "A = B % C", *_BINARY)
 DNEG = _declare("DNEG", "A = -B", *_UNARY)
 I2D = _declare("I2D", "A = the int B as a double", *_UNARY)
+UNBOX = _declare(
+    "UNBOX", "A = the C in B, unless that is null", Kind.OUT_PRIMITIVE, Kind.REFERENCE, Kind.TYPE
+)
 
 NOT = _declare("NOT", "A = !B", *_UNARY)
 ILT = _declare("ILT", "A = B < C, for ints", *_BINARY)

@@ -1,4 +1,4 @@
-"""The things that can be read and assigned: variables, fields, elements and json members.
+"""The things that can be read and assigned: variables, fields, elements, members and entries.
 
 A place's holder and key are evaluated once, before it is made.
 """
@@ -6,7 +6,8 @@ A place's holder and key are evaluated once, before it is made.
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler, Mark
 from nox.bytecode.opcodes import Operand
-from nox.library.types import STRING, Type
+from nox.library.namespaces.maps import ENTRIES
+from nox.library.types import JSON, STRING, VOID, Type
 from nox.records import record
 from nox.syntax import tree
 
@@ -20,6 +21,10 @@ class Place:
     def load(self, mark: Mark, into: Operand | None = None) -> Operand:
         """Its value, which uses up the registers taken since `mark`."""
         return self.assembler.produce(self.node, mark, into, self.type, *self._reading())
+
+    def load_for_update(self) -> Operand:
+        """Its value, while its holder and key stay in their registers."""
+        return self.load(self.assembler.mark())
 
     def store(self, value: Operand) -> None:
         raise NotImplementedError
@@ -45,7 +50,10 @@ class Local(Place):
             self.assembler.emit(self.node, op.MOV, self.register, value)
 
     def append(self, statement: tree.Node, old: Operand, piece: Operand) -> None:
-        self.assembler.emit(statement, op.SAPPEND, self.register, piece)
+        if old == self.register:
+            self.assembler.emit(statement, op.SAPPEND, self.register, piece)
+        else:
+            self.assembler.emit(statement, op.SCONCAT, self.register, old, piece)
 
     def _reading(self) -> tuple[op.Opcode, *tuple[object, ...]]:
         return op.MOV, self.register
@@ -102,3 +110,32 @@ class JsonMember(Element):
 
     def _reading(self) -> tuple[op.Opcode, *tuple[object, ...]]:
         return op.JGET, self.holder, self.key
+
+
+@record
+class MapEntry(Element):
+    has_text_key: bool
+
+    def load(self, mark: Mark, into: Operand | None = None) -> Operand:
+        read = ENTRIES.functions["read"]
+        return self.assembler.call(self.node, mark, into, self.type, read, self.holder, self.key)
+
+    def load_for_update(self) -> Operand:
+        """One that is missing starts from zero, or from the empty string."""
+        assembler, held_as = self.assembler, self.type.plain.held_as
+        assert held_as is not None
+        mark = assembler.mark()
+        arguments = self.holder, self.key, assembler.constant(held_as(), self.type, self.node)
+        read = ENTRIES.functions["readOr"]
+        return assembler.call(self.node, mark, None, self.type, read, *arguments)
+
+    def store(self, value: Operand) -> None:
+        mark, write = self.assembler.mark(), ENTRIES.functions["write"]
+        self.assembler.call(self.node, mark, None, VOID, write, self.holder, self.key, value)
+
+    def append(self, statement: tree.Node, old: Operand, piece: Operand) -> None:
+        if self.has_text_key:
+            super().append(statement, old, piece)
+        else:
+            mark = self.assembler.mark()
+            self.store(self.assembler.produce(statement, mark, None, JSON, op.SCONCAT, old, piece))

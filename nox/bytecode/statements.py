@@ -1,27 +1,23 @@
-"""Code for a function's parameters and statements."""
+"""Code for statements."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from nox.analysis.model import Function, Variable
+from nox.analysis.model import Variable
+from nox.bytecode import nulls, places
 from nox.bytecode import opcodes as op
-from nox.bytecode import places
 from nox.bytecode.assembler import Label
-from nox.bytecode.code import FunctionCode, Handler, Loop
+from nox.bytecode.code import Handler, Loop
 from nox.bytecode.expressions import Expressions
 from nox.bytecode.opcodes import Operand
 from nox.library.errors import GUARD_ERRORS
-from nox.library.types import INT, JSON, NULL, STRING, Type, initial_value
+from nox.library.types import INT, JSON, STRING, NullableType, Type
 from nox.records import record
 from nox.syntax import tree
 
 
-def function_code(expressions: Expressions, function: Function) -> FunctionCode:
-    return _Body(expressions, function).generate()
-
-
 def _heading(statement: tree.Statement) -> tree.Node:
-    if isinstance(statement, tree.For | tree.Foreach | tree.Try):
+    if isinstance(statement, tree.For | tree.Foreach | tree.Try | tree.While):
         return tree.Node(statement.start, statement.body.start + 1)
     return statement
 
@@ -32,33 +28,16 @@ class _Loop:
     end: Label
 
 
-class _Body:
-    def __init__(self, expressions: Expressions, function: Function) -> None:
+class Body:
+    """Of a function or a lambda, which differ in what `return` does."""
+
+    def __init__(self, expressions: Expressions) -> None:
         self.expressions = expressions
         self.assembler = expressions.assembler
         self.module = expressions.module
-        self.function = function
         self.in_scope: list[tuple[Variable, int]] = []  # Each with the instruction it is live from.
         # What a `break` meets on its way out, innermost last. None is a guard's handler.
         self.enclosing: list[_Loop | None] = []
-
-    def generate(self) -> FunctionCode:
-        assembler, node = self.assembler, self.function.declaration
-        with self._scope():
-            registers = [
-                self._bind(each, assembler.take(each.type)) for each in self.function.parameters
-            ]
-            for parameter, register in zip(node.parameters, registers, strict=True):
-                self._default(parameter, register)
-            self._statements(node.body)  # Its variables can still be seen at its closing brace.
-            # Only a void function or `main` can get here, but no function may run off its end.
-            result_type = self.function.result or NULL
-            closing_brace = tree.Node(node.end - 1, node.end)
-            nothing = assembler.constant(initial_value(result_type), result_type, closing_brace)
-            assembler.allow_pause(closing_brace)
-            assembler.emit(closing_brace, op.RET, nothing)
-        required = sum(each.default is None and not each.is_variadic for each in node.parameters)
-        return assembler.finish(self.function.name, registers, required, self.function.result)
 
     def block(self, block: tree.Block) -> None:
         with self._scope():
@@ -77,6 +56,11 @@ class _Body:
             self._occupy(start, statement)
 
     def statement(self, node: tree.Statement) -> None:
+        outer, self.expressions.statement = self.expressions.statement, _heading(node)
+        self._statement(node)
+        self.expressions.statement = outer
+
+    def _statement(self, node: tree.Statement) -> None:
         assembler, expressions = self.assembler, self.expressions
         mark = assembler.mark()
         match node:
@@ -119,7 +103,8 @@ class _Body:
         yield
         for variable, since in self.in_scope[outer:]:
             register = self.expressions.registers.pop(variable)
-            self.assembler.name_register(variable.name, variable.type, register, since)
+            if variable.identifier.end > variable.identifier.start:
+                self.assembler.name_register(variable.name, variable.type, register, since)
         del self.in_scope[outer:]
         self.assembler.release(mark)
 
@@ -127,6 +112,15 @@ class _Body:
         self.expressions.registers[variable] = register
         self.in_scope.append((variable, self.assembler.pc))
         return register
+
+    def _bind_as(
+        self, variable: Variable, value: Operand, found: Type, *, needs_copy: bool
+    ) -> None:
+        """Let a variable stand for a register, or else for a copy that has the variable's type."""
+        if needs_copy or variable.type is not found:
+            name, mark = variable.identifier, self.assembler.mark()
+            value = nulls.converted(self.assembler, name, mark, None, value, found, variable.type)
+        self._bind(variable, value)
 
     def _in_new_register(self, node: tree.Expression, type_: Type) -> Operand:
         mark = self.assembler.mark()
@@ -137,17 +131,6 @@ class _Body:
         if self.assembler.pc == start:
             self.assembler.emit(node, op.NOP)
 
-    def _default(self, parameter: tree.Parameter, register: Operand) -> None:
-        default = parameter.default
-        if default or parameter.is_variadic:
-            given = Label()
-            self.assembler.emit(parameter, op.JGIVEN, register, given)
-            if default:
-                self.expressions.value(default, register)
-            else:
-                self.assembler.emit(parameter, op.ANEW, register, ())
-            self.assembler.place(given)
-
     def _assignment(self, node: tree.Assignment) -> None:
         expressions = self.expressions
         place = expressions.place(node.target)
@@ -156,7 +139,7 @@ class _Body:
             assert isinstance(value, tree.Binary)
             sign, value = "+", value.right
         if sign:
-            old = place.load(self.assembler.mark())
+            old = expressions.old_value(place)
             expressions.update(node, place, sign, old, expressions.value(value))
         elif isinstance(place, places.Local):
             expressions.value(value, place.register)
@@ -168,6 +151,7 @@ class _Body:
         target, value, symbols = node.target, node.value, self.module.symbols
         return (
             isinstance(value, tree.Binary)
+            and value.operator == "+"
             and isinstance(value.head, tree.Name)
             and isinstance(target, tree.Name)
             and self.module.types[value] is STRING
@@ -238,15 +222,20 @@ class _Body:
         )
         assembler.emit(header, op.JMP, test)
         variable = self.module.variable(node.name)
+        # The instruction widens what it reads, but only a conversion tells rightly of null.
+        element = self.module.types[node.iterable].member(0)
+        read_as = element if isinstance(element, NullableType) else variable.type
         with self._scope():
-            item = self._bind(variable, assembler.take(variable.type))
-            turn, end = self._turn(header, node.body)
+            item, turn = assembler.take(read_as), Label()
+            assembler.place(turn)
+            self._bind_as(variable, item, read_as, needs_copy=False)
+            _, end = self._turn(header, node.body)
         assembler.place(test)
         assembler.allow_pause(header)
         if self.module.types[node.iterable] is STRING:
             assembler.emit(node.iterable, op.SNEXT, item, iterable, index, turn)
         else:
-            assembler.emit(node.iterable, op.ANEXT, item, iterable, index, turn, variable.type)
+            assembler.emit(node.iterable, op.ANEXT, item, iterable, index, turn, read_as)
         self._end_loop(turn, test, end)
 
     def _leave_turn(self, node: tree.Break | tree.Continue) -> None:
@@ -258,14 +247,7 @@ class _Body:
             self.assembler.emit(node, op.JMP, target)
 
     def _return(self, node: tree.Return) -> None:
-        assembler = self.assembler
-        value = self.expressions.value(node.value) if node.value else None
-        if value and self.function.result is None:
-            assembler.emit(node, op.RESULT, value)
-        elif None in self.enclosing:
-            assembler.emit(node, op.KILL)
-        else:
-            assembler.emit(node, op.RET, value or assembler.constant(None, NULL, node))
+        raise NotImplementedError
 
     def _try(self, node: tree.Try) -> None:
         assembler, end = self.assembler, Label()

@@ -109,7 +109,8 @@ class _Verifier:
                 return _is_index(operand, self.program.functions)
             case Kind.LIBRARY:
                 is_function = isinstance(operand, LibraryFunction)
-                return is_function and operand.owner.functions.get(operand.name) is operand
+                named = operand.owner.functions.get(operand.name) if is_function else None
+                return named is not None and operand in (named, named.with_lambda)
             case Kind.TYPE:
                 return isinstance(operand, Type)
             case Kind.KEYS:

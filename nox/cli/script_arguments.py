@@ -83,7 +83,8 @@ def describe(main: Main) -> list[str]:
     rows = []
     for parameter in main.parameters:
         note = f"default: {parameter.default}" if parameter.default else "optional"
-        label = f"--{parameter.name}" + f" <{parameter.type}>" * (parameter.type != "boolean")
+        is_switch = parameter.type in ("boolean", "boolean?")
+        label = f"--{parameter.name}" + f" <{parameter.type}>" * (not is_switch)
         remark = " ".join(parameter.documentation.split())
         rows.append((label, f"{remark} ({'required' if parameter.is_required else note})".strip()))
     width = max((len(label) for label, _ in rows), default=0)
@@ -124,14 +125,17 @@ def _converted(parameter: Parameter, text: str) -> Value:
         "double": parse_double,
         "boolean": lambda word: _BOOLEANS.get(word.lower()),
     }
-    if parameter.type not in readers:
+    plain = parameter.type.removesuffix("?")
+    if text == "null" and plain != parameter.type:
+        return None
+    if plain not in readers:
         try:
             return _json(text)
         except Fault as problem:
             example = "[1, 2]" if parameter.type.endswith("]") else '{"key": "text"}'
             hint = f"{problem.message} In a shell, quote it whole: '{example}'"
             raise mistyped(parameter, f"{quoted(text)} is not JSON", hint) from None
-    value = readers[parameter.type](text)
+    value = readers[plain](text)
     if value is None:
         raise mistyped(parameter, f"it is {quoted(text)}")
     return value

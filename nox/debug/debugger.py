@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from nox.plugins.module import Module
 
 _Goal = Callable[[Place], bool]
+_Depth = tuple[int, int]  # Of calls, and then of lambdas, which are stepped through like calls.
 _NEAR = 200  # Instructions.
 
 
@@ -134,7 +135,7 @@ class Debugger:
         pauses, depth = self._traps.pauses, self._depth
 
         def is_goal(place: Place) -> bool:
-            return place in pauses and (into or self._depth <= depth)
+            return place in pauses and (into or self._depth_at(place) <= depth)
 
         return self._command(lambda: self._backwards(pauses, is_goal))
 
@@ -212,10 +213,14 @@ class Debugger:
         return self._timeline.sandbox.decisions.until(self.instructions)
 
     @property
-    def _depth(self) -> int:
+    def _depth(self) -> _Depth:
+        return (0, 0) if self._timeline.refusal else self._depth_at(self._place)
+
+    def _depth_at(self, place: Place) -> _Depth:
         """Initialisers count as called by `main`, so that stepping out of one leads there."""
         machine = self._timeline.machine
-        return len(machine.callers) + len(machine.queued)
+        lambdas = self.program.code.functions[place.function].map.lambdas
+        return len(machine.callers) + len(machine.queued), sum(place.pc in each for each in lambdas)
 
     @property
     def _place(self) -> Place:
@@ -253,7 +258,8 @@ class Debugger:
         traps, depth = self._traps, self._depth
 
         def is_goal(place: Place) -> bool:
-            return is_far_enough(self._depth - depth, place in traps.pauses)
+            reached = self._depth_at(place)
+            return is_far_enough((reached > depth) - (reached < depth), place in traps.pauses)
 
         return self._command(lambda: self._forwards(traps.pauses | traps.returns, is_goal))
 

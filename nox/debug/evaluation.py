@@ -96,7 +96,9 @@ class Evaluator:
         routines = [*program.routines(BUDGET), Routine(body)]
         link_routine(routines[-1], routines, Counting())
         type_ = checked.echo.type if checked.echo else VOID
-        return _Prepared(whole, routines, in_scope, type_, _may_change_values(body, whole))
+        structs = (each for module in program.checked.modules for each in module.structs.values())
+        may_change = _may_change_values(body, whole, any(each.type.defaults for each in structs))
+        return _Prepared(whole, routines, in_scope, type_, may_change)
 
     def _check(self, text: str, module: Module, variables: list[Variable]) -> CheckedSnippet:
         snippet = parse_snippet(Source("<expression>", text), BUDGET.max_ast_depth)
@@ -124,11 +126,16 @@ def _raise_first_error(checked: CheckedSnippet) -> None:
             raise EvaluationError(f"{diagnostic.message} {diagnostic.suggestion or ''}".strip())
 
 
-def _may_change_values(start: FunctionCode, program: ProgramCode) -> bool:
+def _may_change_values(start: FunctionCode, program: ProgramCode, has_defaults: bool) -> bool:
+    """Where a struct has defaults, so may whatever checks a value's type."""
     reached = [start]
     for code in reached:
         for opcode, *operands in code.instructions:
             if opcode in _CHANGING or (opcode is op.SCALL and operands[1].changes_receiver):
+                return True
+            if has_defaults and (
+                opcode is op.CAST or (opcode is op.SCALL and operands[1].takes_type)
+            ):
                 return True
             if opcode is op.CALL and program.functions[operands[1]] not in reached:
                 reached.append(program.functions[operands[1]])

@@ -6,8 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from nox.bytecode.opcodes import PRIMITIVES, REFERENCES, Operand
-from nox.library.types import DOUBLE, JSON, VOID, ArrayType, StructType, Type, Value
-from nox.library.values.casting import fits
+from nox.library.types import JSON, VOID, Type, Value
+from nox.library.values.casting import checked, fits
 from nox.library.values.numbers import double_text
 from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location
@@ -38,12 +38,10 @@ class Item(NamedTuple):
     def members(self, start: int = 0, count: int = 100) -> list["Item"]:
         declared, value = self.type, self.value
         if type(value) is list:
-            element = declared.element if isinstance(declared, ArrayType) else JSON
             page = enumerate(value[start : start + count], start)
-            return [_member(f"[{index}]", element, each) for index, each in page]
-        fields = declared.fields if isinstance(declared, StructType) else {}
+            return [_member(f"[{index}]", declared.member(index), each) for index, each in page]
         entries = islice(value.items(), start, start + count) if type(value) is dict else ()
-        return [_member(key_text(key), fields.get(key, JSON), each) for key, each in entries]
+        return [_member(key_text(key), declared.member(key), each) for key, each in entries]
 
 
 class Register(NamedTuple):
@@ -128,4 +126,4 @@ def _member(name: str, declared: Type, value: Value) -> Item:
     """A json alias may have put anything there."""
     if not fits(value, declared):
         return Item(name, JSON, value)
-    return Item(name, declared, float(value) if declared is DOUBLE else value)
+    return Item(name, declared, checked(value, declared, name))

@@ -27,6 +27,9 @@ class Traps:
             for pc, instruction in enumerate(code.instructions)
             if instruction[0] is op.CALL
         }
+        self.returns |= {
+            Place(number, loop.stop) for number, code in codes for loop in code.map.lambdas
+        }
 
     def arm(self, places: Iterable[Place], stops: Callable[[Place, Frame], bool]) -> None:
         self.disarm()

@@ -8,7 +8,7 @@ from nox.analysis.signatures import signature
 from nox.engine.values import Copier
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value, with_article
-from nox.library.values.casting import described, fits, mismatch
+from nox.library.values.casting import conform, described, fits
 from nox.records import record
 from nox.syntax import tree
 from nox.syntax.diagnostics import closest, shorten
@@ -83,6 +83,6 @@ def _checked_copy(parameter: Variable, original: object, copier: Copier) -> Valu
         return value
     if not fits(value, parameter.type):
         raise mistyped(parameter, f"it is {described(value)}")
-    if cause := mismatch(copier.context, value, parameter.type):
+    if cause := conform(copier.context, value, parameter.type):
         raise mistyped(parameter, cause)
     return value

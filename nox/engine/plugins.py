@@ -2,15 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from nox.analysis.model import Field, Module, Struct
 from nox.engine.values import exported
 from nox.library import STANDARD_LIBRARY
 from nox.library.context import Context
 from nox.library.registry import Group, HostCall, Registry
-from nox.library.types import StructType, Type, Value
-from nox.syntax import tree
-from nox.syntax.diagnostics import Reporter
-from nox.syntax.source import Source
+from nox.library.types import Type, Value
 
 
 class Plugin:
@@ -43,19 +39,6 @@ def group_for(plugin: Plugin, receiver: Type | None) -> Group:
     if receiver is None:
         return plugin._namespace
     return plugin._methods.setdefault(receiver, Group(plugin.name, receiver=receiver))
-
-
-def define_struct(namespace: Group, name: str, struct: StructType) -> None:
-    """Enter a struct whose fields are settled. It has no place in any source."""
-    source = Source(f"<plugin {namespace.name}>", "")
-    module = Module(source.name, tree.File(source), Reporter(source))
-
-    def place(name: str) -> tuple[Module, tree.Identifier, tree.Node]:
-        return module, tree.Identifier(0, 0, name), tree.Node(0, 0)
-
-    members = {key: Field(*place(key), each) for key, each in struct.fields.items()}
-    struct.definition = Struct(*place(name), struct, members)
-    namespace.structs[name] = struct
 
 
 def library_with(plugins: Sequence[Plugin]) -> Registry:

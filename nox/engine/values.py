@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nox.library.context import Context
-from nox.library.types import DOUBLE, INT, JSON, ArrayType, StructType, Type, Value
+from nox.library.types import DOUBLE, INT, JSON, MapType, Type, Value
 from nox.library.values import sizes
 from nox.library.values.numbers import MOST_DIGITS, WideInt, json_integer
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced, too_deep
@@ -55,16 +55,14 @@ class Copier:
         seen: set[int] = set()
         while pending:
             holder, shape, depth = pending.pop()
-            fields = shape.fields if isinstance(shape, StructType) else {}
-            element = shape.element if isinstance(shape, ArrayType) else JSON
             members: Any = enumerate(holder) if type(holder) is list else holder.items()
             for key, value in paced(self.context, members, len(holder)):
-                wanted = fields.get(key, element)
+                wanted = shape.member(key).plain
                 if type(value) is str:
                     self.size += len(value)
                 elif type(value) in _PLAIN:
                     continue
-                elif (copy := _container(value)) is None:
+                elif (copy := _container(value, wanted)) is None:
                     holder[key] = _scalar(value, wanted)
                 elif depth >= DEEPEST_VALUE:
                     raise ValueError(f"it contains itself, or is nested over {DEEPEST_VALUE} deep")
@@ -83,7 +81,7 @@ class Copier:
             raise Trip("max_memory", self._repeated, self._most_repeated)
 
 
-def _container(value: Any) -> Value:
+def _container(value: Any, wanted: Type) -> Value:
     """A shallow copy, or None of what is no container."""
     if isinstance(value, int | float):
         return None
@@ -92,6 +90,9 @@ def _container(value: Any) -> Value:
 
         return {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
+        has_int_keys = isinstance(wanted, MapType) and wanted.key is INT
+        if has_int_keys and all(type(name) is int and name.bit_length() <= 64 for name in value):
+            return {str(name): member for name, member in value.items()}
         if not all(isinstance(name, str) for name in value):
             raise ValueError("it has a key that is not a string")
         return {str.__str__(name): member for name, member in value.items()}

@@ -3,7 +3,8 @@
 The interpreter checks every one, since a struct or an array may also be held as json, or as another
 type after a cast, and be changed through that. Most programs do nothing of the kind. A type is
 *suspect* if a value held as it may not have been built as it. Fields are suspect by name, and
-arrays all together, so that what is written through one view is doubted in every other.
+arrays all together, so that what is written through one view is doubted in every other. What is
+read from a map is always checked, and so is suspect.
 """
 
 from collections import defaultdict
@@ -14,7 +15,7 @@ from nox.bytecode.code import FunctionCode, ProgramCode
 from nox.bytecode.literals import BATCH
 from nox.bytecode.opcodes import CONSTANTS, PRIMITIVES, Operand
 from nox.library.registry import Effect, LibraryFunction
-from nox.library.types import JSON, ArrayType, StructType, Type
+from nox.library.types import JSON, ArrayType, MapType, StructType, Type
 
 
 class Aliasing:
@@ -32,7 +33,7 @@ class Aliasing:
         arrays = [each for each in self._types if isinstance(each, ArrayType)]
         # An array of structs may stand for an array of json, and be given anything.
         if any(each.element is JSON for each in arrays):
-            self._pending += [each for each in arrays if isinstance(each.element, StructType)]
+            self._pending += [each for each in arrays if each.element.held_as is dict]
         main = checked.entry.main
         self._pending += [each.type for each in main.parameters] if main else []
         for code in program.functions:
@@ -46,6 +47,8 @@ class Aliasing:
                 self._suspect_arrays()
             elif isinstance(suspect, StructType):
                 self._suspect_fields(*suspect.fields)
+            elif isinstance(suspect, MapType):  # It may be a struct, and write to any field.
+                self._suspect_all_fields()
 
     def _read(self, code: FunctionCode) -> None:
         for opcode, *operands in code.instructions:
@@ -65,7 +68,7 @@ class Aliasing:
         is_plugin = Effect.HOST in function.effects
         if isinstance(receiver, ArrayType) and not is_plugin:
             return
-        if function.changes_receiver and not is_plugin:
+        if function.changes_receiver and not (is_plugin or isinstance(receiver, MapType)):
             if parameters and parameters[0].name == "key":
                 self._note_write(code, arguments[1])
             else:
@@ -110,8 +113,7 @@ def _with_parts(types: set[Type]) -> set[Type]:
     pending = list(types)
     while pending:
         type_ = pending.pop()
-        parts = set(type_.fields.values()) if isinstance(type_, StructType) else set()
-        parts.update([type_.element] if isinstance(type_, ArrayType) else ())
+        parts = set(type_.parts)
         pending += parts - types
         types |= parts
     return types

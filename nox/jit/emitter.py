@@ -17,7 +17,7 @@ from nox.jit.structure import Scope
 from nox.jit.translation import CONDITIONS, TRANSLATIONS
 from nox.jit.translation.containers import checked
 from nox.jit.writer import INDENT, LEAVE, SCRATCH, Lines, Writer
-from nox.library.types import DOUBLE
+from nox.library.types import DOUBLE, JSON
 from nox.syntax.tokens import INT_MAX, INT_MIN
 
 STATE = ("fuel", "purse", "meter", "shared", "longest", "largest", "remember")
@@ -199,7 +199,9 @@ class _Emitter:
                 charge = [f"if {item} > last_shared:", f"{INDENT}admit_text(meter, {item})"]
                 is_free = isinstance(out.facts.at[loop.test].get(items), Ascii)
                 out.between(*([] if is_free else charge), pc=loop.test, credit=credit)
-            elif wanted[0] is DOUBLE or (out.aliasing.suspects_arrays and wanted[0].held_as):
+            elif wanted[0].plain is DOUBLE or (
+                out.aliasing.suspects_arrays and wanted[0] is not JSON
+            ):
                 # A loop's double may be given an array of ints.
                 check = f"{item} = {checked(out, str(item), wanted[0])}"
                 out.between(check, pc=loop.test, credit=credit)

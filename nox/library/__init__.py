@@ -4,7 +4,6 @@ Nothing here does I/O. A function that needs the outside returns a `HostCall` de
 """
 
 from nox.library.namespaces import (
-    arrays,
     assertions,
     csv,
     date,
@@ -13,7 +12,9 @@ from nox.library.namespaces import (
     file,
     http,
     json,
+    maps,
     math,
+    queries,
     regex,
     scalars,
     strings,
@@ -41,7 +42,8 @@ STANDARD_LIBRARY = Registry(
     ],
     receivers=[
         strings.STRINGS,
-        arrays.ARRAYS,
+        queries.ARRAYS,
+        maps.MAPS,
         scalars.INTS,
         scalars.DOUBLES,
         scalars.BOOLEANS,

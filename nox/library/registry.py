@@ -1,11 +1,32 @@
-"""One declaration of a library function feeds the checker, the machine and the documentation."""
+"""One declaration of a library function feeds the checker, the machine and the documentation.
+
+A signature may use any type: `DOUBLE.nullable`, `STRING.array.keyed_by(STRING)` for a
+`map<string, string[]>`, or a struct from `Group.struct`. A struct and a map are both dicts with
+string keys, and the implementation must give just what it declares: a float for each double.
+
+To take the name of a script's struct, declare `Parameter("Row", TYPE_NAME, wants_struct=True)`, the
+result `CHOSEN.array`, and `takes_type=True`. The name is then no argument of the implementation,
+whose last is the result's `ArrayType`. Its `element` has `fields`, and `defaults` tells which of
+them have one; `values.defaults.fresh` gives a default to put in a value.
+
+To take a lambda, declare a parameter whose type is a `Lambda`.
+"""
 
 from collections.abc import Callable, Iterable
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import Protocol, TypeVar
 
 from nox.library.context import Context
-from nox.library.types import JSON, VOID, ArrayType, StructType, Type, Value, converts
+from nox.library.types import (
+    JSON,
+    VOID,
+    ArrayType,
+    MapType,
+    StructType,
+    Type,
+    Value,
+    converts,
+)
 from nox.records import record
 
 _Implementation = TypeVar("_Implementation", bound=Callable[..., Value])
@@ -32,16 +53,53 @@ class Effect(StrEnum):
     CONCURRENCY = "concurrency"
 
 
+class Gather(Enum):
+    """What the loop of a lambda keeps, which the implementation is given in the lambda's place."""
+
+    RESULTS = auto()  # An array of what it gave.
+    JOINED = auto()  # One array of the elements of the arrays that it gave.
+    KEYS = auto()  # Two arrays: the elements, and what it gave for each.
+    ALL_TRUE = auto()  # An array of the elements for which it gave true.
+    FIRST_TRUE = auto()  # The same, but the loop ends at the first.
+    FIRST_FALSE = auto()
+    TOTAL = auto()  # What it gave last. It takes that before each element, from the first argument.
+
+
+class Lambda(Type):
+    """A parameter that takes a lambda, which is compiled as a loop just before the call.
+
+    The loop goes over the receiver, or over what `source` gives for the arguments before it.
+    """
+
+    def __init__(
+        self,
+        gives: Type,
+        gather: Gather,
+        *,
+        name: str = "x",
+        offers_index: bool = False,
+        source: "LibraryFunction | None" = None,
+    ) -> None:
+        taken = f"(total, {name})" if gather is Gather.TOTAL else name
+        super().__init__(f"{taken} => {gives}")
+        self.gives = gives
+        self.gather = gather
+        self.offers_index = offers_index
+        self.source = source
+
+
 @record
 class Parameter:
     name: str
     type: Type
     default: Value = REQUIRED
     accepts_null: bool = False  # Otherwise null is a NullAccessError, unless the type is json.
+    wants_struct: bool = False  # For a `TYPE_NAME`: it must name a struct.
 
     @property
     def refuses_null(self) -> bool:
-        return not (self.accepts_null or self.type.is_primitive or self.type is JSON)
+        is_open = self.type is JSON or isinstance(self.type, Lambda)
+        return not (self.accepts_null or self.type.plain.is_primitive or is_open)
 
     @property
     def default_text(self) -> str | None:
@@ -79,6 +137,12 @@ class LibraryFunction:
     takes_type: bool
     implementation: Callable[..., Value]
     changes_receiver: bool
+    with_lambda: "LibraryFunction | None" = None  # One of the same name, for a call that has one.
+
+    @property
+    def lambda_position(self) -> int | None:
+        found = (n for n, each in enumerate(self.parameters) if isinstance(each.type, Lambda))
+        return next(found, None)
 
     @property
     def needs_host(self) -> bool:
@@ -110,7 +174,20 @@ class Group:
         self.receiver = receiver
         self.is_added = is_added
         self.functions: dict[str, LibraryFunction] = {}
-        self.structs: dict[str, StructType] = {}  # Only a plugin has any.
+        self.structs: dict[str, StructType] = {}
+        self.for_json: list[str] = []  # The methods of arrays that a json array has too.
+
+    @property
+    def declared(self) -> list[LibraryFunction]:
+        """Every function, those that share a name included."""
+        pairs = ((function, function.with_lambda) for function in self.functions.values())
+        return [each for pair in pairs for each in pair if each]
+
+    def struct(self, name: str, /, **fields: Type) -> StructType:
+        """Declare a struct, which scripts write as `Group.Name`. One that holds its own kind gets
+        that field afterwards: `element.fields["children"] = element.array`."""
+        self.structs[name] = StructType(f"{self.name}.{name}", fields)
+        return self.structs[name]
 
     def declare(
         self,
@@ -124,10 +201,13 @@ class Group:
         takes_type: bool = False,
         changes_receiver: bool = False,
     ) -> Declaration:
-        """Declare the decorated function. Its docstring is its documentation."""
+        """Declare the decorated function. Its docstring is its documentation.
+
+        A name may be declared a second time, with a lambda among its parameters.
+        """
 
         def register(implementation: _Implementation) -> _Implementation:
-            self.functions[name] = LibraryFunction(
+            function = LibraryFunction(
                 self,
                 name,
                 parameters,
@@ -140,6 +220,10 @@ class Group:
                 implementation,
                 changes_receiver or (self.receiver is not None and result is VOID),
             )
+            if name in self.functions and function.lambda_position is not None:
+                self.functions[name].with_lambda = function
+            else:
+                self.functions[name] = function
             return implementation
 
         return register
@@ -160,12 +244,17 @@ class Registry:
     def methods(self, receiver: Type) -> dict[str, LibraryFunction]:
         if isinstance(receiver, ArrayType):
             name = "array"
+        elif isinstance(receiver, MapType):
+            name = "map"
         else:
-            name = "json" if isinstance(receiver, StructType) else receiver.name
+            name = "json" if isinstance(receiver, StructType) else receiver.plain.name
         methods = self.receivers[name].functions if name in self.receivers else {}
+        if receiver is JSON:
+            of_arrays = self.receivers["array"]
+            methods = methods | {name: of_arrays.functions[name] for name in of_arrays.for_json}
         for group in self.extensions:
             wanted = group.receiver or VOID
-            if receiver is wanted or (not wanted.is_primitive and converts(receiver, wanted)):
+            if receiver.plain is wanted or (not wanted.is_primitive and converts(receiver, wanted)):
                 originals = {name: each for name, each in methods.items() if not each.is_added}
                 methods = methods | group.functions | originals
         return methods

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from nox.syntax.diagnostics import shorten
@@ -18,13 +19,30 @@ class Type:
         self.name = name
         self.held_as = held_as  # The Python class of its values, where there is just one.
         self.is_primitive = held_as in (int, float, bool)
-        self._derived: dict[str, ArrayType] = {}
+        self.depth = 0  # How many arrays and maps lie around its innermost type.
+        self._arrays: dict[None, ArrayType] = {}
+        self._maps: dict[Type, MapType] = {}
+        self.nullable: Type = NullableType(self) if self.is_primitive else self  # With null too.
+        self.plain: Type = self  # `int` for `int?`.
 
     @property
     def array(self) -> ArrayType:
         """The type of an array of these."""
         # `setdefault` is atomic, so threads that compile at once agree on the one array type.
-        return self._derived.get("[]") or self._derived.setdefault("[]", ArrayType(self))
+        return self._arrays.get(None) or self._arrays.setdefault(None, ArrayType(self))
+
+    def keyed_by(self, key: Type) -> MapType:
+        """The type of a map of these: `INT.keyed_by(STRING)` is `map<string, int>`."""
+        return self._maps.get(key) or self._maps.setdefault(key, MapType(key, self))
+
+    @property
+    def parts(self) -> Iterable[Type]:
+        """The types of what its values hold."""
+        return ()
+
+    def member(self, key: str | int) -> Type:
+        """The type of what a value holds under a key or an index. What is not declared is json."""
+        return JSON
 
     def __str__(self) -> str:
         return self.name
@@ -37,13 +55,64 @@ class ArrayType(Type):
     def __init__(self, element: Type) -> None:
         super().__init__(f"{shorten(element.name)}[]", list)
         self.element = element
+        self.depth = element.depth + 1
+
+    @property
+    def parts(self) -> Iterable[Type]:
+        return (self.element,)
+
+    def member(self, key: str | int) -> Type:
+        return self.element
+
+
+class NullableType(Type):
+    """`int?`, `double?` or `boolean?`. Its values are kept among the references."""
+
+    def __init__(self, primitive: Type) -> None:
+        super().__init__(f"{primitive}?")
+        self.plain = primitive
 
 
 class StructType(Type):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, fields: dict[str, Type] | None = None) -> None:
         super().__init__(name, dict)
-        self.fields: dict[str, Type] = {}
+        self.fields = fields or {}
+        # As they are written, and shared by every run: `defaults.fresh` gives one for use.
+        self.defaults: dict[str, Value] = {}
         self.definition: object = None  # The checker's note of where it is declared.
+
+    @property
+    def required(self) -> Iterable[str]:
+        """The fields that have no default."""
+        return (name for name in self.fields if name not in self.defaults)
+
+    @property
+    def parts(self) -> Iterable[Type]:
+        return self.fields.values()
+
+    def member(self, key: str | int) -> Type:
+        return self.fields.get(str(key), JSON)
+
+
+class MapType(Type):
+    """Its values are json objects, so an int key is kept as its decimal text.
+
+    Python's hash of a text is salted and that of an int is not, so no keys can be made to collide.
+    """
+
+    def __init__(self, key: Type, value: Type) -> None:
+        super().__init__(f"map<{key}, {shorten(value.name)}>", dict)
+        self.key = key
+        self.value = value
+        self.depth = value.depth + 1
+        self.entry = StructType(f"entry{self.name[3:]}", {"key": key, "value": value})
+
+    @property
+    def parts(self) -> Iterable[Type]:
+        return (self.value,)
+
+    def member(self, key: str | int) -> Type:
+        return self.value
 
 
 INT = Type("int", int)
@@ -58,6 +127,16 @@ UNKNOWN = Type("?")  # Of an expression whose mistake has been reported. It fits
 # Stand-ins in the signatures of library functions, settled at each call.
 ELEMENT = Type("T")  # The receiver's element type.
 CHOSEN = Type("T")  # The type that the call names, or else that of its default.
+KEY = Type("K")  # The receiver's key type, or that of the keys which a lambda gives.
+VALUE = Type("V")  # The type of the receiver's values, if it is a map.
+FALLBACK = Type("V")  # The same, but nullable if the call's default may be null.
+GIVEN = Type("R")  # What a lambda gives.
+NUMBER = Type("N")  # The same, or with no lambda the element type. It is int, double or json.
+SCALAR = Type("S")  # Likewise, and may also be string or boolean.
+SORT_KEY = Type("key")  # What a lambda gives to order by: a scalar or an array of them.
+TOTAL = Type("A")  # The type of the first argument, from which a lambda goes on.
+MAYBE_ELEMENT = Type("T?")
+ANY_MAP = VALUE.keyed_by(KEY)
 TYPE_NAME = Type("type")  # A parameter that is given a type's name, not a value.
 
 BY_KEYWORD = {type_.name: type_ for type_ in (INT, DOUBLE, BOOLEAN, STRING, JSON, VOID)}
@@ -70,7 +149,7 @@ def is_nullable(type_: Type) -> bool:
 
 
 def converts(source: Type, target: Type) -> bool:
-    """Whether a `source` may stand where a `target` is expected."""
+    """Whether a `source` is as good as a `target`. See also `is_accepted`."""
     if source is target or source is UNKNOWN or target is UNKNOWN:
         return True
     if source is NULL:
@@ -78,12 +157,33 @@ def converts(source: Type, target: Type) -> bool:
     if target is DOUBLE:
         return source is INT
     if target is JSON:
-        return isinstance(source, ArrayType | StructType)
+        return isinstance(source, ArrayType | StructType | MapType)
     while isinstance(source, ArrayType) and isinstance(target, ArrayType):
         source, target = source.element, target.element
-        if target is JSON and isinstance(source, StructType):
+        if target is JSON and isinstance(source, StructType | MapType):
             return True
     return False
+
+
+def is_accepted(source: Type, target: Type) -> bool:
+    """Whether a `source` may stand where a `target` is expected, if need be by boxing a scalar or
+    by checking that it is not null."""
+    if source.plain in SCALARS and (target is JSON or converts(source.plain, target.plain)):
+        return True
+    return converts(source, target)
+
+
+def needs_conversion(source: Type, target: Type) -> bool:
+    """Whether accepting a `source` takes work: an int is widened, or null is ruled out."""
+    is_widened = source.plain is INT and target.plain is DOUBLE
+    return is_widened or (target.is_primitive and isinstance(source, NullableType))
+
+
+def innermost(type_: Type) -> Type:
+    """What is left without the arrays and maps around it."""
+    while isinstance(type_, ArrayType | MapType):
+        type_ = type_.member(0)
+    return type_
 
 
 def initial_value(type_: Type) -> Value:

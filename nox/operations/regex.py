@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from nox.engine.execution import Execution
 from nox.library.algorithms import utf8
-from nox.library.algorithms.regex import Harvest, Search, make_room_for_scratch
+from nox.library.algorithms.regex import Harvest, Replacement, Search, make_room_for_scratch
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 from nox.operations.budget import Budget
@@ -27,7 +27,7 @@ _WORKER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve
 
 
 def _search(
-    _: Gate, budget: Budget, action: str, pattern: str, replacement: str, text: str
+    _: Gate, budget: Budget, action: str, pattern: str, replacement: Replacement, text: str
 ) -> Task[Value]:
     if budget.engine.is_isolated:  # It can be ended where it is.
         return (yield from budget.ask(Execution.search))
@@ -59,7 +59,9 @@ def _search(
     return (yield from budget.metered(harvest.finish))
 
 
-def _ask_worker(query: tuple[str, str, str], text: str, job: Job) -> Generator[Any, None, None]:
+def _ask_worker(
+    query: tuple[str, str, Replacement], text: str, job: Job
+) -> Generator[Any, None, None]:
     """First the pattern's groups and scratch, and then, if it is still wanted, each batch."""
     command = [sys.executable or "", "-I", "-c", _WORKER, *map(os.path.abspath, sys.path)]
     pipe = subprocess.PIPE

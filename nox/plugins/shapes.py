@@ -7,7 +7,6 @@ import typing
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from nox.engine.plugins import define_struct
 from nox.library.registry import Group
 from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, STRING, StructType, Type, Value
 from nox.library.values.casting import described, fits
@@ -67,9 +66,9 @@ class Shapes:
 
     def _optional(self, annotation: object, others: list[object]) -> Shape:
         shape = self.of(others[0])
-        if len(others) > 1 or shape.type.is_primitive:
+        if len(others) > 1:
             raise TypeError(f"is annotated `{annotation}`, which no Nox type can be; use `Any`")
-        return Shape(shape.type, shape.build, is_optional=True)
+        return Shape(shape.type.nullable, shape.build, is_optional=True)
 
     def _struct(self, cls: type) -> Shape:
         name = cls.__name__
@@ -90,7 +89,7 @@ class Shapes:
             del self._structs[cls]
             raise TypeError(f"uses the class `{name}`, with a field that {problem}") from None
         struct.fields = {key: each.type for key, each in fields.items()}
-        define_struct(self._namespace, name, struct)
+        self._namespace.structs[name] = struct
         return shape
 
 

@@ -10,7 +10,7 @@ from nox.syntax.decoding import marked_encoding
 # These are no characters, so they can only stand for bytes that were not text.
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _MANY_LINES = 20
-_JOINERS = ("+", "-", "*", "&&", "||", "|", ".", "?", ":")
+_JOINERS = ("+", "-", "*", "&&", "||", "|", ".", "?.", "?", "??", ":")
 
 
 class Unreadable(Exception):

@@ -6,13 +6,14 @@ import os
 from collections.abc import Iterator
 
 from nox.analysis.model import Alias, Definition, Variable
-from nox.analysis.snippets import LAST_VALUE
+from nox.analysis.snippets import LAST_VALUE, Names
 from nox.engine.session.workbench import Workbench
 from nox.engine.values import unmetered
-from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value
+from nox.library.types import DOUBLE, JSON, ArrayType, MapType, StructType, Type, Value
 from nox.library.values.casting import fits, mismatch
 from nox.library.values.numbers import WideInt, double_text
 from nox.syntax import tree
+from nox.syntax.tokens import VAR
 
 _MARK = "// Saved by `nox repl`."
 _LONGEST_VALUE = 1 << 20
@@ -41,14 +42,13 @@ def as_script(workbench: Workbench, folder: str) -> tuple[str, list[str]]:
     for variable in names.globals.values():
         if variable.name == LAST_VALUE:
             continue
+        written = _written_type(variable, names)
         try:
-            value = _expression(workbench.image.value(variable), variable)
+            value = _expression(workbench.image.value(variable), variable, written)
         except _Unwritable as problem:
             losses.append(f"`{variable.name}` is saved as null, because it {problem}.")
             value = "null"
-        variables.append(
-            f"{_comment(variable)}{_written_type(variable)} {variable.name} = {value};"
-        )
+        variables.append(f"{_comment(variable)}{written} {variable.name} = {value};")
     sections = [
         _MARK,
         "\n".join(_import(alias, folder) for alias in names.aliases.values()),
@@ -74,23 +74,39 @@ def _comment(definition: Definition) -> str:
     return "".join(f"// {line}".rstrip() + "\n" for line in definition.documentation.splitlines())
 
 
-def _written_type(variable: Variable) -> str:
+def _written_type(variable: Variable, names: Names) -> str:
     node = variable.declaration
     assert isinstance(node, tree.Declaration)
-    return variable.module.file.source.text[node.type.start : node.type.end]
+    written = variable.module.file.source.text[node.type.start : node.type.end]
+    return _spelled(variable.type, names) if written == VAR else written
 
 
-def _expression(value: Value, variable: Variable) -> str:
+def _spelled(type_: Type, names: Names) -> str:
+    """A struct that has no name in the session becomes json."""
+    if isinstance(type_, ArrayType):
+        return f"{_spelled(type_.element, names)}[]"
+    if isinstance(type_, MapType):
+        return f"map<{type_.key}, {_spelled(type_.value, names)}>"
+    if not isinstance(type_, StructType) or "." in type_.name.partition("<")[0]:
+        return type_.name
+    tables = {
+        f"{name}.": each.target.structs for name, each in names.aliases.items() if each.target
+    }
+    for prefix, structs in ({"": names.structs} | tables).items():
+        if type_.name in structs and structs[type_.name].type is type_:
+            return prefix + type_.name
+    return JSON.name
+
+
+def _expression(value: Value, variable: Variable, written: str) -> str:
     try:
         return _joined(_literal(value, variable.type, 0))
     except _Inexact:
         # An object literal holds any json, and a member of it is json whatever its kind.
         held = f"({{ value: {_joined(_literal(value, None, 1))} }}).value"
-    if variable.type is JSON:
-        return held
     if mismatch(unmetered(), value, variable.type):
         raise _Unwritable("has been changed, through json, to something of another type")
-    return f"{held} as {_written_type(variable)}"
+    return f"{held} as {written}"
 
 
 def _joined(pieces: Iterator[str]) -> str:
@@ -107,28 +123,26 @@ def _literal(value: Value, type_: Type | None, depth: int) -> Iterator[str]:
     if depth > _DEEPEST_VALUE:
         raise _Unwritable("is cyclic, or nested too deeply")
     is_container = type(value) in (list, dict)
-    if type_ is JSON and not is_container and value is not None:
-        raise _Inexact
     if type_ is not None and not fits(value, type_):
         raise _Inexact
     if not is_container:
-        yield _scalar(float(value) if type_ is DOUBLE else value)
+        yield _scalar(
+            float(value) if value is not None and type_ and type_.plain is DOUBLE else value
+        )
     elif type(value) is list:
-        element = type_.element if isinstance(type_, ArrayType) else None
         yield "["
         for position, member in enumerate(value):
             yield ", " * bool(position)
-            yield from _literal(member, element, depth + 1)
+            yield from _literal(member, type_ and type_.member(position), depth + 1)
         yield "]"
     else:
-        fields = type_.fields if isinstance(type_, StructType) else {}
-        if fields and fields.keys() != value.keys():
+        if isinstance(type_, StructType) and type_.fields.keys() != value.keys():
             raise _Inexact
         yield "{"
         for position, (key, member) in enumerate(value.items()):
             is_name = key.isascii() and key.isidentifier()
             yield f"{',' * bool(position)} {key if is_name else _string(key)}: "
-            yield from _literal(member, fields.get(key), depth + 1)
+            yield from _literal(member, type_ and type_.member(key), depth + 1)
         yield " }" if value else "}"
 
 

@@ -5,9 +5,7 @@ SYNONYMS = {"===": "==", "!==": "!=", "and": "&&", "or": "||", "is": "=="}
 
 OPERATORS = {
     "**": "Write `Math.pow(base, exponent)`.",
-    "??": "Write `a != null ? a : b`.",
-    "?.": "Test for null first: `a != null ? a.b : fallback`.",
-    **{f"{sign}=": f"Write `a = a {sign} b`." for sign in ("&", "|", "^", "<<", ">>", ">>>")},
+    **{f"{sign}=": f"Write `a = a {sign} b`." for sign in ("??", "&", "|", "^", "<<", ">>", ">>>")},
 }
 
 FUNCTION_WORDS = frozenset({"function", "def", "fn", "func", "fun"})
@@ -25,7 +23,8 @@ TYPES = {
         "boolean": "bool Boolean Bool",
         "double": "float Float Double number Number float64 f64",
         "int": "long Long Int Integer short byte int64 i32 i64",
-        "json": "any Any object Object dict Map HashMap JSON Json",
+        "json": "any Any object Object JSON Json",
+        "map<string, json>": "dict Map HashMap Dictionary",
         "json[]": "list List Array ArrayList",
     }.items()
     for foreign in words.split()
@@ -35,10 +34,11 @@ FUNCTION_ADVICE = "Start with the return type, or `void`: `int add(int a, int b)
 TYPE_ADVICE = "Declare the fields as `type Point { int x; int y; }`, and functions outside it."
 ENUM_ADVICE = "Use strings, or globals such as `int RED = 0;`."
 METHOD_ADVICE = "Declare `int sum(Point p) { … }` after the type; `p.sum()` then calls it."
-FOREACH_ADVICE = "Write `foreach (string item in items) { … }`, with the type of the elements."
+FOREACH_ADVICE = "Write `foreach (var item in items) { … }`."
 COUNTING_ADVICE = "To count, write `for (int i = 0; i < n; i++) { … }`."
-LOOPS_ADVICE = "Write `for (int i = 0; i < n; i++) { … }` or `foreach (int x in items) { … }`."
-LAMBDA_ADVICE = "Declare a named function at the top level, and loop with `foreach`."
+LOOPS_ADVICE = "Write `for (int i = 0; i < n; i++) { … }` or `foreach (var x in items) { … }`."
+LAMBDA_ADVICE = "Write a lambda, as in `items.map(x => x * 2)`, or declare a named function."
+GENERICS_ADVICE = "A list is an array, as in `int[]`, and a map is `map<string, int>`."
 MEMBERSHIP_ADVICE = "Write `items.contains(x)`, `text.contains(part)` or `object.has(key)`."
 NO_LABELS = "To leave several loops at once, put them in a function and `return`."
 NEW_ADVICE = "Write the value itself: `{ x: 1 }` for a struct or json, `[]` for an array."

@@ -38,10 +38,14 @@ def highlight(text: str) -> Iterator[tuple[Role, str]]:
     position, previous = 0, ""
     for token, following in pairwise(scan(Reporter(Source("", text)))):
         piece, role = text[token.start : token.end], _ROLES.get(token.kind, Role.PLAIN)
-        is_name = token.kind == tokens.NAME or (token.kind in tokens.KEYWORDS and previous == ".")
+        is_name = token.kind == tokens.NAME or (
+            token.kind in tokens.KEYWORDS and previous in (".", "?.")
+        )
         if is_name:
             is_call = following.kind == "("
             role = Role.FUNCTION if is_call else Role.TYPE if piece[0].isupper() else Role.PLAIN
+            if previous not in (".", "?.") and tokens.is_type_word(token, following):
+                role = Role.TYPE
         elif token.kind == tokens.INVALID:
             role = next((each for mark, each in _UNCLOSED.items() if piece.startswith(mark)), role)
         if role is not Role.PLAIN:

@@ -6,6 +6,8 @@ A tree is only as deep as its source is nested, except along `Chained.head`: wal
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from nox.records import record
 from nox.syntax.source import Source
 from nox.syntax.tokens import Token
@@ -24,12 +26,13 @@ class Identifier(Node):
 
 @record
 class TypeName(Node):
-    """`int`, `shapes.Square[][]` or `string?`."""
+    """`int`, `shapes.Square[][]`, `double?` or `map<string, int>`."""
 
     namespace: Identifier | None
     name: Identifier
     dimensions: int = 0
     is_marked_nullable: bool = False  # Whether a `?` follows the name itself.
+    arguments: Sequence[TypeName] = ()  # Of a map: the types of its keys and its values.
 
 
 class Expression(Node):
@@ -97,6 +100,19 @@ class Call(Expression):
 
 
 @record
+class LambdaParameter(Node):
+    type: TypeName | None
+    name: Identifier
+
+
+@record
+class Lambda(Expression):
+    parameters: list[LambdaParameter]
+    pivot: int  # The offset of the arrow.
+    body: Expression | Block
+
+
+@record
 class Chained(Expression):
     """An expression that continues the one to its left."""
 
@@ -136,6 +152,14 @@ class Cast(Chained):
 @record
 class Increment(Chained):
     operator: str
+
+
+class NullTest(Chained):
+    """The `?` of `a?.b.c`. If its head is null, the links up to the next `Rejoin` are skipped."""
+
+
+class Rejoin(Chained):
+    """Ends a run of members, indexes and calls that has a `NullTest`. It has no text."""
 
 
 class Statement(Node):
@@ -250,6 +274,7 @@ class Import(Node):
 class Field(Node):
     type: TypeName
     name: Identifier
+    default: Expression | None = None
 
 
 @record

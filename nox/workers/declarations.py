@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from nox.engine.json_text import as_json_text, from_json_text
-from nox.engine.plugins import Forward, Plugin, define_struct, group_for, groups_of
+from nox.engine.plugins import Forward, Plugin, group_for, groups_of
 from nox.library.registry import REQUIRED, Effect, LibraryFunction, Parameter
 from nox.library.types import BY_KEYWORD, ArrayType, StructType, Type
 
@@ -61,11 +61,15 @@ def _stand_in(name: str, structs: dict[str, dict[str, Any]], functions: list[Any
     own = {f"{name}.{each}": StructType(f"{name}.{each}") for each in structs}
 
     def read(spelt: Any) -> Type:
-        return read(spelt[0]).array if type(spelt) is list else own.get(spelt) or BY_KEYWORD[spelt]
+        if type(spelt) is list:
+            return read(spelt[0]).array
+        return (
+            read(spelt[:-1]).nullable if spelt[-1] == "?" else own.get(spelt) or BY_KEYWORD[spelt]
+        )
 
     for (short_name, fields), struct in zip(structs.items(), own.values(), strict=True):
         struct.fields = {key: read(each) for key, each in fields.items()}
-        define_struct(group_for(plugin, None), short_name, struct)
+        group_for(plugin, None).structs[short_name] = struct
     for label, receiver, result, function, parameters, effects, capabilities in functions:
         group_for(plugin, receiver and read(receiver)).declare(
             read(result),

@@ -1,13 +1,16 @@
-"""What the editor draws around the text: colours, parameter names, and links above `main`."""
+"""What the editor draws around the text: colours, names and types, and links above `main`."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from lsprotocol import types
 
 from nox.analysis.descriptions import kind_of
 from nox.analysis.effects import library_uses
-from nox.analysis.model import Definition, Function, ResolvedCall
+from nox.analysis.model import Definition, Function, Module, ResolvedCall
+from nox.library.registry import Lambda
+from nox.library.types import UNKNOWN
 from nox.syntax import tokens, tree
 from nox.syntax.diagnostics import Reporter
 from nox.syntax.lexer import scan
@@ -50,7 +53,7 @@ def semantic_tokens(
 
 def _classified(document: Document, has_grammar: bool) -> Iterator[tuple[int, int, str, int]]:
     names = {name.start: name for name in document.module.symbols if name.end > name.start}
-    for token in scan(Reporter(document.file.source)):
+    for token, following in pairwise(scan(Reporter(document.file.source))):
         if name := names.get(token.start):
             symbol = document.module.symbols[name]
             kind, modifiers = kind_of(symbol), _LIBRARY
@@ -59,34 +62,46 @@ def _classified(document: Document, has_grammar: bool) -> Iterator[tuple[int, in
             yield token.start, token.end, _BY_KIND.get(kind, kind), modifiers
         elif token.kind in _BY_TOKEN and not has_grammar:
             yield token.start, token.end, _BY_TOKEN[token.kind], 0
+        elif tokens.is_type_word(token, following) and not has_grammar:
+            yield token.start, token.end, "type", 0
 
 
 def inlay_hints(workspace: Workspace, params: types.InlayHintParams) -> list[types.InlayHint]:
     document = workspace.document(params.text_document)
     start, end = map(document.positions.offset, (params.range.start, params.range.end))
     named = (pair for call in document.module.calls.values() for pair in _named_arguments(call))
+    kinds = types.InlayHintKind
+    hints = [(each.start, f"{name}:", kinds.Parameter) for name, each in named]
+    hints += [(at, f": {type_}", kinds.Type) for at, type_ in _inferred_types(document.module)]
     return [
         types.InlayHint(
-            document.positions.position(argument.start),
-            f"{name}:",
-            types.InlayHintKind.Parameter,
-            padding_right=True,
+            document.positions.position(at), label, kind, padding_right=kind is kinds.Parameter
         )
-        for name, argument in sorted(named, key=lambda pair: pair[1].start)
-        if start <= argument.start <= end and not isinstance(argument, tree.Invalid)
+        for at, label, kind in sorted(hints)
+        if start <= at <= end
     ]
+
+
+def _inferred_types(module: Module) -> Iterator[tuple[int, object]]:
+    """After the name of each `var`."""
+    for variable in (*module.globals.values(), *module.locals):
+        written = getattr(variable.declaration, "type", None)
+        is_var = written and written.name.text == tokens.VAR and written.name not in module.symbols
+        if is_var and variable.type is not UNKNOWN:
+            yield variable.identifier.end, variable.type
 
 
 def _named_arguments(call: ResolvedCall) -> Iterator[tuple[str, tree.Expression]]:
     """Not where the name says nothing: a library function's only one, or an argument so called."""
-    names = [each.name for each in call.target.parameters]
+    names = [each.name * (not isinstance(each.type, Lambda)) for each in call.target.parameters]
     if isinstance(call.target, Function):
         names = names[call.has_receiver :]
     elif len(names) < 2:
         return
     for name, argument in zip(names, call.node.arguments, strict=False):
         last = argument.name if isinstance(argument, tree.Member) else argument
-        if len(name) > 1 and getattr(last, "text", "").lower() != name.lower():
+        is_written = argument.end > argument.start and not isinstance(argument, tree.Invalid)
+        if is_written and len(name) > 1 and getattr(last, "text", "").lower() != name.lower():
             yield name, argument
 
 

@@ -7,7 +7,17 @@ from lsprotocol import types
 
 from nox.analysis import problems
 from nox.analysis.effects import library_uses
-from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, STRING, ArrayType, StructType, Type
+from nox.library.types import (
+    BOOLEAN,
+    DOUBLE,
+    INT,
+    JSON,
+    STRING,
+    ArrayType,
+    MapType,
+    StructType,
+    Type,
+)
 from nox.syntax import tree
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.formatter import Unformattable, formatted
@@ -104,12 +114,14 @@ def _missing_fields(document: Document, span: Span) -> Iterator[_Fix]:
         is_there = (node.start, node.end) == span
         if is_there and isinstance(node, tree.ObjectLiteral) and isinstance(type_, StructType):
             given = {entry.key.text for entry in node.entries}
-            fields = type_.fields.items()
-            added = [f"{name}: {_empty(each)}" for name, each in fields if name not in given]
+            missing = (name for name in type_.required if name not in given)
+            added = [f"{name}: {_empty(type_.fields[name])}" for name in missing]
             end = node.entries[-1].end if node.entries else node.start + 1
             text = "".join(f", {each}" for each in added) if given else f" {', '.join(added)} "
             yield _Fix("Add the missing fields", Span(end, end), text)
 
 
 def _empty(type_: Type) -> str:
-    return "[]" if isinstance(type_, ArrayType) else _EMPTY_VALUES.get(type_, "null")
+    if isinstance(type_, ArrayType | MapType):
+        return "[]" if isinstance(type_, ArrayType) else "{}"
+    return _EMPTY_VALUES.get(type_, "null")

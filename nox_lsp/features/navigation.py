@@ -6,7 +6,7 @@ from typing import TypeAlias
 from lsprotocol import types
 
 from nox.analysis.model import Alias, Definition, Module, Symbol, Variable
-from nox.library.types import ArrayType, Type
+from nox.library.types import Type, innermost
 from nox.syntax import tree
 from nox.syntax.source import Span
 from nox.syntax.walking import declarations, walk
@@ -44,9 +44,7 @@ def type_definition(
     document, symbol = symbol_at(workspace, params)
     found: Type | None = getattr(symbol, "type", None) or getattr(symbol, "result", None)
     found = found or document.module.type_at(document.positions.offset(params.position))
-    while isinstance(found, ArrayType):
-        found = found.element
-    struct = getattr(found, "definition", None)
+    struct = getattr(found and innermost(found), "definition", None)
     return workspace.place_of(struct) if isinstance(struct, Definition) else None
 
 

@@ -117,3 +117,31 @@ def test_the_parameter_being_written(body, active, ending):
 def test_no_call(body):
     marked = in_main(body)
     assert call_at(marked.replace("|", ""), marked.index("|"), check) is None
+
+
+@pytest.mark.parametrize("ending", ["\n}" + AFTER, "\n    yield 1;\n}", ""])
+@pytest.mark.parametrize(
+    ("body", "wanted", "unwanted"),
+    [
+        ("[p].map(q => |", "q p total", "if"),
+        ("[p].map(q => q.|", "x next norm", "upper"),
+        ("[p].filter(q => q.x > 0).sortedBy(r => [r.x, r.|", "y", "upper"),
+        ("[p].map((q, i) => { var n = i; |", "n i q return", "x"),
+        ("[p].map(q => { if (true) { return q?.next.|", "x", "upper"),
+        ("[path].flatMap(s => s.lines().map(line => line.|", "upper", "x"),
+        ("[p].reduce(0.5, (sum, q) => sum.|", "toFixed", "x"),
+        ("Regex.replace(path, path, groups => groups[0].|", "upper", "push"),
+        ("[p].map(q => q); |", "p var map", "q"),
+        ("[p].groupBy(q => q.x).|", "entries getOrPut", "push getInt"),
+        ("[p].groupBy(q => q.x).entries()[0].|", "key value", "x"),
+        ("Json.parse(path).|", "filter sum getInt", "pop"),
+        ("p.|", "getInt", "filter"),
+        ("p?.x.|", "abs", "x"),
+        ("map<string, |", "Point int", "total"),
+        ("Point[] all = [1].map(n => ({ x: n, |", "y next", "x total"),
+    ],
+)
+def test_in_and_after_a_lambda(body, wanted, unwanted, ending):
+    found = set(names(in_main(body, ending)))
+
+    assert (set(wanted.split()) - found, set(unwanted.split()) & found) == (set(), set())

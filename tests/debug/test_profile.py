@@ -32,3 +32,9 @@ def test_it_shows_where_a_budget_went_that_ran_out(cli, write):
     outcome = cli("run", "--profile", write("job.nox", SOURCE), "--n", 10**9)
     assert outcome.code == 1
     assert rows(outcome.err)[:2] == [("busy", 499_998), ("main", 2)]
+
+
+def test_a_lambda_is_counted_on_its_own_lines(cli, write):
+    source = "main() {\n    return [1, 2, 3, 4].sum(x => {\n        return x * x * x;\n    });\n}"
+    _, lines = map(rows, cli("run", "--profile", write("job.nox", source)).err.split("\n\n"))
+    assert dict(lines)["job.nox:3"] == 8

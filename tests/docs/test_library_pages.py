@@ -40,11 +40,7 @@ def row(function):
 def section(group):
     summary = ("⊕ " * group.is_added + group.documentation).strip()
     heading = f"\n## {title(group)}\n\n" + (fill(summary, 100) + "\n\n") * bool(summary)
-    return (
-        heading
-        + "| Function | Meaning |\n|---|---|\n"
-        + "".join(map(row, group.functions.values()))
-    )
+    return heading + "| Function | Meaning |\n|---|---|\n" + "".join(map(row, group.declared))
 
 
 def test_snapshot_of_the_reference_page():
@@ -60,8 +56,7 @@ def test_snapshot_of_the_primers_list():
     path = ROOT / "nox/primer.md"
     prose, _ = path.read_text(encoding="utf-8").split(LIST_HEADING)
     lines = (
-        f"- {title(group)}: `{'; '.join(map(signature, group.functions.values()))}`\n"
-        for group in GROUPS
+        f"- {title(group)}: `{'; '.join(map(signature, group.declared))}`\n" for group in GROUPS
     )
 
     assert_matches(path, f"{prose}{LIST_HEADING}\n{''.join(lines)}")

@@ -9,6 +9,8 @@ EDGES = [*map(str, EDGES), *(f"(-{each})" for each in EDGES), "(-922337203685477
 TEXTS = ['""', '"a"', '"n"', '"x y,z"', '"é"', '"😀ß"', '"12"', f'"{"long " * 60}"']
 
 # In a form, `<type>` is any expression of that type, and `<=type>` something assignable.
+# `<a,b=>c>` is a lambda from an `a` and a `b` to a `c`.
+SPELLED = {"Counts": "map<string, int>", "Groups": "map<int, Node[]>"}
 LEAVES = {
     "int": INTS * 3 + EDGES,
     "double": ["0.0", "(-0.0)", "0.5", "2.0", "(-3.25)", "1e300", "4.0e18"],
@@ -20,6 +22,10 @@ LEAVES = {
     "Node": ["node(2)"],
     "Node[]": ["nodes()"],
     "json": ["object()", 'Json.parse("[1, 2.5, null]")'],
+    "int?": ["maybe(0)", "maybe(1)", "maybe(2)"],
+    "double?": ["reals().find(r => r < 0)", "reals().find(r => r > 9)"],
+    "Counts": ['"a n a".split(" ").countBy(s => s)'],
+    "Groups": ["nodes().groupBy(each => each.n)"],
 }
 FORMS = {
     "int": [
@@ -31,6 +37,11 @@ FORMS = {
         *["<int[]>.length()", "<string>.length()", "<int[]>[<index>]", "<Node>.n", "<int[]>.pop()"],
         *["<string>.indexOf(<string>)", "<json>.getInt(<key>, <int>)", "<json>.size()"],
         *["<string>.toInt(<int>)", "(<json>.n as int)"],
+        *["(<int?> ?? <int>)", "(<int?> + 1)", "(<Node>?.next?.n ?? <int>)", "<Node>.spare"],
+        *["<Counts>[<key>]", "<Counts>.get(<key>, <int>)", "<Counts>.getOrPut(<key>, <int>)"],
+        *["<int[]>.sum(<int=>int>)", "<Node[]>.count(<Node=>boolean>)", "<int[]>.max()"],
+        *["<int[]>.reduce(<int>, <int,int=>int>)", "<json>.count(<json=>boolean>)"],
+        *["(<json>.n as int ?? <int>)", "<Groups>.size()"],
     ],
     "double": [
         *[f"(<double> {sign} <double>)" for sign in "+-*/%"],
@@ -44,6 +55,7 @@ FORMS = {
         *[f"Math.{name}(<double>)" for name in ("sqrt", "abs", "sin", "log", "exp")],
         *[f"Math.{name}(<double>, <double>)" for name in ("min", "max", "pow")],
         *["<json>.getDouble(<key>, <double>)", "Math.random()"],
+        *["(<double?> ?? <double>)", "<double[]>.sum()", "<Node[]>.mean(<Node=>double>)"],
     ],
     "boolean": [
         *[
@@ -56,6 +68,8 @@ FORMS = {
         *["(<int[]> == <int[]>)", "(<json>.n == <int>)", '(<json>.s == "a")', "<json>.has(<key>)"],
         *[f"<string>.{name}(<string>)" for name in ("contains", "startsWith", "endsWith")],
         "<json>.getBool(<key>, <boolean>)",
+        *["<int[]>.any(<int=>boolean>)", "<double[]>.all(<double,int=>boolean>)"],
+        *["(<int?> == <double?>)", "(<int?> != null)", "<Counts>.has(<key>)", "(<int?> < 3)"],
     ],
     "string": [
         *["(<string> + <string>)", "`${<int>}:${<string>}`", "`${<double>}${<boolean>}`"],
@@ -64,12 +78,25 @@ FORMS = {
         *["<string>.substring(<index>)", "<string>.substring(<index>, <index>)"],
         *["<string[]>[<index>]", "<json>.getString(<key>, <string>)", "<Node>.next.s"],
         "Json.stringify(<json>, false)",
+        *["(<Node>?.s ?? <string>)", "`${<int?>}${<double?>}`", "<Node[]>.min(<Node=>string>)"],
+        'Regex.replace("[a-y]", <string>, <string[]=>string>)',
     ],
-    "int[]": ["<Node>.items", "<int[]>.slice(0, <index>)"],
-    "double[]": ["<double[]>.slice(0)"],
-    "string[]": ["<string>.split(<string>)", "<json>.keys()"],
-    "Node": ["<Node>.next", "<Node[]>[<index>]", "node(<int> % 3)"],
-    "Node[]": ["<Node[]>.slice(0)"],
+    "int[]": [
+        *["<Node>.items", "<int[]>.slice(0, <index>)", "<Counts>.values()", "<Groups>.keys()"],
+        *["<int[]>.map(<int,int=>int>)", "<int[]>.filter(<int=>boolean>)", "<int[]>.distinct()"],
+        *["<Node[]>.flatMap(<Node=>int[]>)", "<int[]>.concat(<int[]>).take(<index>)"],
+    ],
+    "double[]": ["<double[]>.slice(0)", "<int[]>.map(<int=>double>)", "<double[]>.sorted()"],
+    "string[]": ["<string>.split(<string>)", "<json>.keys()", "<Node[]>.map(<Node=>string>)"],
+    "Node": [
+        *["<Node>.next", "<Node[]>[<index>]", "node(<int> % 3)", "(<Node>?.next ?? <Node>)"],
+        *["<Node[]>.find(<Node=>boolean>)", "<Node[]>.maxBy(<Node=>double>)"],
+    ],
+    "Node[]": ["<Node[]>.slice(0)", "<Groups>[<index>]", "<Node[]>.sortedBy(<Node=>string>)"],
+    "int?": ["<Node>?.next?.n", "<Counts>.get(<key>)", "<int[]>.find(<int=>boolean>)"],
+    "double?": ["<Node>.weight", "<Node>.next?.x", "(<json>.x as double?)"],
+    "Counts": ["<string[]>.countBy(<string=>string>)"],
+    "Groups": ["<Node[]>.groupBy(<Node=>int>)"],
     "json": ["<json>[<key>]", "<json>[<index>]", "<json>.items"],
 }
 # These need the context of a declaration.
@@ -80,10 +107,14 @@ LITERALS = {
     "string": ["null"],
     "Node": ["{ n: <int>, x: <double>, s: <string>, items: [<int>], next: <Node> }"],
     "Node[]": ["[<Node>, <Node>]"],
-    "json": ["{ n: <int>, s: <string>, x: <double> }"],
+    "json": ["{ n: <int>, s: <string>, x: <double> }", "<int>", "<double?>"],
+    "int?": ["null", "<int>"],
+    "double?": ["null", "<int>", "<int?>"],
+    "Counts": ["{}", "{ n: <int>, x: <int?> }"],
 }
 PLACES = {
-    "int": ["<Node>.n", "<int[]>[<index>]"],
+    "int": ["<Node>.n", "<int[]>[<index>]", "<Counts>[<key>]"],
+    "double?": ["<Node>.weight"],
     "double": ["<Node>.x", "<double[]>[<index>]"],
     "string": ["<Node>.s", "<string[]>[<index>]"],
     "Node": ["<Node>.next"],
@@ -95,6 +126,8 @@ STATEMENTS = [
     *["<=string> += <string>;"] * 3,
     *["<=string> = <string>;", "<=boolean> = <boolean>;", "<=Node> = <Node>;", "<int>;"],
     *["<int[]>.push(<int>);", "<Node[]>.push(<Node>);", "<int[]>.reverse();"],
+    *["<=int?> += <int>;", "<=int?> = <int?>;", "<=double?> = <int?>;", "<Counts>.remove(<key>);"],
+    *["<Groups>.getOrPut(<index>, []).push(<Node>);", "<int[]>.sortBy(<int=>int>, <boolean>);"],
     *["yield <int>;", "if (<boolean>) { throw <string>; }"],
     "if (<boolean>) { yield File.exists(<key>); }",
 ]
@@ -110,11 +143,19 @@ ALIASING = [
     "<json>.push(<double>);",
     "<=Node> = <json> as Node;",
     "<=int[]> = <json> as int[];",
+    "<=Counts> = <json> as map<string, int>;",
+    "<=json> = <Counts>;",
+    "(<json> as map<string, json>)[<key>] = <string>;",
+    "<json>.weight = <int>;",
+    '<json>.remove("spare");',
     "if (true) { json[] wide = <Node[]>; wide[0] = <json>; }",
 ]
 CAUGHT = ["e", "e", "e", "NullAccessError e", "QuotaExceededError e", "StackOverflowError e"]
 PRELUDE = """\
-type Node { int n; double x; string s; int[] items; Node next; }
+type Node {
+    int n; double x; string s; int[] items; Node next; double? weight = null; int spare = 4;
+}
+int? maybe(int n) { return n > 0 ? n : null; }
 int[] ints(int count) {
     int[] all = [];
     for (int i = 0; i < count; i++) { all.push(i * 3 - 2); }
@@ -144,13 +185,14 @@ class _Generator:
         self.variables = []  # Each name in scope, its type, and whether it is a loop's counter.
         self.functions = []
         self.result = None
-        self.names = self.loops = 0
+        self.returned = None  # By the innermost lambda, if any.
+        self.names = self.loops = self.lambdas = 0
         self.statements = STATEMENTS + 3 * random.sample(ALIASING, random.choice([0, 0, 1, 2]))
 
     def program(self):
         parts = [PRELUDE]
         for type_ in LEAVES:
-            parts.append(f"{type_} {self.declare(type_)} = {self.random.choice(LEAVES[type_])};")
+            parts.append(f"{self.declared(type_)} = {self.random.choice(LEAVES[type_])};")
         view = self.random.choice(["Node", "Node", "int[]", "double[]", "Node[]"])
         parts.append(f"json {self.declare('json')} = {self.variable(view)};")
         shown = " ".join(f"yield {name};" for name, kind, _ in self.variables if "Node" not in kind)
@@ -175,7 +217,7 @@ class _Generator:
         outer, name = len(self.variables), self.new_name()
         self.result = self.random.choice(["int", "int", "double", "string", "boolean", "Node"])
         types = self.random.choices(TYPES, k=self.random.randint(0, 3))
-        parameters = [f"{type_} {self.declare(type_)}" for type_ in types]
+        parameters = [self.declared(type_) for type_ in types]
         call = f"{name}({', '.join(['depth - 1', *(f'<{each}>' for each in types)])})"
         early = f"if (depth <= 0) {{ return {self.expression(self.result, 1)}; }}"
         extra = self.declare("int")
@@ -208,11 +250,13 @@ class _Generator:
         is_literal = type_ in LITERALS and self.random.random() < 0.4
         form = self.random.choice(LITERALS[type_]) if is_literal else f"<{type_}>"
         value = self.filled(form, 1 if self.result is None and not self.loops else 3)
-        return f"/**/ {type_} {self.declare(type_)} = {value};"
+        is_inferred = not is_literal and self.random.random() < 0.3
+        return f"/**/ {self.declared(type_, 'var' * is_inferred)} = {value};"
 
     def jump(self):
         ways = ["break;", "continue;"] * bool(self.loops)
-        ways += [f"return <{self.result}>;"] * bool(self.result)
+        result = self.returned or self.result
+        ways += [f"return <{result}>;"] * bool(result)
         return self.filled(f"if (<boolean>) {{ {self.random.choice(ways or [''])} }}", 2)
 
     def branch(self, depth):
@@ -269,9 +313,23 @@ class _Generator:
 
     def filled(self, form, depth):
         def fill(found):
+            if "=>" in found[2]:
+                return self.lambda_(*found[2].split("=>"), depth)
             return self.place(found[2], depth) if found[1] else self.expression(found[2], depth)
 
-        return re.sub(r"<(=?)([A-Za-z]+(?:\[\])?)>", fill, form)
+        return re.sub(r"<(=?)((?:[A-Za-z,\[\]]+=>)?[A-Za-z]+(?:\[\]|\?)?)>", fill, form)
+
+    def lambda_(self, takes, gives, depth):
+        outer, around = len(self.variables), (self.returned, self.loops)
+        names = ", ".join(self.declare(type_) for type_ in takes.split(","))
+        self.returned, self.loops, self.lambdas = gives, 0, self.lambdas + 1
+        if self.lambdas == 1 and self.random.random() < 0.4:
+            body = self.block(2, 2, last=f"return <{gives}>;").replace("\n", " ")
+        else:
+            body = self.expression(gives, min(depth + 1, 3 - self.lambdas))
+        (self.returned, self.loops), self.lambdas = around, self.lambdas - 1
+        del self.variables[outer:]
+        return f"({names}) => {body}"
 
     def expression(self, type_, depth):
         choose, chance = self.random.choice, self.random.random()
@@ -303,6 +361,9 @@ class _Generator:
             n for n, kind, fixed in self.variables if kind == type_ and not (fixed and is_changed)
         ]
         return self.random.choice(names + names[-2:] * 2)
+
+    def declared(self, type_, word=""):
+        return f"{word or SPELLED.get(type_, type_)} {self.declare(type_)}"
 
     def declare(self, type_, is_counter=False):
         self.variables.append((self.new_name(), type_, is_counter))

@@ -13,7 +13,7 @@ HABITS = {
     '"a".match("a")': "Regex.find",
     "[1].includes(1)": "contains",
     "[1].shift()": "removeAt",
-    "sorted([1])": "sort()",
+    "sorted([1])": "sorted()",
     're.sub("a", "b", "c")': "Regex",
     'Regex.search("a", "b")': "find",
     "time.sleep(1)": "Date",

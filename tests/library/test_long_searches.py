@@ -12,6 +12,7 @@ EVERY_ACTION = """main(string text) {
     json all = [
         Regex.test("z", text), Regex.find("z", text), Regex.find(`(é)(x)?`, text),
         Regex.findAll(`\\d`, text), Regex.replace(`(\\d)`, text, "<$1>"), Regex.split(" ", text),
+        Regex.replace(`\\d`, text, groups => `$${groups[0]}`),
     ];
     return all;
 }"""
@@ -47,7 +48,7 @@ def test_a_worker_gives_the_same_results(mode, monkeypatch, workers):
     monkeypatch.setattr(regex, "MOST_WORK_IN_PROCESS", 0)
     result = nox.Runtime(mode=mode).run(EVERY_ACTION, arguments)
 
-    assert len(workers) == 6
+    assert len(workers) == 8
     assert result.data == in_process.data
     assert result.usage.instructions == in_process.usage.instructions
     assert result.usage.host_calls == 0

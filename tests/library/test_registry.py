@@ -3,12 +3,28 @@
 import pytest
 
 import nox
+from nox.analysis import analyse
+from nox.analysis.loading import SourceFile
 from nox.library import STANDARD_LIBRARY
-from nox.library.types import BOOLEAN, DOUBLE, ELEMENT, INT, JSON, STRING, TYPE_NAME
+from nox.library.registry import Gather, Group, Lambda, Parameter, Registry
+from nox.library.types import (
+    ANY_MAP,
+    BOOLEAN,
+    CHOSEN,
+    DOUBLE,
+    ELEMENT,
+    GIVEN,
+    INT,
+    JSON,
+    KEY,
+    STRING,
+    TYPE_NAME,
+)
 
 GROUPS = [*STANDARD_LIBRARY.namespaces.values(), *STANDARD_LIBRARY.receivers.values()]
-FUNCTIONS = [function for group in GROUPS for function in group.functions.values()]
+FUNCTIONS = [function for group in GROUPS for function in group.declared]
 ORDINARY = {STRING: '"a"', INT: "0", DOUBLE: "1.0", BOOLEAN: "true", TYPE_NAME: "Item"}
+ORDINARY |= {KEY: ORDINARY[STRING], GIVEN.array: "[1]"}
 EXTREMES = {
     STRING: ['""', '"é😀\\u0000"', 'Json.parse(`"\\ud800"`) as string'],
     INT: ["-1", "9223372036854775807", "-9223372036854775808"],
@@ -16,6 +32,7 @@ EXTREMES = {
     JSON: ["null", "[]", "{}", 'Json.parse("1")', "cyclic()"],
     JSON.array: ["[]", "[cyclic()]", "[{}]", "[{ a: cyclic() }]"],
     ELEMENT: ["null", "cyclic()"],
+    ANY_MAP: ["{}", "{ a: cyclic() }", '{ "": null }'],
 }
 PRELUDE = """
 type Item { int a; }
@@ -25,7 +42,9 @@ json cyclic() { json list = []; list.push(list); return list; }
 
 def call(function, receiver, arguments):
     owner = function.owner
-    held = {ELEMENT.array: "json[]"}.get(owner.receiver, owner.receiver)
+    held = {ELEMENT.array: "json[]", ANY_MAP: "map<string, json>"}.get(
+        owner.receiver, owner.receiver
+    )
     declared = f"{held} it = {receiver};" if held else ""
     head = "it" if held else owner.name
     source = f"{PRELUDE} main() {{ {declared} {head}.{function.name}({', '.join(arguments)}); }}"
@@ -33,6 +52,9 @@ def call(function, receiver, arguments):
 
 
 def ordinary(type_):
+    if isinstance(type_, Lambda):
+        taken = "(total, x)" if type_.gather is Gather.TOTAL else "x"
+        return f"{taken} => {ORDINARY.get(type_.gives, 'x')}"
     return ORDINARY.get(type_) or ("[]" if type_.held_as is list else "{}")
 
 
@@ -84,6 +106,32 @@ def test_an_extreme_value_gives_a_result_or_an_error_of_the_language(function):
     assert results
     for result in results:
         assert result.ok or result.error.type not in ("CompilationError", "TimeoutError")
+
+
+def library_with_structs():
+    group = Group("Tree", is_added=True)
+    node = group.struct("Node", name=STRING, tags=STRING.array.keyed_by(STRING))
+    node.fields["children"] = node.array
+    group.declare(node, "root")(lambda: None)
+    row = Parameter("Row", TYPE_NAME, wants_struct=True)
+    group.declare(CHOSEN.array, "rows", row, takes_type=True)(lambda wanted: [])
+    return Registry([group], STANDARD_LIBRARY.receivers.values())
+
+
+@pytest.mark.parametrize(
+    ("statement", "codes"),
+    [
+        ('Tree.Node _ = Tree.root(); string _s = _.children[0].tags["a"][0];', []),
+        ("int _ = Tree.rows(Item)[0].a;", []),
+        ("Tree.rows(Tree.root());", ["E0618"]),
+    ],
+)
+def test_a_signature_may_declare_a_struct_or_take_ones_name(statement, codes):
+    entry = SourceFile("main.nox", "main.nox", f"{PRELUDE} main() {{ {statement} }}")
+
+    checked = analyse(entry, None, library=library_with_structs())
+
+    assert [each.code for each in checked.diagnostics] == codes
 
 
 def test_every_function_is_documented():

@@ -122,3 +122,30 @@ async def test_formatting(editor, text, wanted):
     params = types.DocumentFormattingParams(document, types.FormattingOptions(2, True))
     editor.apply({document.uri: await editor.ask("textDocument/formatting", params) or []})
     assert editor.text("main.nox") == wanted
+
+
+LAMBDAS = """\
+type Box { int size = 1; }
+int twice(int n) { return n * 2; }
+main(map<string, Box> boxes = { a: {} }) {
+    var n = 3;
+    return boxes.values().map(box => (box?.size ?? 0) + n).map(twice).sum(box => box);
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("marked", "count"), [("map(b|ox", 2), ("int tw|ice", 2), ("int si|ze", 2), ("type B|ox", 2)]
+)
+async def test_rename_reaches_into_lambdas_and_maps(editor, marked, count):
+    at = editor.type(LAMBDAS.replace(marked.replace("|", ""), marked, 1))
+    edit = await editor.ask("textDocument/rename", types.RenameParams(new_name="fresh", **at))
+    editor.apply(edit.changes)
+    assert editor.text("main.nox").count("fresh") == count
+    assert nox.Runtime().run(editor.text("main.nox")).value == "8"
+
+
+async def test_a_lambdas_parameter_may_not_take_the_name_of_what_it_reads(editor):
+    at = editor.type(LAMBDAS.replace("map(box", "map(b|ox"))
+    with pytest.raises(JsonRpcException):
+        await editor.ask("textDocument/rename", types.RenameParams(new_name="n", **at))

@@ -194,3 +194,39 @@ async def test_positions_and_documents_that_do_not_exist(editor):
         document = types.TextDocumentIdentifier(editor.uri(name))
         params = types.HoverParams(document, types.Position(10**6, 10**6))
         assert await editor.ask("textDocument/hover", params) is None
+
+
+INFERRED = """\
+type Sale { int cents; double? rate = null; }
+var limit = 5;
+boolean isLarge(Sale sale) { return sale.cents > limit; }
+main(Sale[] sales) {
+    foreach (var entry in sales.filter(isLarge).countBy(s => s.cents).entries()) { yield entry; }
+    var rates = sales.map(s => s?.rate);
+    return rates;
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("marked", "part"),
+    [
+        ("var ra|tes", "double?[] rates"),
+        ("=> |s.cents", "Sale s"),
+        ("s?.ra|te", "double? rate = null"),
+        ("filter(isL|arge", "boolean isLarge(Sale sale)"),
+        (".count|By", "map<K, int> countBy(x => K)"),
+    ],
+)
+async def test_hover_on_what_is_inferred(editor, marked, part):
+    at = editor.type(INFERRED.replace(marked.replace("|", ""), marked, 1))
+    hover = await editor.ask("textDocument/hover", types.HoverParams(**at))
+    assert part in hover.contents.value
+
+
+async def test_inlay_hints_give_the_type_of_each_var(editor):
+    everything = types.Range(types.Position(0, 0), types.Position(99, 0))
+    document = editor.type(f"|{INFERRED}")["text_document"]
+    params = types.InlayHintParams(range=everything, text_document=document)
+    found = await editor.ask("textDocument/inlayHint", params)
+    assert [each.label for each in found] == [": int", ": entry<int, int>", ": double?[]"]

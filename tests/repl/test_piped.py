@@ -191,6 +191,8 @@ def test_a_saved_session_loads_with_its_values_and_repeats_nothing(repl, cli, wr
         "m.T[] ts = [{ x: 1 }, null]; double[] ds = [1.0 / 0.0, 0.0 / 0.0, -0.0, 1e300]",
         r'string s = "\"\n\u001b\ud800é😀${}"; json all = { "a b": [1, "x", {}], type: null }',
         "json scalar = all[`a b`][0]; P wide = { x: 1, next: null, more: [] } as P",
+        "var groups = ts.take(1).groupBy(t => 7); var rate = ds.find(d => d > 0); var one = wide",
+        "map<string, double?> rates = { a: 1, b: null }",
     )
     first = repl(*definitions, ":vars", ":save out/s.nox", ":save out/s.nox")
     again = repl(":load out/s.nox", ":vars")

@@ -153,3 +153,15 @@ def test_no_order_of_redefinitions_leaves_code_ill_typed(inputs):
     for text in ("type P { int x; } P a = { x: 1 }; int b = 1; P f() { return a; }", *inputs):
         for result in map(session.evaluate, (text, "[g()]")):
             assert result.ok or result.error.type != "TypeError"
+
+
+def test_var_lambdas_and_maps_last_between_inputs(session):
+    inputs = ["var total = 0", "var counts = [1, 1].countBy(n => { total += n; return n; })"]
+    inputs += ["counts[1] + total", "total = 0.5", "int? none = null", "none ?? _"]
+    assert values(session, *inputs)[2:] == ["4", "CompilationError", None, "4"]
+
+
+def test_a_var_follows_its_struct_when_that_is_declared_again(session):
+    session.evaluate("type P { int x; } P[] all = [{ x: 1 }]; var groups = all.groupBy(p => p.x)")
+    inputs = ["type P { double x = 0; }", "groups[1][0].x", "type P { string x; }", "groups"]
+    assert values(session, *inputs)[1::2] == ["1.0", "CompilationError"]

@@ -27,6 +27,7 @@ LONG_STRINGS = [
     'half.replace("x", "yy")',
     'half.padEnd(601, "😀")',
     'Regex.replace("^", half, "😀")',
+    'Regex.replace("a", "aa", groups => half)',
     'File.read("long")',
     'Env.get("NOX_LONG")',
 ]
@@ -50,6 +51,10 @@ LARGE_COLLECTIONS = [
     'Csv.rows("a\\nb\\nc\\nd")',
     'Regex.findAll("a", "aaaa")',
     'Regex.split(",", "a,b,c,d")',
+    "few.concat([4])",
+    "few.flatMap(n => [n, n])",
+    '(three as map<string, int>)["d"]++',
+    '(three as map<string, int>).getOrPut("d", 4)',
     'File.list(".")',
 ]
 TANGLES = {

@@ -14,6 +14,8 @@ from tests.support.servers import Server
 
 PRELUDE = """
 type Node { Node next; json value; }
+type Roomy { int[][] rows = [[1], [2], [3], [4], [5], [6]]; }
+map<int, int> numbers = {};
 string ballast = "";
 json kept = [];
 int dive(int depth) { return dive(depth + 1) + 1; }
@@ -80,6 +82,18 @@ BOMBS = {
         "emptied objects": "json some = {}; "
         "for (int k = 0; k < 90; k++) { some.setInt(`${k}`, k); } "
         "foreach (string key in some.keys()) { some.remove(key); } kept.push(some);",
+    },
+    "maps": {
+        "int keys": "if (i == 0) { kept = numbers; } numbers[i * 1000003]++;",
+        "entries": "numbers[i] = i; kept.push(numbers.entries());",
+        "groups": 'kept.push("x".repeat(limit / 900).split("").map((x, n) => n).groupBy(n => n));',
+        "defaults": 'kept.push(Json.parse(`[${"{},".repeat(limit / 2000)}{}]`) as Roomy[]);',
+    },
+    "queries": {
+        "flattening": 'var all = "x".repeat(9000).split(""); kept.push(all.flatMap(x => all));',
+        "chunks": 'kept.push("x".repeat(limit / 100).split("").chunks(1));',
+        "replacing": 'ballast = "x".repeat(limit / 9); '
+        'kept.push(Regex.replace("a", "aaaa", groups => ballast));',
     },
     "printing": {
         "shared parts": 'kept.push(`${doubled(["x".repeat(300)], 60)}`);',

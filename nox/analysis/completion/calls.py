@@ -22,7 +22,7 @@ def call_at(text: str, offset: int, check: Check) -> CallHelp | None:
         if bracket.is_block:
             break
         if bracket.kind == "(" and name.kind == tokens.NAME:
-            is_wanted = place.back().kind in ("(", ",", ".") or place.start < offset
+            is_wanted = place.back().kind in ("(", ",", ".", "?.", "=>") or place.start < offset
             stand_ins = ["", '"'] if place.within else [STAND_IN * is_wanted]
             for scene in (each for word in stand_ins for each in place.scenes(check, word)):
                 calls = (call for module in scene.modules for call in module.calls.values())

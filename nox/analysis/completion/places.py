@@ -22,7 +22,7 @@ _CLOSES = {
     tokens.HOLE_CLOSE: tokens.HOLE_OPEN,
     tokens.TEMPLATE_CLOSE: tokens.TEMPLATE_OPEN,
 }
-_BEFORE_BLOCK = frozenset({")", "else", "try", ";", "{", "}", tokens.NAME, tokens.END})
+_BEFORE_BLOCK = frozenset({")", "=>", "else", "try", ";", "{", "}", tokens.NAME, tokens.END})
 _NOTHING = Token(tokens.END, 0, 0, "")
 
 

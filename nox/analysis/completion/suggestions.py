@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from nox.analysis.calls import takes_as_receiver
+from nox.analysis.calls import is_preferred
 from nox.analysis.completion.places import STAND_IN, Check, Place, Scene
 from nox.analysis.declarations import HEADER_KEYS
 from nox.analysis.descriptions import Description, Kind, describe
 from nox.analysis.effects import capabilities_of
-from nox.analysis.model import Struct, Symbol, Variable
+from nox.analysis.model import Symbol, Variable, definition_of
 from nox.library.errors import CATCHABLE
-from nox.library.types import UNKNOWN, StructType, Type
+from nox.library.types import UNKNOWN, StructType
 from nox.syntax import tokens, tree
+from nox.syntax.tokens import MAP, VAR
 
 _STATEMENT_STARTS = frozenset({";", "{", "}", tokens.END})
 _VALUE_ENDS = frozenset(
@@ -59,7 +60,7 @@ def _within_text(
 
 def _suggestions(place: Place, check: Check, is_snippet: bool) -> list[Description]:
     previous, innermost = place.back(), place.open[-1] if place.open else None
-    if previous.kind == ".":
+    if previous.kind in (".", "?."):
         return next(filter(None, (_members(place, each) for each in place.scenes(check))), [])
     if previous.kind == "(" and place.back(2).kind == "catch":
         return _words("type", CATCHABLE)
@@ -75,7 +76,8 @@ def _suggestions(place: Place, check: Check, is_snippet: bool) -> list[Descripti
     if previous.kind in _VALUE_ENDS and place.back(2).kind != tokens.HEADER:
         return _words("keyword", ["as", "in"] if place.start < place.offset else [])
     scene = next(place.scenes(check))
-    types = _words("keyword", tokens.TYPE_KEYWORDS) + _described(scene.names.structs.values())
+    types = _words("keyword", {*tokens.TYPE_KEYWORDS, MAP})
+    types += _described(scene.names.structs.values())
     aliases = _described(scene.names.aliases.values())
     outermost = place.open[0] if place.open else None
     is_in_type = outermost and place.tokens[max(outermost.position - 2, 0)].kind == "type"
@@ -83,9 +85,15 @@ def _suggestions(place: Place, check: Check, is_snippet: bool) -> list[Descripti
         outermost is innermost and outermost and outermost.kind == "(" and not is_snippet
     )
     is_start = previous.kind in _STATEMENT_STARTS or place.back(2).kind == tokens.HEADER
-    if previous.kind == "as" or is_in_type or (is_in_heading and _starts_parameter(place)):
+    if (
+        previous.kind == "as"
+        or _is_in_map_type(place)
+        or is_in_type
+        or (is_in_heading and _starts_parameter(place))
+    ):
         return types + aliases
     declaring = _words("keyword", ["import", "main", "type"]) if is_start and not outermost else []
+    types += _words("keyword", [VAR] * (previous.kind != ","))
     if declaring and not is_snippet:
         return declaring + types + aliases
     values = _described(_variables(scene, place.start)) + _described(scene.names.functions.values())
@@ -97,6 +105,11 @@ def _suggestions(place: Place, check: Check, is_snippet: bool) -> list[Descripti
     return values + (
         types if place.back(2).kind in ("for", "foreach") or previous.kind == "," else []
     )
+
+
+def _is_in_map_type(place: Place) -> bool:
+    before = [place.back(count).text for count in (4, 3, 2, 1)]
+    return before[2:] == [MAP, "<"] or before[:2] + before[3:] == [MAP, "<", ","]
 
 
 def _starts_parameter(place: Place) -> bool:
@@ -114,12 +127,12 @@ def _variables(scene: Scene, offset: int) -> list[Variable]:
 def _members(place: Place, scene: Scene) -> list[Description]:
     head = place.back(2)
     is_variable = any(each.name == head.text for each in _variables(scene, place.start))
-    if head.kind == tokens.NAME and place.back(3).kind != "." and not is_variable:
+    if head.kind == tokens.NAME and place.back(3).kind not in (".", "?.") and not is_variable:
         if (alias := scene.names.aliases.get(head.text)) and alias.target:
             return _described([*alias.target.functions.values(), *alias.target.structs.values()])
         if group := scene.library.namespaces.get(head.text):
             return _described(
-                [*group.functions.values(), *map(_definition, group.structs.values())]
+                [*group.functions.values(), *map(definition_of, group.structs.values())]
             )
     heads = {
         node.start: type_
@@ -131,11 +144,12 @@ def _members(place: Place, scene: Scene) -> list[Description]:
     receiver = heads[min(heads)] if heads else UNKNOWN
     if receiver is UNKNOWN:
         return []
-    fields = _definition(receiver).fields.values() if isinstance(receiver, StructType) else ()
-    own = [each for each in scene.names.functions.values() if takes_as_receiver(each, receiver)]
-    methods = scene.library.methods(receiver).values()
-    originals = {each.name for each in methods if not each.is_added}
-    return _described([*fields, *(each for each in own if each.name not in originals), *methods])
+    fields = definition_of(receiver).fields.values() if isinstance(receiver, StructType) else ()
+    methods, functions = scene.library.methods(receiver), scene.names.functions
+    own = [
+        each for name, each in functions.items() if is_preferred(each, methods.get(name), receiver)
+    ]
+    return _described([*fields, *own, *methods.values()])
 
 
 def _fields(place: Place, check: Check, opened_at: int) -> list[Description]:
@@ -145,16 +159,10 @@ def _fields(place: Place, check: Check, opened_at: int) -> list[Description]:
     for scene in place.scenes(check, stand_in):
         for node, type_ in (pair for module in scene.modules for pair in module.types.items()):
             if isinstance(node, tree.ObjectLiteral) and node.start == opened_at:
-                fields = _definition(type_).fields if isinstance(type_, StructType) else {}
+                fields = definition_of(type_).fields if isinstance(type_, StructType) else {}
                 given = {entry.key.text for entry in node.entries}
                 return _described(each for name, each in fields.items() if name not in given)
     return []
-
-
-def _definition(struct: Type) -> Struct:
-    definition = getattr(struct, "definition", None)
-    assert isinstance(definition, Struct)
-    return definition
 
 
 def _described(symbols: Iterable[Symbol]) -> list[Description]:

@@ -5,7 +5,16 @@ awkward: the interpreter then runs the instruction. It takes the same memory cha
 interpreter's step, and hands all but the common case to the same functions.
 """
 
-from nox.jit.translation import calls, containers, library, numbers, strings
+from nox.jit.translation import calls, containers, library, maps, numbers, strings
 from nox.jit.translation.table import CONDITIONS, TRANSLATIONS
 
-__all__ = ["CONDITIONS", "TRANSLATIONS", "calls", "containers", "library", "numbers", "strings"]
+__all__ = [
+    "CONDITIONS",
+    "TRANSLATIONS",
+    "calls",
+    "containers",
+    "library",
+    "maps",
+    "numbers",
+    "strings",
+]

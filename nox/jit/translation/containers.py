@@ -58,12 +58,13 @@ def natural(out: Writer, index: Expr) -> str:
 
 
 def checked(out: Writer, found: str, wanted: Type) -> str:
-    if wanted.held_as is None:
+    held_as = wanted.plain.held_as
+    if held_as is None:
         return found
     first, again = out.twice(Expr(found, None, 1))
-    test = f"type({first}) is {wanted.held_as.__name__}"
+    test = f"type({first}) is {held_as.__name__}"
     test += "" if wanted.is_primitive else f" or {again} is None"
-    otherwise = f"widen({again})" if wanted.held_as is float else "leave()"
+    otherwise = f"widen({again})" if held_as is float else "leave()"
     return f"{again} if {test} else {otherwise}"
 
 
@@ -134,11 +135,23 @@ def cast_json(out: Writer, a: Operand, b: Operand, wanted: Type) -> None:
     if wanted.held_as in (list, dict, None):
         out.is_costly = True
         out.define(a, f"cast(meter, {value}, {out.datum(2)})")
+        if wanted.held_as:  # It may add fields, so no reading may be moved before it.
+            out.flush()
         return
     assert wanted.held_as is not None
     first, again = out.twice(value)
     slow = f"cast(meter, {again}, {out.datum(2)})"
     out.define(a, f"{again} if type({first}) is {wanted.held_as.__name__} else {slow}")
+
+
+@translates(op.UNBOX)
+def unbox(out: Writer, a: Operand, b: Operand, _: Type) -> None:
+    (value,) = out.take(b)
+    if value.is_constant:
+        out.define(a, "leave()" if value.constant is None else value.text)
+    else:
+        first, again = out.twice(value)
+        out.define(a, f"leave() if {first} is None else {again}")
 
 
 @translates(op.VEQ)

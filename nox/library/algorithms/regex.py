@@ -7,8 +7,9 @@ a process that it can end. Either way, `Search.batches` produces the pieces of t
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 import re2
@@ -39,9 +40,12 @@ _COUNTS = re.compile(r"\{([0-9]{1,4})(?:,([0-9]{0,4}))?\}")
 _REFERENCE = re.compile(r"\$(?:(\$)|([0-9])|\{(\w{1,100})\})")
 
 Batch = list[str | None]
+Replacement = str | list[str]  # A template for every match, or the very text for each.
 
 
-def run(context: Context, action: str, pattern: str, text: str, replacement: str = "") -> Value:
+def run(
+    context: Context, action: str, pattern: str, text: str, replacement: Replacement = ""
+) -> Value:
     """`action` is the name of one of the `Regex` functions."""
     if len(pattern) > LONGEST_PATTERN:
         raise _invalid(pattern, f"it has over {LONGEST_PATTERN} characters")
@@ -52,7 +56,7 @@ def run(context: Context, action: str, pattern: str, text: str, replacement: str
     size = sizes.utf8_length(text)
     context.make_room(size)
     if search is None or search.cost_of_a_byte * size > MOST_WORK_IN_PROCESS:
-        context.make_room(size + sizes.utf8_length(replacement))
+        context.make_room(size + sum(map(sizes.utf8_length, _texts(replacement))))
         return HostCall("regex.search", (action, pattern, replacement, text))
     return _complete(context, search, text)
 
@@ -70,6 +74,10 @@ def _complete(context: Context, search: "Search", text: str) -> Value:
     return harvest.finish()
 
 
+def _texts(replacement: Replacement) -> list[str]:
+    return [replacement] if isinstance(replacement, str) else replacement
+
+
 def make_room_for_scratch(context: Context, size: int) -> None:
     if size > _FREE_SCRATCH:
         context.make_room(size - _FREE_SCRATCH)
@@ -77,7 +85,7 @@ def make_room_for_scratch(context: Context, size: int) -> None:
 
 class Search:
     def __init__(
-        self, action: str, pattern: str, replacement: str, spend: Callable[[int], None]
+        self, action: str, pattern: str, replacement: Replacement, spend: Callable[[int], None]
     ) -> None:
         self.action = action
         self._spend = spend
@@ -89,8 +97,10 @@ class Search:
             raise
         spend(STEP_WORK * (len(pattern) + self.cost_of_a_byte) + len(replacement))
         spend(_weighed(pattern)[0] >> 4)
-        self._replacement = replacement
-        self._template = self._read_template() if "$" in replacement else [replacement]
+        self._templates: Iterator[Sequence[str | int]] = zip(_texts(replacement), strict=True)
+        if isinstance(replacement, str):
+            is_plain = "$" not in replacement
+            self._templates = repeat([replacement] if is_plain else self._template(replacement))
 
     def batches(self, data: bytes) -> Iterator[Batch]:
         batch: Batch = []
@@ -111,7 +121,7 @@ class Search:
                 yield ""
             elif self.action == "replace":
                 yield _text(data[taken:start])
-                for part in self._template:
+                for part in next(self._templates):
                     yield part if isinstance(part, str) else _text(match[part] or b"")
                 taken = end
             elif self.action == "split":
@@ -142,18 +152,18 @@ class Search:
                 while position < len(data) and data[position] & 0xC0 == 0x80:
                     position += 1
 
-    def _read_template(self) -> list[str | int]:
+    def _template(self, replacement: str) -> list[str | int]:
         """The replacement as text and the numbers of groups."""
-        if len(self._replacement) > CHUNK:
+        if len(replacement) > CHUNK:
             raise Fault(
                 ErrorType.PARSE, f"A replacement with `$` may have at most {CHUNK} characters."
             )
-        self._spend(STEP_WORK * len(self._replacement))
+        self._spend(STEP_WORK * len(replacement))
         names = {name.decode(): number for name, number in self._regex.groupindex.items()}
         parts: list[str | int] = []
         taken = 0
-        for found in _REFERENCE.finditer(self._replacement):
-            parts.append(self._replacement[taken : found.start()])
+        for found in _REFERENCE.finditer(replacement):
+            parts.append(replacement[taken : found.start()])
             taken, name = found.end(), found[2] or found[3]
             group = int(name) if name and name.isdecimal() else names.get(name)
             if name and (group is None or group > self.groups):
@@ -163,7 +173,7 @@ class Search:
                     "For a dollar sign, write `$$`.",
                 )
             parts.append("$" if group is None else group)
-        return [*parts, self._replacement[taken:]]
+        return [*parts, replacement[taken:]]
 
 
 class Harvest:

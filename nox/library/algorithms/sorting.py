@@ -23,10 +23,17 @@ _FAMILIES = {int: "number", float: "number", WideInt: "number", str: "string", b
 _Key = Callable[[Value], Value]
 
 
-def sort(context: Context, array: list[Value], field: str | None, descending: bool) -> None:
-    """By the elements themselves, or by one field of each. Null and NaN go last, either way."""
+def sort(
+    context: Context,
+    array: list[Value],
+    field: str | None,
+    descending: bool,
+    key: _Key | None = None,
+) -> None:
+    """By the elements themselves, by one field of each, or, for an array of positions, by the key
+    at each. Null and NaN go last, either way."""
     context.make_room(_SCRATCH * len(array))
-    key = None if field is None else _field_reader(context, field)
+    key = key if field is None else _field_reader(context, field)
     ordered, unordered, characters, longest = _survey(context, array, key, field)
     length = _RUN
     if characters > _MOST_UNPACED_TEXT:
@@ -68,17 +75,22 @@ def _survey(
     characters, longest, family, has_field = 0, 0, None, False
     for index, element in enumerate(paced(context, array, len(array))):
         value = element
-        if key:
+        if field is not None:
             if type(element) is not dict:
                 raise _no_fields(element, index)
-            value, has_field = key(element), has_field or field in element
+            has_field = has_field or field in element
+        if key:
+            value = key(element)
         if value is None or (type(value) is float and value != value):
             unordered.append(element)
             continue
         found = _FAMILIES.get(type(value))
         family = family or found
         if found is None or found != family:
-            raise _no_order(value, index, family if found else None, field)
+            subject = (
+                f"the key of element {element}" if key and field is None else f"element {index}"
+            )
+            raise _no_order(value, subject, family if found else None, field)
         if found == "string":
             characters, longest = characters + len(value), max(longest, len(value))
         ordered.append(element)
@@ -107,12 +119,12 @@ def _no_fields(element: Value, index: int) -> Fault:
     )
 
 
-def _no_order(value: Value, index: int, earlier: str | None, field: str | None) -> Fault:
-    subject = f"element {index}" if field is None else f"{quoted(field)} of element {index}"
+def _no_order(value: Value, place: str, earlier: str | None, field: str | None) -> Fault:
+    subject = place if field is None else f"{quoted(field)} of {place}"
     cause = f"an earlier one is {with_article(earlier)}" if earlier else "that has no order"
     is_for_sort_by = field is None and type(value) is dict
     return Fault(
         ErrorType.TYPE,
         f"Cannot sort: {subject} is {described(value)}, and {cause}.",
-        'Name a field to sort by: `sortBy("name")`.' if is_for_sort_by else None,
+        "Say what to sort by: `sortBy(x => x.name)`." if is_for_sort_by else None,
     )

@@ -16,7 +16,7 @@ from nox.library.types import (
     Value,
 )
 from nox.library.values import members, sizes
-from nox.library.values.casting import described, kind_of, mismatch
+from nox.library.values.casting import conform, described, kind_of
 from nox.library.values.numbers import WideInt, truncate
 from nox.library.values.printing import as_json, as_kept_text
 
@@ -131,7 +131,7 @@ def get_object(context: Context, holder: Value, key: str, default: Value, wanted
 def get_checked(context: Context, holder: Value, key: str, default: Value, wanted: Type) -> Value:
     """The array under a key, if it can be cast to `T[]`."""
     found = _lookup(context, holder, key)
-    return default if found is None or mismatch(context, found, wanted) else found
+    return default if found is None or conform(context, found, wanted) else found
 
 
 @JSON_METHODS.declare(BOOLEAN, "has", _KEY, effects=READS)

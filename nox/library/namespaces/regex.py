@@ -1,8 +1,10 @@
 """`Regex`."""
 
 from nox.library.context import Context
-from nox.library.registry import BUILDS, Declaration, Group, Parameter
+from nox.library.errors import null_access
+from nox.library.registry import BUILDS, Declaration, Gather, Group, Lambda, Parameter
 from nox.library.types import BOOLEAN, STRING, Type, Value
+from nox.library.values.walking import paced
 
 REGEX = Group(
     "Regex",
@@ -43,13 +45,25 @@ def replace(context: Context, pattern: str, text: str, replacement: str) -> Valu
     return _run(context, "replace", pattern, text, replacement)
 
 
+_EACH_MATCH = Lambda(STRING, Gather.RESULTS, name="groups", source=REGEX.functions["findAll"])
+
+
+@_declare(STRING, "replace", Parameter("with", _EACH_MATCH))
+def replace_each(context: Context, pattern: str, text: str, replacements: list[str]) -> Value:
+    """Replaces every match by just what the lambda gives for it and its groups."""
+    if any(each is None for each in paced(context, replacements, len(replacements))):
+        raise null_access("replace a match with null")
+    context.check_object(sum(map(len, replacements)))
+    return _run(context, "replace", pattern, text, replacements)
+
+
 @_declare(STRING.array, "split")
 def split(context: Context, pattern: str, text: str) -> Value:
     """The pieces between matches, empty ones too."""
     return _run(context, "split", pattern, text)
 
 
-def _run(context: Context, action: str, *arguments: str) -> Value:
+def _run(context: Context, action: str, *arguments: Value) -> Value:
     from nox.library.algorithms import regex
 
     return regex.run(context, action, *arguments)

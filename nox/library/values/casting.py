@@ -3,11 +3,24 @@
 from collections.abc import Iterator
 from itertools import chain, count, repeat
 from operator import itemgetter
+from typing import TypeGuard
 
 from nox.library.context import Context
-from nox.library.errors import ErrorType, Fault
-from nox.library.types import DOUBLE, JSON, ArrayType, StructType, Type, Value, with_article
-from nox.library.values.numbers import WideInt
+from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.types import (
+    DOUBLE,
+    INT,
+    JSON,
+    ArrayType,
+    MapType,
+    NullableType,
+    StructType,
+    Type,
+    Value,
+    with_article,
+)
+from nox.library.values.defaults import complete
+from nox.library.values.numbers import WideInt, int_of_key
 from nox.library.values.walking import STEP_WORK, Trail, paced
 from nox.syntax.diagnostics import shorten
 
@@ -28,6 +41,7 @@ _DEEPEST_COLUMN = 20
 _CHARACTERS_PER_LOOKUP = 1024
 
 _Member = tuple[str | int, Value, Type]
+_Gaps = dict[tuple[int, StructType], dict[str, Value]]  # Objects that lack a field with a default.
 
 
 def kind_of(value: Value) -> str:
@@ -41,11 +55,11 @@ def described(value: Value) -> str:
 
 def fits(value: Value, wanted: Type) -> bool:
     """Whether a value is of the right kind, without looking inside it."""
-    if type(value) is wanted.held_as or wanted is JSON:
+    if type(value) is wanted.plain.held_as or wanted is JSON:
         return True
     if value is None:
         return not wanted.is_primitive
-    return wanted is DOUBLE and type(value) in (int, WideInt)
+    return wanted.plain is DOUBLE and type(value) in (int, WideInt)
 
 
 def checked(value: Value, wanted: Type, key: str | int) -> Value:
@@ -57,23 +71,39 @@ def checked(value: Value, wanted: Type, key: str | int) -> Value:
             f"{holder} should be {with_article(wanted)}, but is {described(value)}.",
             "It was changed through a json reference to the same value.",
         )
-    return float(value) if wanted is DOUBLE else value
+    return float(value) if wanted.plain is DOUBLE and value is not None else value
 
 
 def cast(context: Context, value: Value, wanted: Type) -> Value:
     """`value as wanted`: the same object, once it is known to fit."""
-    problem = "the value is null" if value is None else mismatch(context, value, wanted)
+    if value is None and isinstance(wanted, NullableType):
+        return None
+    problem = "the value is null" if value is None else conform(context, value, wanted)
     if problem:
         raise Fault(
             ErrorType.CAST,
             f"Cannot cast to {wanted}: {problem}.",
             "Make the type match the data, or read it with `getString`, `getInt` and their kin.",
         )
-    return float(value) if wanted is DOUBLE else value
+    return float(value) if wanted.plain is DOUBLE else value
 
 
-def mismatch(context: Context, root: Value, root_type: Type) -> str | None:
-    """What keeps a value from having a type, or None if nothing does."""
+def conform(context: Context, root: Value, root_type: Type) -> str | None:
+    """As `mismatch`. If nothing is wrong, the fields that are missing are given their defaults."""
+    gaps: _Gaps = {}
+    problem = mismatch(context, root, root_type, gaps)
+    for (_, struct), holder in () if problem else gaps.items():
+        complete(context, holder, struct)
+    return problem
+
+
+def mismatch(
+    context: Context, root: Value, root_type: Type, gaps: _Gaps | None = None
+) -> str | None:
+    """What keeps a value from having a type, or None if nothing does.
+
+    Given `gaps`, it notes there the objects that lack a field with a default, and lets them pass.
+    """
     if type(root) is list and len(root) > _FEW and _plainly_fits(context, root, root_type):
         return None
     trail = Trail("cast")
@@ -86,10 +116,14 @@ def mismatch(context: Context, root: Value, root_type: Type) -> str | None:
             if not fits(value, wanted):
                 found = described(value)
                 return f"{_spelled([*path, step])} is {found}, not {with_article(wanted)}"
-            has_members = value is not None and isinstance(wanted, ArrayType | StructType)
+            has_members = value is not None and wanted.held_as in (list, dict)
             if has_members and trail.enter((id(value), wanted), len(pending)):
                 path.append(step)
-                pending.append(_members(context, value, wanted))
+                if (key := _odd_key(context, value, wanted)) is not None:
+                    return f"the key {quoted(key)} of {_spelled(path)} is not an int"
+                if gaps is not None and _lacks_default(wanted, value):
+                    gaps[id(value), wanted] = value
+                pending.append(_members(context, value, wanted, gaps is not None))
                 break
         else:
             pending.pop()
@@ -110,6 +144,8 @@ def _plainly_fits(context: Context, root: Value, root_type: Type) -> bool:
         if isinstance(wanted, ArrayType) and list in samples:
             room -= sum(map(len, present))
             columns.append(([*chain(*present)] if room >= 0 else [], wanted.element, depth + 1))
+        elif isinstance(wanted, MapType):
+            return False
         elif isinstance(wanted, StructType) and dict in samples:
             present = [each for each in column if each is not None]
             # Finding a field compares its name, which may be long.
@@ -125,13 +161,28 @@ def _plainly_fits(context: Context, root: Value, root_type: Type) -> bool:
     return True
 
 
-def _members(context: Context, value: Value, wanted: Type) -> Iterator[_Member]:
+def _members(context: Context, value: Value, wanted: Type, allows_gaps: bool) -> Iterator[_Member]:
     if isinstance(wanted, ArrayType):
         return paced(context, zip(count(), value, repeat(wanted.element)), len(value))
+    if isinstance(wanted, MapType):
+        return paced(context, zip(value, value.values(), repeat(wanted.value)), len(value))
     assert isinstance(wanted, StructType)
-    fields = wanted.fields
+    fields, defaults = wanted.fields, wanted.defaults
     found = map(value.get, fields, repeat(_MISSING))
-    return paced(context, zip(fields, found, fields.values(), strict=True), len(fields))
+    members = paced(context, zip(fields, found, fields.values(), strict=True), len(fields))
+    if not (defaults and allows_gaps):
+        return members
+    return (each for each in members if each[1] is not _MISSING or each[0] not in defaults)
+
+
+def _odd_key(context: Context, value: Value, wanted: Type) -> str | None:
+    if not isinstance(wanted, MapType) or wanted.key is not INT:
+        return None
+    return next((key for key in paced(context, value, len(value)) if int_of_key(key) is None), None)
+
+
+def _lacks_default(wanted: Type, value: Value) -> TypeGuard[StructType]:
+    return isinstance(wanted, StructType) and not wanted.defaults.keys() <= value.keys()
 
 
 def _spelled(path: list[str | int]) -> str:

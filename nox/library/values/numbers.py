@@ -102,3 +102,9 @@ def parse_int(text: str) -> int | None:
 def parse_double(text: str) -> float | None:
     """As `parse_int`, and also a point, an exponent, and blanks around it."""
     return float(text) if re.fullmatch(_DOUBLE, text) else None
+
+
+def int_of_key(key: str) -> int | None:
+    """The int that a map keeps as this text. Each has just one spelling, so `007` is none."""
+    number = parse_int(key) if len(key) <= len(str(INT_MIN)) else None
+    return number if str(number) == key else None

@@ -19,6 +19,8 @@ class Role(Enum):
     BINARY = auto()
     CHOICE = auto()  # The `?` or `:` of a conditional.
     BLOCK = auto()
+    BODY = auto()  # A block that is a lambda's.
+    ANGLE = auto()  # A bracket or the comma of `map<K, V>`.
     LITERAL = auto()  # Of an array or an object.
     LIST = auto()  # Of arguments or parameters.
 
@@ -102,7 +104,12 @@ def _roles(file: tree.File, code: list[Token]) -> dict[int, Role]:
     for node in walk(*declarations(file)):
         match node:
             case tree.Block():
-                roles[node.start] = Role.BLOCK
+                roles.setdefault(node.start, Role.BLOCK)
+            case tree.Lambda(body=tree.Block()):
+                roles[node.body.start] = Role.BODY
+            case tree.TypeName(arguments=[key, value]):
+                ends = (node.name.end, key.end, value.end)
+                roles.update((after.get(end), Role.ANGLE) for end in ends)
             case tree.Struct():
                 roles[after[node.name.end]] = Role.BLOCK
             case tree.ArrayLiteral() | tree.ObjectLiteral():

@@ -8,10 +8,11 @@ from nox.syntax.formatter.pieces import Comment, Piece, Role
 from nox.syntax.parser.expressions import PRECEDENCE
 
 _ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%="})
-_PREFIXES = frozenset({"return", "yield", "throw", "in", ":"}) | _ASSIGNMENTS
+_PREFIXES = frozenset({"return", "yield", "throw", "in", ":", "=>"}) | _ASSIGNMENTS
 _BEFORE_BRACKETS = tokens.STATEMENT_KEYWORDS | {"catch"}
-_NO_SPACE_BEFORE = frozenset({".", ",", ";", ":", "?", "++", "--"})
-_NO_SPACE_AFTER = frozenset({".", "...", "-", "!", "~"})
+_DOTS = (".", "?.")
+_NO_SPACE_BEFORE = frozenset({*_DOTS, ",", ";", ":", "?", "++", "--"})
+_NO_SPACE_AFTER = frozenset({*_DOTS, "...", "-", "!", "~"})
 _CALLS_IN_A_CHAIN = 3
 
 
@@ -126,7 +127,7 @@ def _chain(pieces: list[Piece]) -> list[Layout]:
     calls = [
         index
         for index in range(len(pieces) - 2)
-        if pieces[index].kind == "." and pieces[index + 2].role is Role.LIST
+        if pieces[index].kind in _DOTS and pieces[index + 2].role is Role.LIST
     ]
     # `File.read(path)` stays whole at the head of a chain.
     cuts = calls[1:] if calls[:1] == [1] and pieces[0].text[:1].isupper() else calls
@@ -142,18 +143,25 @@ def _row(pieces: list[Piece]) -> list[Layout]:
     parts: list[Layout] = []
     for index, piece in enumerate(pieces):
         parts += [" "] if index and _is_spaced(pieces, index) else []
-        parts += _bracketed(piece) if piece.closer else _token(piece)
+        if piece.role is Role.BODY:
+            parts.append(Group(*_block(piece)))
+        else:
+            parts += _bracketed(piece) if piece.closer else _token(piece)
     return parts
 
 
 def _is_member(pieces: list[Piece], index: int) -> bool:
-    return index > 0 and pieces[index - 1].kind == "."
+    return index > 0 and pieces[index - 1].kind in _DOTS
 
 
 def _is_spaced(pieces: list[Piece], index: int) -> bool:
     before, piece = pieces[index - 1], pieces[index]
     if before.kind == "," or before.kind == piece.kind == "-":
         return True
+    if piece.role is Role.ANGLE:  # Two `>` that are written apart stay two tokens.
+        return before.role is Role.ANGLE
+    if before.kind == "<" and before.role is Role.ANGLE:
+        return False
     if before.kind in _NO_SPACE_AFTER or piece.kind in _NO_SPACE_BEFORE:
         return False
     if piece.kind in ("(", "["):
@@ -171,6 +179,9 @@ def _bracketed(opener: Piece) -> list[Layout]:
     has_comments = bool(opener.after or closer.before)
     if not has_comments and (not items or _is_hugged(opener)):
         return [*leading, *opening, *_row(opener.inside), *closing]
+    if not has_comments and _ends_in_lambda_with_braces(opener, items):
+        parts = [part for item, _ in items for part in (",", " ", *_expression(item))]
+        return [*leading, *opening, *parts[2:], *closing]
     inner: list[Layout] = []
     numbers = (tokens.NUMBER, "-", ",")
     is_filled = opener.role is Role.LITERAL and all(each.kind in numbers for each in opener.inside)
@@ -185,7 +196,11 @@ def _bracketed(opener: Piece) -> list[Layout]:
 
 
 def _items(pieces: list[Piece], separator: str) -> list[tuple[list[Piece], Piece | None]]:
-    cuts = [index for index, piece in enumerate(pieces) if piece.kind == separator]
+    cuts = [
+        index
+        for index, piece in enumerate(pieces)
+        if piece.kind == separator and piece.role is not Role.ANGLE
+    ]
     starts = [0, *(cut + 1 for cut in cuts)]
     items: list[tuple[list[Piece], Piece | None]]
     items = [(pieces[start:cut], pieces[cut]) for start, cut in zip(starts, cuts, strict=False)]
@@ -220,6 +235,16 @@ def _is_hugged(opener: Piece) -> bool:
         return last.role is Role.LITERAL or not (last.closer or opener.role is Role.LIST)
     is_spread = last.role is Role.LITERAL and [each.kind for each in last.inside[-1:]] == [","]
     return is_spread and [each.kind for each in others] == [tokens.NAME, ","]
+
+
+def _ends_in_lambda_with_braces(
+    opener: Piece, items: list[tuple[list[Piece], Piece | None]]
+) -> bool:
+    """In `f(a, x => { … })` only what is in the braces breaks."""
+    last, comma = items[-1]
+    has_comments = any(each.before or each.last.after for each in opener.inside)
+    is_lambda = [each.kind for each in last[-2:]] == ["=>", "{"]
+    return opener.role is Role.LIST and is_lambda and not (comma or has_comments)
 
 
 def _token(piece: Piece) -> list[Layout]:

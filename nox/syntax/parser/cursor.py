@@ -66,6 +66,13 @@ class Cursor:
             self.kind = self.token.kind
         return token
 
+    def take_one_character(self) -> None:
+        """Of an operator, as where the `>>` of `map<int, map<int, int>>` closes two types."""
+        whole, rest = self.token, self.kind[1:]
+        self.previous = Token(self.kind[0], whole.start, whole.start + 1, self.kind[0])
+        self.token = self.tokens[self.index] = Token(rest, whole.start + 1, whole.end, rest)
+        self.kind = rest
+
     def peek(self, ahead: int = 1) -> Token:
         try:
             return self.tokens[self.index + ahead]

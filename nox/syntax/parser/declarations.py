@@ -9,7 +9,13 @@ from nox.syntax.parser.statements import (
     parse_body,
     skip_modifiers,
 )
-from nox.syntax.parser.types import parse_type, parse_typed_name, past_type, unknown_type
+from nox.syntax.parser.types import (
+    parse_type,
+    parse_typed_name,
+    past_generic,
+    past_type,
+    unknown_type,
+)
 
 _HEADER_PREFIX = "@tool:"
 _TYPE_PARTS = tokens.TYPE_KEYWORDS | {tokens.NAME, ".", "[", "]", "?"}
@@ -168,17 +174,15 @@ def _field(cursor: Cursor) -> tree.Field:
         return tree.Field(declared.start, cursor.previous.end, declared, name)
     declared = parse_type(cursor)
     name = cursor.identifier("the field's name", may_be_reserved=True)
-    if cursor.kind == "=":
-        cursor.foreign(cursor.token, "defaults for fields", "Each literal gives every field.")
-        cursor.lose_track()
-    elif cursor.kind == "," and cursor.peek(2).kind in (",", ";"):
+    default = parse_expression(cursor) if cursor.accept("=") else None
+    if cursor.kind == "," and cursor.peek(2).kind in (",", ";"):
         cursor.foreign(cursor.token, "lists of fields", "Give each its own type: `int a; int b;`.")
         cursor.lose_track()
     elif cursor.kind == ",":
         cursor.foreign(cursor.advance(), "commas between fields", "End each with `;`.", fix=";")
     else:
         cursor.end_statement()
-    return tree.Field(declared.start, cursor.previous.end, declared, name)
+    return tree.Field(declared.start, cursor.previous.end, declared, name, default)
 
 
 def _function_or_global(cursor: Cursor) -> None:
@@ -229,7 +233,7 @@ def _function(
 
 
 def _parameter(cursor: Cursor) -> tree.Parameter:
-    ahead = 0
+    ahead = past_generic(cursor, 1)
     while cursor.peek(ahead).kind in _TYPE_PARTS:
         ahead += 1
     is_variadic = cursor.peek(ahead).kind == "..."

@@ -2,11 +2,13 @@
 
 from nox.syntax import habits, problems, tokens, tree
 from nox.syntax.parser.cursor import Cursor
+from nox.syntax.parser.lambdas import arrow_ahead, is_at_number_key, parse_lambda
 from nox.syntax.parser.numbers import parse_number
 from nox.syntax.parser.types import OPERAND_STARTS, parse_type
 from nox.syntax.source import Span
 
 _LOOSEST_FIRST = (
+    ("??",),
     ("||",),
     ("&&",),
     ("|",),
@@ -23,7 +25,7 @@ PRECEDENCE = {
     operator: level for level, group in enumerate(_LOOSEST_FIRST, 1) for operator in group
 }
 _ENDINGS = frozenset({";", ")", ",", "]"})  # The usual ones, after which no habit is looked for.
-_POSTFIX_STARTS = frozenset({".", "[", "++", "--"})
+_POSTFIX_STARTS = frozenset({".", "?.", "[", "++", "--"})
 _AFTER_NAME = frozenset({".", "[", "(", ")", ";", ",", "==", "!=", "+", tokens.HOLE_CLOSE})
 _SCALAR_TYPES = frozenset({"int", "double", "boolean", "string"})
 _CONSTANTS = {"true": True, "false": False, "null": None}
@@ -35,14 +37,11 @@ def parse_expression(cursor: Cursor) -> tree.Expression:
         return expression
     arms = []
     while cursor.accept("?"):
-        value = _nested(cursor)
+        value = parse_nested(cursor)
         arms.append((expression, value))
         expression = _binary(cursor, 1) if cursor.expect(":") else _invalid(cursor)
     if arms:
         return tree.Conditional(arms[0][0].start, expression.end, arms, expression)
-    if cursor.kind in ("=>", "->"):
-        cursor.foreign(cursor.token, "anonymous functions", habits.LAMBDA_ADVICE)
-        cursor.lose_track()
     return tree.Invalid(expression.start, expression.end) if _is_cut_short(cursor) else expression
 
 
@@ -51,7 +50,7 @@ def _is_cut_short(cursor: Cursor) -> bool:
     return cursor.kind in (tokens.INVALID, "=>", "->")
 
 
-def _nested(cursor: Cursor) -> tree.Expression:
+def parse_nested(cursor: Cursor) -> tree.Expression:
     cursor.descend()
     expression = parse_expression(cursor)
     cursor.ascend()
@@ -116,10 +115,14 @@ def _nested_unary(cursor: Cursor) -> tree.Expression:
 
 
 def _postfix(cursor: Cursor, head: tree.Expression) -> tree.Expression:
-    start = head.start
+    start, has_null_test = head.start, False
     while cursor.kind in _POSTFIX_STARTS:
         opener, token = cursor.index, cursor.advance()
-        if token.kind == ".":
+        if token.kind == "?.":
+            head, has_null_test = tree.NullTest(start, head.end, head, token.start), True
+            if cursor.kind == "[":
+                opener, token = cursor.index, cursor.advance()
+        if token.kind in (".", "?."):
             name = _member_name(cursor)
             if cursor.kind == "(":
                 arguments = cursor.separated(_argument, ")")
@@ -128,12 +131,17 @@ def _postfix(cursor: Cursor, head: tree.Expression) -> tree.Expression:
             else:
                 head = tree.Member(start, name.end, head, token.start, name)
         elif token.kind == "[":
-            index = _nested(cursor)
+            index = parse_nested(cursor)
             cursor.close(opener, "]")
             head = tree.Index(start, cursor.previous.end, head, token.start, index)
         else:
+            head, has_null_test = _rejoined(head) if has_null_test else head, False
             head = tree.Increment(start, token.end, head, token.start, token.kind)
-    return head
+    return _rejoined(head) if has_null_test else head
+
+
+def _rejoined(head: tree.Expression) -> tree.Expression:
+    return tree.Rejoin(head.start, head.end, head, head.start)
 
 
 def _member_name(cursor: Cursor) -> tree.Identifier:
@@ -147,17 +155,23 @@ def _member_name(cursor: Cursor) -> tree.Identifier:
 
 
 def _argument(cursor: Cursor) -> tree.Expression:
-    if cursor.kind == tokens.NAME and cursor.peek().kind in ("=", ":"):
+    if (
+        cursor.kind == tokens.NAME
+        and cursor.peek().kind in ("=", ":")
+        and cursor.peek(2).kind != ":"
+    ):
         cursor.foreign(cursor.advance(), "named arguments", "Pass the values in order.")
         cursor.advance()
     elif cursor.kind in _SCALAR_TYPES and cursor.previous.kind == cursor.peek().kind == ",":
         token = cursor.advance()  # As in `j.getArray("sizes", int, [])`.
         return tree.Name(token.start, token.end, token.text)
-    return parse_expression(cursor)
+    return parse_lambda(cursor) if arrow_ahead(cursor) == "->" else parse_expression(cursor)
 
 
 def _primary(cursor: Cursor) -> tree.Expression:
     token, kind = cursor.token, cursor.kind
+    if arrow_ahead(cursor) == "=>":
+        return parse_lambda(cursor)
     if kind == tokens.NAME:
         return _name_or_call(cursor)
     if kind == tokens.NUMBER:
@@ -202,7 +216,7 @@ def _template(cursor: Cursor) -> tree.Expression:
         if token.kind == tokens.TEMPLATE_TEXT:
             parts.append(tree.Literal(token.start, token.end, token.text))
         else:
-            parts.append(_nested(cursor))
+            parts.append(parse_nested(cursor))
             cursor.close(opener, tokens.HOLE_CLOSE, "`}`")
     cursor.expect(tokens.TEMPLATE_CLOSE, "the template's closing backtick")
     return tree.Template(start, cursor.previous.end, parts)
@@ -215,25 +229,18 @@ def _group(cursor: Cursor) -> tree.Expression:
         advice = "Write `x.toInt()` or `x.toDouble()` for a number, and `j as int` for json."
         cursor.foreign(Span(start, cursor.advance().end), "casts in parentheses", advice)
         return tree.Invalid(start, _nested_unary(cursor).end)
-    if _is_lambda_head(cursor):
-        cursor.foreign(cursor.previous, "anonymous functions", habits.LAMBDA_ADVICE)
-        cursor.lose_track()
-    inner = _nested(cursor)
+    inner = parse_nested(cursor)
     cursor.close(opener, ")")
     return tree.Group(start, cursor.previous.end, inner)
-
-
-def _is_lambda_head(cursor: Cursor) -> bool:
-    ahead = 0
-    while cursor.peek(ahead).kind in (tokens.NAME, ","):
-        ahead += 1
-    return cursor.peek(ahead).kind == ")" and cursor.peek(ahead + 1).kind in ("=>", "->")
 
 
 def _entry(cursor: Cursor) -> tree.Entry:
     if cursor.kind == tokens.STRING:
         token = cursor.advance()
         key = tree.Identifier(token.start, token.end, token.text)
+    elif is_at_number_key(cursor, 0):
+        number = parse_number(cursor)
+        key = tree.Identifier(number.start, number.end, str(getattr(number, "value", "")))
     else:
         key = cursor.identifier("a key", may_be_reserved=True)
     value = parse_expression(cursor) if cursor.expect(":") else _invalid(cursor)

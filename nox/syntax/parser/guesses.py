@@ -25,6 +25,8 @@ class Guess(NamedTuple):
 
 _SLICE = "Write `items.slice(from, to)` or `text.substring(from, to)`."
 _CONDITIONAL = "Write `condition ? a : b`."
+_FILTER_AND_MAP = "Write `items.filter(x => x > 0).map(x => x * 2)`."
+_IN_BRACES = "Put a lambda's statements in braces, or loop with `foreach`."
 _KEYS = "Give each value a key and a colon: `{ x: 1, y: y }`."
 _ONE_BY_ONE = "Give each variable its value in a statement of its own."
 _CATCH = "Write `catch (NetworkError e) { … }` for each type, or `catch (e) { … }` for all."
@@ -32,9 +34,9 @@ _PATTERN = r"Write `Regex.test(pattern, text)`, with the pattern in backticks: `
 
 GUESSES = (
     # Declarations.
-    Guess("", r"@ : = ", "`:=`", "Start with the type: `int total = 0;`."),
+    Guess("", r"@ : = ", "`:=`", "Write `var total = 0;`."),
     Guess("`;`", r"@ : \w+ (\[ \] )?= ", "types after a name", "Write `int total = 0;`."),
-    Guess("`=`", r"let mut @", "`let mut`", "Start with the type: `int total = 0;`."),
+    Guess("`=`", r"let mut @", "`let mut`", "Write `var total = 0;`."),
     Guess("`=`", r"(data|abstract) class @", "`class`", habits.TYPE_ADVICE),
     Guess("`{`", r"type \w+ @ (=|struct) ", "types of this form", habits.TYPE_ADVICE),
     Guess("", r" (let|var|const) (@ \{|\[ \w+ @)", "destructuring", _ONE_BY_ONE),
@@ -50,16 +52,20 @@ GUESSES = (
     Guess("`in`", r"@ , ", "loops with two variables", habits.COUNTING_ADVICE),
     Guess("", r"catch \( (\w+ @ [:|] |@ string \w)", "`catch` of this form", _CATCH),
     # Expressions.
-    Guess("", r"function \( [^()]*\) @ \{", "anonymous functions", habits.LAMBDA_ADVICE),
-    Guess("", r" lambda @ ", "anonymous functions", habits.LAMBDA_ADVICE),
-    Guess("`)`", r"@ [^()]*\) (: \w+ )?[=-]> ", "anonymous functions", habits.LAMBDA_ADVICE),
-    Guess("a value", r"\? @ : ", "`?:` operator", "Write `a != null ? a : b`."),
+    Guess("", r"function \( [^()]*\) @ \{", "`function` expressions", habits.LAMBDA_ADVICE),
+    Guess("", r" lambda @ ", "`lambda`", habits.LAMBDA_ADVICE),
+    Guess("", r"@ ([^()]*\) (: \w+ )?)?[=-]> ", "lambdas of this form", habits.LAMBDA_ADVICE),
+    Guess("`,` or `)`", r"=> [^(){};]*@ [-+*/%]?= ", "assignment as a value", _IN_BRACES),
+    Guess(
+        "", r"\w @ : : \w", "`::`", "Write the function's name alone, or a lambda: `x => x.name`."
+    ),
+    Guess("a value", r"\? @ : ", "`?:` operator", "Write `a ?? b`."),
     Guess("a value", r"< @ > ", "`<>` operator", "Write `!=`."),
     Guess("a value", r"@ if ", "`if` as a value", _CONDITIONAL),
     Guess("`;`", r" when \( [^()]*\) @ \{", "`when`", habits.STATEMENTS["when"]),
     Guess("", r"@ if [^{};]* else ", "`a if condition else b`", _CONDITIONAL),
-    Guess("`,` or `]`", r"@ for ", "comprehensions", "Start with `[]`, and `push` in a loop."),
-    Guess("", r"[\[{(,] @ \.\.\. ", "`...` before a value", "Copy the parts in a loop."),
+    Guess("`,` or `]`", r"@ for ", "comprehensions", _FILTER_AND_MAP),
+    Guess("", r"[\[{(,] @ \.\.\. ", "`...` before a value", "To join arrays, write `a.concat(b)`."),
     Guess("`]`", r"@ : ", "slices in brackets", _SLICE),
     Guess("a value", r"\[ @ : ", "slices in brackets", _SLICE),
     Guess("", r"^(?!.* foreach ).* @ (not )?in ", "`in` operator", habits.MEMBERSHIP_ADVICE),

@@ -8,7 +8,10 @@ OPERAND_STARTS = frozenset(
     | {"(", "[", "{", "-", "!", "~"}
 )
 _NEVER_IN_A_TYPE = frozenset({"(", "=", "+=", "++"})  # What most often follows a leading name.
-_LONGEST_GENERIC = 30
+_AFTER_A_CAST = frozenset({")", "]", "}", ",", ";", "??", tokens.HOLE_CLOSE, tokens.END})
+_LONGEST_GENERIC = 100
+_IN_A_GENERIC = tokens.TYPE_KEYWORDS | {tokens.NAME, ",", ".", "[", "]", "?"}
+TYPE_PARTS = _IN_A_GENERIC | {"<", ">", ">>", ">>>"}
 
 
 def parse_type(cursor: Cursor, *, in_expression: bool = False) -> tree.TypeName:
@@ -24,9 +27,11 @@ def parse_type(cursor: Cursor, *, in_expression: bool = False) -> tree.TypeName:
     ):
         cursor.advance()
         namespace, name = name, cursor.identifier()
-    if cursor.kind == "<" and not in_expression and (past := _past_generic(cursor, 0)):
-        advice = "A list is an array, as in `int[]`. A map with string keys is `json`."
-        cursor.foreign(name, "generic types", advice)
+    arguments = []
+    if cursor.kind == "<" and name.text == tokens.MAP and not namespace:
+        arguments = _map_arguments(cursor)
+    elif cursor.kind == "<" and not in_expression and (past := past_generic(cursor, 0)):
+        cursor.foreign(name, "generic types but `map`", habits.GENERICS_ADVICE)
         for _ in range(past):
             cursor.advance()
         name.text = ""
@@ -41,7 +46,21 @@ def parse_type(cursor: Cursor, *, in_expression: bool = False) -> tree.TypeName:
     for _ in range(dimensions):
         cursor.ascend()
     end = cursor.previous.end
-    return tree.TypeName(start, end, namespace, name, dimensions, is_marked_nullable)
+    return tree.TypeName(start, end, namespace, name, dimensions, is_marked_nullable, arguments)
+
+
+def _map_arguments(cursor: Cursor) -> list[tree.TypeName]:
+    cursor.advance()
+    cursor.descend()
+    key = parse_type(cursor)
+    has_comma = cursor.expect(",", "`,` and the type of the values")
+    value = parse_type(cursor) if has_comma else unknown_type(key.end)
+    cursor.ascend()
+    if cursor.kind in (">>", ">>>"):
+        cursor.take_one_character()
+    elif not cursor.accept(">"):
+        cursor.expected("`>`")
+    return [key, value]
 
 
 def unknown_type(offset: int) -> tree.TypeName:
@@ -101,7 +120,12 @@ def past_type(cursor: Cursor, *, is_top_level: bool = False) -> int:
     if second == tokens.NAME:
         return 1
     ahead = 3 if second == "." and cursor.peek(2).kind == tokens.NAME else 1
-    ahead = _past_generic(cursor, ahead) or ahead
+    is_generic = bool(past := past_generic(cursor, ahead))
+    if not past and cursor.at_word(tokens.MAP) and second == "<":
+        return int(
+            cursor.peek(2).kind in tokens.TYPE_KEYWORDS
+        )  # Reading it will show what is wrong.
+    ahead = past or ahead
     has_question_mark = has_brackets = False
     while True:
         if cursor.peek(ahead).kind == "?":
@@ -118,29 +142,34 @@ def past_type(cursor: Cursor, *, is_top_level: bool = False) -> int:
         is_reserved_name = name in tokens.KEYWORDS and follower == "="
         return ahead if is_reserved_name or (name == "main" and follower == "(") else 0
     # Among statements, `ready ? go() : stop();` starts just as `Node? find()` does.
-    if has_question_mark and not has_brackets and follower != "=" and not is_top_level:
-        return 0
-    return ahead
+    is_certain = has_brackets or is_generic or follower == "=" or is_top_level
+    return ahead if is_certain or not has_question_mark else 0
 
 
-def _past_generic(cursor: Cursor, ahead: int) -> int:
-    """How far ahead `<String, int>` ends, if that starts `ahead` tokens on and a name follows."""
+def past_generic(cursor: Cursor, ahead: int) -> int:
+    """How far ahead `<string, int>` ends, if that starts `ahead` tokens on as part of a type."""
     if cursor.peek(ahead).kind != "<":
         return 0
     depth = 0
     for index in range(ahead, ahead + _LONGEST_GENERIC):
         kind = cursor.peek(index).kind
-        if kind in ("<", ">", ">>", ">>>"):
-            depth += 1 if kind == "<" else -len(kind)
-        elif kind not in (tokens.NAME, ",", "[", "]") and kind not in tokens.TYPE_KEYWORDS:
+        if kind not in TYPE_PARTS or (kind == "?" and cursor.peek(index + 1).kind == tokens.NAME):
             return 0
+        if kind not in _IN_A_GENERIC:
+            depth += 1 if kind == "<" else -len(kind)
         if depth == 0:
-            return index + 1 if cursor.peek(index + 1).kind == tokens.NAME else 0
+            follower = cursor.peek(index + 1).kind
+            return index + 1 if follower in (tokens.NAME, "[", "?", "...") else 0
     return 0
 
 
 def _accept_question_mark(cursor: Cursor, in_expression: bool) -> bool:
     # In `j as boolean ? a : b` the mark belongs to the conditional.
-    if cursor.kind != "?" or (in_expression and cursor.peek().kind in OPERAND_STARTS):
+    if cursor.kind != "?":
         return False
-    return cursor.accept("?")
+    ahead = 1
+    while (cursor.peek(ahead).kind, cursor.peek(ahead + 1).kind) == ("[", "]"):
+        ahead += 2
+    follower = cursor.peek(ahead).kind
+    is_mark = follower not in OPERAND_STARTS if ahead == 1 else follower in _AFTER_A_CAST
+    return (is_mark or not in_expression) and cursor.accept("?")

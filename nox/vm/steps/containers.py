@@ -2,7 +2,7 @@
 
 from nox.bytecode import opcodes as op
 from nox.library.errors import Fault, null_access, out_of_bounds
-from nox.library.types import Type, Value
+from nox.library.types import Type, Value, with_article
 from nox.library.values import members, sizes
 from nox.library.values.casting import cast, checked
 from nox.library.values.equality import equal
@@ -167,6 +167,20 @@ def cast_json(_: Site, following: int, a: int, b: int, wanted: Type) -> Step:
         window = machine.window
         value = window[b]
         window[a] = value if type(value) is held_as else cast(machine.meter, value, wanted)
+        return following
+
+    return step
+
+
+@builds(op.UNBOX)
+def unbox(_: Site, following: int, a: int, b: int, wanted: Type) -> Step:
+    def step(machine: Machine) -> int:
+        window = machine.window
+        if window[b] is None:
+            fault = null_access(f"use null as {with_article(wanted)}")
+            fault.suggestion = "Give it a fallback with `??`, or test it with `!= null` first."
+            raise fault
+        window[a] = window[b]
         return following
 
     return step
