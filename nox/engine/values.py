@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nox.library.context import Context
-from nox.library.types import DOUBLE, INT, JSON, MapType, Type, Value
+from nox.library.types import DOUBLE, INT, JSON, Type, Value
 from nox.library.values import sizes
 from nox.library.values.numbers import MOST_DIGITS, WideInt, json_integer
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced, too_deep
@@ -62,7 +62,7 @@ class Copier:
                     self.size += len(value)
                 elif type(value) in _PLAIN:
                     continue
-                elif (copy := _container(value, wanted)) is None:
+                elif (copy := _container(value)) is None:
                     holder[key] = _scalar(value, wanted)
                 elif depth >= DEEPEST_VALUE:
                     raise ValueError(f"it contains itself, or is nested over {DEEPEST_VALUE} deep")
@@ -81,7 +81,7 @@ class Copier:
             raise Trip("max_memory", self._repeated, self._most_repeated)
 
 
-def _container(value: Any, wanted: Type) -> Value:
+def _container(value: Any) -> Value:
     """A shallow copy, or None of what is no container."""
     if isinstance(value, int | float):
         return None
@@ -90,9 +90,6 @@ def _container(value: Any, wanted: Type) -> Value:
 
         return {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
-        has_int_keys = isinstance(wanted, MapType) and wanted.key is INT
-        if has_int_keys and all(type(name) is int and name.bit_length() <= 64 for name in value):
-            return {str(name): member for name, member in value.items()}
         if not all(isinstance(name, str) for name in value):
             raise ValueError("it has a key that is not a string")
         return {str.__str__(name): member for name, member in value.items()}

@@ -23,14 +23,11 @@ def test_arguments_are_checked_and_given_their_defaults():
     assert arguments["cars"]["7"] == {"name": "a", "power": 90}
 
 
-def test_a_host_may_give_a_map_its_int_keys():
-    assert nox.Runtime().run(SOURCE, {"cars": {7: {"name": "a"}}}).data["cars"].keys() == {"7"}
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         ({"cars": {"seven": {"name": "a"}}}, 'the key "seven"'),
+        ({"cars": {7: {"name": "a"}}}, "a key that is not a string"),
         ({"cars": {"7": {}}}, "`7.name` is missing"),
         ({"cars": {}, "most": 1.5}, "must be an int?"),
     ],
@@ -63,7 +60,8 @@ def test_the_schema():
     assert (car["required"], car["properties"]["doors"]["default"]) == (["name"], 4)
 
 
-def test_a_plugin_takes_maps_as_json_and_may_have_nullables():
+@pytest.mark.parametrize("isolation", ["none", "process"])
+def test_a_plugin_takes_maps_as_json_and_may_have_nullables(isolation):
     plugin = nox.Module("Stock")
 
     @plugin.function
@@ -79,7 +77,9 @@ def test_a_plugin_takes_maps_as_json_and_may_have_nullables():
         return [Stock.level(counts, "tea"), Stock.level(counts, "x"), Stock.level(counts, "x", 1)];
     }"""
 
-    assert nox.Runtime(modules=[plugin]).run(source).value == "[2.0,null,1.0]"
+    runtime = nox.Runtime(modules=[plugin], isolation=isolation)
+
+    assert runtime.run(source).value == "[2.0,null,1.0]"
 
 
 def test_a_lambda_adds_its_effects_and_those_of_a_function_named_for_one(cli, write):
