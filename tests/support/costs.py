@@ -10,15 +10,21 @@ from random import Random
 
 from nox.library import STANDARD_LIBRARY
 from nox.library.errors import Fault
+from nox.library.registry import Gather, Lambda
 from nox.library.types import (
+    ANY_MAP,
     BOOLEAN,
     CHOSEN,
     DOUBLE,
     ELEMENT,
+    FALLBACK,
     INT,
     JSON,
+    KEY,
     STRING,
+    TOTAL,
     TYPE_NAME,
+    VALUE,
     ArrayType,
 )
 from nox.library.values import members
@@ -103,11 +109,17 @@ _VALUES = {
     BOOLEAN: {"true": lambda n: True, "false": lambda n: False},
     JSON: ARRAYS | OBJECTS,
     ELEMENT: ARRAYS | {"one letter": TEXTS["one letter"], "-1": lambda n: -1},
-    CHOSEN: {"null": lambda n: None},
+    **{each: {"null": lambda n: None} for each in (CHOSEN, VALUE, FALLBACK, TOTAL)},
+    ANY_MAP: OBJECTS,
+    KEY: {"one letter": TEXTS["one letter"], "six letters": TEXTS["six letters"], "0": lambda n: 0},
 }
+# What a lambda's loop may gather as the elements and their keys.
+_KEYED = {name: lambda n, make=make: [make(n)] * 2 for name, make in ARRAYS.items()}
 
 
 def _choices(type_):
+    if isinstance(type_, Lambda):
+        return _KEYED if type_.gather is Gather.KEYS else ARRAYS
     if isinstance(type_, ArrayType):
         return ARRAYS
     assert type_ in _VALUES, f"There are no costly values of the type `{type_}`: add some."
@@ -140,11 +152,19 @@ class Watch(Timekeeper):
             raise Trip("max_time", 1, 1)
 
 
+def _result_type(declared):
+    if declared is ANY_MAP.entry.array:
+        return JSON.keyed_by(STRING).entry.array
+    if declared in (KEY.array, VALUE.array):
+        return JSON.array
+    return JSON.array.array if declared in (CHOSEN, CHOSEN.array) else JSON
+
+
 def invoke(function, arguments, limits, watch):
     """How the call ended, and its meter. Work for the host is described and not done."""
     meter = Meter(limits, watch, lambda: (arguments, 0))
     context = [meter] if function.effects else []
-    wanted = [JSON if function.result is ELEMENT else JSON.array.array] * function.takes_type
+    wanted = [_result_type(function.result)] * function.takes_type
     try:
         function.implementation(*context, *arguments, *wanted)
     except Fault as fault:
