@@ -81,7 +81,7 @@ class Calls:
         if function:
             scope.report(problems.MISSING_CALL, name, name=name.text, what="function")
         elif isinstance(namespace, Group):
-            meant = habits.method_meant(name.text, functions)
+            meant = habits.method_meant(habits.FUNCTIONS.get(name.text, name.text), functions)
             facts = {"namespace": head.text, "what": "function"}
             scope.unknown(problems.NOT_IN_NAMESPACE, name, functions, meant, **facts)
         elif namespace.target and name.text in namespace.target.globals:
@@ -125,7 +125,7 @@ class Calls:
         methods = self.scope.library.methods(receiver)
         method = methods.get(node.name.text)
         own = self.module.functions.get(node.name.text)
-        if own and is_preferred(own, method, receiver):
+        if own and is_preferred(own, method, receiver, len(node.arguments)):
             return self._own(node, own, receiver)
         if method:
             return self._library(node, method, receiver, hint)
@@ -280,15 +280,19 @@ def _functions_of(namespace: Alias | Group) -> dict[str, Function] | dict[str, L
     return namespace.target.functions if namespace.target else {}
 
 
-def is_preferred(own: Function, method: LibraryFunction | None, receiver: Type) -> bool:
+def is_preferred(
+    own: Function, method: LibraryFunction | None, receiver: Type, count: int | None = None
+) -> bool:
     """Whether `receiver.f(…)` means the program's own `f`, rather than the library's if any.
 
     One that takes json does not displace a method of a scalar, which it could not always take.
+    `count` is that of the arguments, if it is known.
     """
     if method is None:
         return takes_as_receiver(own, receiver)
     is_boxed = receiver.plain in SCALARS and takes_as_receiver(own, JSON)
-    return method.is_added and takes_as_receiver(own, receiver) and not is_boxed
+    is_added = method.is_added if count is None else method.is_addition_with(count)
+    return is_added and takes_as_receiver(own, receiver) and not is_boxed
 
 
 def takes_as_receiver(function: Function, receiver: Type) -> bool:

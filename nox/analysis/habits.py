@@ -25,8 +25,12 @@ def _each(names: str, advice: str) -> dict[str, str]:
 
 
 _OUTPUT = "Send output with `yield value;`, or `return` it from `main`."
-_TO_NUMBER = "Write `text.toInt(0)` or `text.toDouble(0.0)`; the argument is the fallback."
+_TO_NUMBER = "Write `text.toInt()` or `text.toDouble()`, or `Number.parse(text)` for `$1,200.50`."
 _TO_TEXT = "Write `value.toString()`, or a template: `total: ${value}`."
+_FORMATTING = 'Write `x.format("#,##0.00")`, in a template if need be.'
+_DATE_TEXT = 'Write `Date.format(ms, "%Y-%m-%d", zone)` or `Date.parse(text, "%d/%m/%Y", zone)`.'
+_DATE_STEPS = 'Write `Date.add(ms, 1, "day", zone)` or `Date.startOf(ms, "month", zone)`.'
+_DATE_PARTS = "Write `Date.parts(ms, zone).year`, or `month`, `day`, `hour` or `weekday`."
 _SORTING = "Write `items.sorted()` or `items.sortedBy(x => x.name)`."
 CAUGHT_ERROR = "A caught error is its message, a string: write just `e`."
 
@@ -38,9 +42,10 @@ NAMES = {
     "False": "Write `false`.",
     **_each("this self", "A method is a function whose first parameter is the receiver."),
     "len": "Write `value.length()`, or `value.size()` for json.",
-    **_each("str String", _TO_TEXT),
-    **_each("parseInt parseFloat Number Double float strconv", _TO_NUMBER),
-    **_each("Integer Long", "Write `text.toInt(0)`. The largest int is 9223372036854775807."),
+    "str": _TO_TEXT,
+    "String": f"{_TO_TEXT} `Text.fromCode(n)` gives a character.",
+    **_each("parseInt parseFloat Double float strconv", _TO_NUMBER),
+    **_each("Integer Long", "Write `text.toInt()`. The largest int is 9223372036854775807."),
     "Infinity": "Write `1.0 / 0.0`.",
     **_each("NaN isNaN", "`0.0 / 0.0` is NaN, the one value for which `x != x`."),
     **_each("listOf arrayOf mutableListOf list", "Write an array: `[1, 2, 3]`."),
@@ -62,16 +67,30 @@ NAMES = {
     **_each(
         "time datetime Instant", "Write `Date.now()`, `Date.format(ms)` or `Date.parse(text)`."
     ),
+    **_each("strftime strptime SimpleDateFormat DateTimeFormatter DateTime moment", _DATE_TEXT),
+    **_each("LocalDate LocalDateTime ZonedDateTime ZoneInfo ZoneId TimeZone pytz", _DATE_TEXT),
+    **_each("timedelta relativedelta Duration TimeSpan", _DATE_STEPS),
+    **_each("sprintf DecimalFormat NumberFormat Intl", _FORMATTING),
+    **_each("BigDecimal decimal", 'Write `Decimal.add("0.1", "0.2")`, which is exact.'),
+    **_each("hex bin oct", "Write `n.toString(16)`, or another radix."),
+    **_each("ord chr Character", "Write `text.codeAt(i)` or `Text.fromCode(n)`."),
+    **_each("TextEncoder TextDecoder Buffer", "Write `text.bytes()` or `Text.fromBytes(bytes)`."),
+    "unicodedata": 'Write `text.normalize("NFC")`.',
+    **_each("uuid uuid4 Guid", "Write `Uuid.random()`."),
+    **_each("urlparse urlsplit parse_qs URI Uri", "Write `Url.parse(text)`, which has `query`."),
+    **_each("urlencode URLSearchParams", "Write `Url.query({ q: text })`, or `Url.parse(text)`."),
     **_each(
         "assert assertEquals expect", "Write `Assert.equal(a, b)` or `Assert.that(condition)`."
     ),
     **_each("encodeURIComponent decodeURIComponent urllib", "Write `Url.encode` or `Url.decode`."),
     **_each("btoa atob", "Write `Base64.encode(text)` or `Base64.decode(text)`."),
-    **_each("hashlib crypto", "Write `Hash.sha256(text)`."),
+    **_each(
+        "hashlib crypto hmac MessageDigest", "Write `Hash.sha256(text)`, `md5` or `hmacSha256`."
+    ),
     "abs": "Write `n.abs()` for an int, or `Math.abs(x)` for a double.",
     "min": "Write `a.min(b)` for ints, `Math.min(x, y)` for doubles, or `items.min()`.",
     "max": "Write `a.max(b)` for ints, `Math.max(x, y)` for doubles, or `items.max()`.",
-    "round": "Write `Math.round(x)` for an int, or `x.toFixed(2)` for text.",
+    "round": "Write `Math.round(x)` for an int, or `x.round(2)` for two places.",
     **_each("isinstance Array", 'Write `value.kind() == "array"` for json, or `[]` for an array.'),
     **_each("Error Exception", 'Throw the message itself: `throw "text";`.'),
 }
@@ -97,7 +116,19 @@ METHODS = {
     **dict.fromkeys(("matchAll", "finditer"), ("findAll",)),
     **dict.fromkeys(("equals", "assertEqual", "assertEquals"), ("equal",)),
     **dict.fromkeys(("ok", "isTrue", "assertTrue"), ("that",)),
-    "toISOString": ("format",),
+    **dict.fromkeys(("toLocaleString", "toFixed"), ("format",)),
+    **dict.fromkeys(("strptime", "fromisoformat", "parseFloat", "parseDouble"), ("parse",)),
+    **dict.fromkeys(("charCodeAt", "codePointAt"), ("codeAt",)),
+    **dict.fromkeys(("fromCharCode", "fromCodePoint"), ("fromCode",)),
+    **dict.fromkeys(("getBytes", "encode", "toByteArray"), ("bytes",)),
+    **dict.fromkeys(("lstrip", "trimLeft", "stripLeading"), ("trimStart",)),
+    **dict.fromkeys(("rstrip", "trimRight", "stripTrailing"), ("trimEnd",)),
+    **dict.fromkeys(("randomUUID", "uuid4", "v4"), ("random",)),
+    **dict.fromkeys(("setScale", "quantize"), ("round",)),
+    **dict.fromkeys(("truncatedTo", "truncate"), ("startOf",)),
+    "plus": ("add",),
+    "minus": ("subtract",),
+    "hmac": ("hmacSha256",),
     "ln": ("log",),
     "PI": ("pi",),
     "loads": ("parse",),
@@ -126,6 +157,9 @@ METHODS = {
     "delete": ("remove",),
 }
 
+# The same, for namespaces alone: a time is an int, whose own `format` writes a number.
+FUNCTIONS = dict.fromkeys(("toISOString", "strftime"), "format")
+
 METHOD_ADVICE = {
     "forEach": FOREACH_ADVICE,
     **_each("first First", "Write `items[0]`, or `items.find(x => x.id == id)`."),
@@ -140,7 +174,10 @@ METHOD_ADVICE = {
     **_each("shift unshift splice", "Write `items.removeAt(i)` or `items.insert(i, value)`."),
     **_each("match matches", "Write `Regex.find(pattern, text)` or `Regex.test(pattern, text)`."),
     "zfill": 'Write `text.padStart(length, "0")`.',
-    "format": "Use a template: `total: ${value.toFixed(2)}`.",
+    "format": 'Use a template: `total: ${value.format("0.00")}`.',
+    **_each("strftime toISOString toLocaleDateString", _DATE_TEXT),
+    **_each("getFullYear getYear getMonth getDate getDay getHours getDayOfWeek", _DATE_PARTS),
+    **_each("plusDays plusMonths plusHours minusDays AddDays AddMonths", _DATE_STEPS),
     "compareTo": "Write `a < b`, which orders strings too.",
     "get": 'Write `items[i]` or `object["key"]`, or `object.getInt("key", 0)` for a default.',
     **_each("set put", 'Write `items[i] = value;` or `object["key"] = value;`.'),

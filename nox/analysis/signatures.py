@@ -1,7 +1,7 @@
 """Functions' signatures, as a person would write them."""
 
 from nox.analysis.model import Function
-from nox.library.registry import REQUIRED, Lambda, LibraryFunction, Parameter
+from nox.library.registry import ABSENT, REQUIRED, Lambda, LibraryFunction, Parameter
 from nox.library.types import TYPE_NAME
 
 
@@ -25,5 +25,7 @@ def _spelled(parameter: Parameter) -> str:
         return parameter.name
     if isinstance(parameter.type, Lambda):
         return f"{parameter.type}" if parameter.default is REQUIRED else f"[{parameter.type}]"
+    if parameter.default is ABSENT:
+        return f"[{parameter.type} {parameter.name}]"
     default = parameter.default_text
     return f"{parameter.type} {parameter.name}{'' if default is None else f' = {default}'}"

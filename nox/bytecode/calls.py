@@ -48,6 +48,8 @@ def _library_arguments(
     values = [receiver] if receiver else []
     values += [expressions.value(argument) for argument in call.arguments[len(values) :]]
     for parameter in function.parameters[len(node.arguments) :]:
+        if parameter.is_added:
+            break
         if parameter.default == {}:  # A constant would be shared between runs.
             values.append(assembler.produce(node, assembler.mark(), None, JSON, op.HNEW, (), ()))
         else:

@@ -87,7 +87,7 @@ class _Verifier:
                 fits and all(map(self._can_hold, callee.parameters, given)), "bad arguments"
             )
         elif opcode is op.SCALL:
-            self._require(len(operands[2]) == _arity(operands[1]), "bad arguments")
+            self._require(len(operands[2]) in _arities(operands[1]), "bad arguments")
 
     def _fits(self, kind: Kind, operand: Any) -> bool:
         if kind in _READ:
@@ -167,6 +167,7 @@ def _is_index(number: object, items: list[Any]) -> bool:
     return type(number) is int and 0 <= number < len(items)
 
 
-def _arity(function: LibraryFunction) -> int:
+def _arities(function: LibraryFunction) -> range:
     values = sum(parameter.type is not TYPE_NAME for parameter in function.parameters)
-    return values + (function.owner.receiver is not None) + function.takes_type
+    most = values + (function.owner.receiver is not None) + function.takes_type
+    return range(most - sum(parameter.is_added for parameter in function.parameters), most + 1)

@@ -142,7 +142,8 @@ class Facts:
     def _library_result(
         self, function: LibraryFunction, arguments: tuple[Operand, ...], known: Known
     ) -> Fact:
-        if function.full_name in _NO_WIDER_THAN_RECEIVER and Effect.HOST not in function.effects:
+        is_usual = Effect.HOST not in function.effects and not function.takes_added(len(arguments))
+        if function.full_name in _NO_WIDER_THAN_RECEIVER and is_usual:
             same = of_joined([self.of(arguments[0], known)])
             return Ascii(1) if function.name == "charAt" and same is not str else same
         if function.takes_type and arguments[-1].bank == CONSTANTS:

@@ -10,24 +10,29 @@ from nox.library.namespaces import (
     encodings,
     env,
     file,
+    hashes,
     http,
     json,
     maps,
     math,
+    numbers,
     queries,
     regex,
     scalars,
-    strings,
+    text,
 )
 from nox.library.registry import Registry
 
 # The packages outside Python's own library that it imports, and all that those do. A worker can
 # read no others.
-THIRD_PARTY = ("re2",)
+THIRD_PARTY = ("re2", "tzdata")
 
 STANDARD_LIBRARY = Registry(
     namespaces=[
         math.MATH,
+        numbers.NUMBER,
+        numbers.DECIMAL,
+        text.TEXT,
         date.DATE,
         json.JSON_NAMESPACE,
         csv.CSV,
@@ -37,11 +42,12 @@ STANDARD_LIBRARY = Registry(
         env.ENV,
         encodings.URL,
         encodings.BASE64,
-        encodings.HASH,
+        hashes.HASH,
+        hashes.UUID,
         assertions.ASSERT,
     ],
     receivers=[
-        strings.STRINGS,
+        text.STRINGS,
         queries.ARRAYS,
         maps.MAPS,
         scalars.INTS,

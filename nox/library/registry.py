@@ -32,6 +32,7 @@ from nox.records import record
 _Implementation = TypeVar("_Implementation", bound=Callable[..., Value])
 
 REQUIRED: Value = object()
+ABSENT: Value = object()  # As a default: the function does something else without the argument.
 END = 1 << 63  # As a default position: the receiver's length. It is past every int of a script's.
 
 
@@ -95,6 +96,9 @@ class Parameter:
     default: Value = REQUIRED
     accepts_null: bool = False  # Otherwise null is a NullAccessError, unless the type is json.
     wants_struct: bool = False  # For a `TYPE_NAME`: it must name a struct.
+    # One that came after its function's release is not passed where it is left out, so that a
+    # released call keeps its instructions. The implementation has the default too.
+    is_added: bool = False
 
     @property
     def refuses_null(self) -> bool:
@@ -106,7 +110,7 @@ class Parameter:
         """The default as a signature shows it, if there is one."""
         import json
 
-        if self.default is REQUIRED:
+        if self.default is REQUIRED or self.default is ABSENT:
             return None
         return "end" if self.default == END else json.dumps(self.default)
 
@@ -143,6 +147,17 @@ class LibraryFunction:
     def lambda_position(self) -> int | None:
         found = (n for n, each in enumerate(self.parameters) if isinstance(each.type, Lambda))
         return next(found, None)
+
+    def takes_added(self, count: int) -> bool:
+        """Whether this many arguments, with the receiver, reach a parameter that `is_added`."""
+        return any(each.is_added for each in self.parameters[: count - bool(self.owner.receiver)])
+
+    def is_addition_with(self, count: int) -> bool:
+        """Whether a call with this many arguments, without the receiver, is one to an addition."""
+        return self.is_added or any(
+            each.is_added and (index < count) != (each.default is ABSENT)
+            for index, each in enumerate(self.parameters)
+        )
 
     @property
     def needs_host(self) -> bool:

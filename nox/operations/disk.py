@@ -7,9 +7,9 @@ from collections.abc import Generator, Iterator
 from datetime import UTC, datetime
 from itertools import islice
 
-from nox.library.algorithms.utf8 import encoded
 from nox.operations import opening
 from nox.operations.jobs import Job
+from nox.operations.payloads import Payload
 from nox.operations.text import CHUNK_BYTES
 from nox.syntax.decoding import marked_encoding
 
@@ -28,17 +28,17 @@ def read(path: str) -> Generator[int | bytes, None, None]:
             yield chunk
 
 
-def write(job: Job, path: str, text: str) -> None:
-    opening.replace_file(path, _while_wanted(job, text))
+def write(job: Job, path: str, payload: Payload) -> None:
+    opening.replace_file(path, _while_wanted(job, payload))
 
 
-def append(job: Job, path: str, text: str) -> None:
+def append(job: Job, path: str, payload: Payload) -> None:
     _require_utf8(path)
     flags = os.O_WRONLY | os.O_APPEND | os.O_CREAT
     with open(opening.open_regular(path, flags), "ab", buffering=0) as file:
         old_size = os.fstat(file.fileno()).st_size
         try:
-            for chunk in _while_wanted(job, text):
+            for chunk in _while_wanted(job, payload):
                 remaining = memoryview(chunk)
                 while remaining:
                     remaining = remaining[file.write(remaining) :]
@@ -58,8 +58,8 @@ def _require_utf8(path: str) -> None:
         raise OtherEncoding(encoding)
 
 
-def _while_wanted(job: Job, text: str) -> Iterator[bytes]:
-    for chunk in encoded(text):
+def _while_wanted(job: Job, payload: Payload) -> Iterator[bytes]:
+    for chunk in payload.pieces():
         job.check_wanted()
         yield chunk
     job.check_wanted()

@@ -40,15 +40,22 @@ def _is_hop(*arguments: Value) -> bool:
     return False
 
 
+def _is_hop_with_options(*arguments: Value) -> bool:
+    has_options = [type(each) for each in arguments[4:6]] == [str, bool]
+    return has_options and _is_hop(*arguments[:4], *arguments[6:])
+
+
 OPERATIONS = {
     "file.read": _texts("files", Effect.FILE, 1, 2),
-    **dict.fromkeys(("file.write", "file.append"), _texts("files", Effect.FILE, 2)),
+    "file.write": _texts("files", Effect.FILE, 2, 3),
+    "file.append": _texts("files", Effect.FILE, 2),
     **dict.fromkeys(
         ("file.delete", "file.exists", "file.metadata", "file.create_dir", "file.list"),
         _texts("files", Effect.FILE, 1),
     ),
     **dict.fromkeys(("env.read", "env.system"), _texts("environment", Effect.ENV, 1)),
     "http.request": Operation("http", Effect.NETWORK, 4, _is_hop),
+    "http.request_with": Operation("http", Effect.NETWORK, 6, _is_hop_with_options),
     "date.sleep": Operation("sleep", Effect.TIME, 1, _is_delay),
     "regex.search": _texts("regex", Effect.CPU, 4),
 }

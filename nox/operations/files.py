@@ -12,7 +12,8 @@ from nox.library.values import sizes
 from nox.operations import disk
 from nox.operations.budget import Budget
 from nox.operations.jobs import Job, once
-from nox.operations.text import IncomingText, NotText
+from nox.operations.payloads import Payload, Unencodable, measured
+from nox.operations.text import NotText, incoming
 from nox.permissions import requests
 from nox.permissions.approval import Approval
 from nox.permissions.constraints import Objection, resolved_for
@@ -28,7 +29,7 @@ _METADATA_SIZE = sizes.OBJECT + 4 * sizes.ENTRY + 2 * (sizes.STRING + 24)
 def _read(gate: Gate, budget: Budget, path: str, encoding: str = "") -> Task[str]:
     with _failing_as("read", path):
         approval = yield from _approve(gate, budget, requests.FileRead, path)
-        text, total = IncomingText(budget, encoding), 0
+        text, total = incoming(budget, encoding), 0
         with Job(budget, lambda _: disk.read(approval.request.path)) as job:
             _check_size(approval, (yield from job.next_item()))
             while chunk := (yield from job.next_item()):
@@ -41,18 +42,19 @@ def _read(gate: Gate, budget: Budget, path: str, encoding: str = "") -> Task[str
 
 def _store(
     kind: type[FileRequest],
-    store: Callable[[Job, str, str], None],
+    store: Callable[[Job, str, Payload], None],
     gate: Gate,
     budget: Budget,
     path: str,
     text: str,
+    encoding: str = "",
 ) -> Task[None]:
     with _failing_as(kind.verb, path):
         approval = yield from _approve(gate, budget, kind, path)
-        size = sizes.utf8_length(text)
-        _check_size(approval, size)
-        yield from budget.count("max_file_write", size)
-        yield from once(budget, lambda job: store(job, approval.request.path, text))
+        payload = yield from measured(budget, text, encoding)
+        _check_size(approval, payload.size)
+        yield from budget.count("max_file_write", payload.size)
+        yield from once(budget, lambda job: store(job, approval.request.path, payload))
 
 
 def _simple(
@@ -121,6 +123,9 @@ def _failing_as(action: str, path: str) -> Iterator[None]:
     except NotText as problem:
         advice = f'Name its encoding, as in `File.read(path, "{problem.encoding_to_try}")`.'
         raise Fault(ErrorType.FILE, f"Cannot read {quoted(path)}: it {problem}. {advice}") from None
+    except Unencodable as problem:
+        message = f"Cannot {action} {quoted(path)}: the text {problem}."
+        raise Fault(ErrorType.FILE, message) from None
     except disk.OtherEncoding as encoding:
         message = f"Cannot append to {quoted(path)}: it is in {encoding}, and Nox writes UTF-8."
         advice = "Convert it first, with `File.write(path, File.read(path))`."

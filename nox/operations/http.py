@@ -8,6 +8,7 @@ import zlib
 import httpx
 
 from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.namespaces.http import request_call
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
@@ -15,8 +16,9 @@ from nox.operations import network
 from nox.operations.budget import Budget
 from nox.operations.jobs import Job, once
 from nox.operations.network import Head, Outgoing
+from nox.operations.payloads import Unencodable, measured
 from nox.operations.reply_text import ReplyText
-from nox.operations.text import NotText
+from nox.operations.text import BASE64, NotText, incoming, python_charset
 from nox.permissions.approval import Approval
 from nox.permissions.constraints import Objection
 from nox.permissions.credentials import may_hold_credentials, without_credentials
@@ -48,22 +50,41 @@ def _request(
     body: str | None,
     *trail: str,
 ) -> Task[dict[str, Value] | HostCall]:
+    return _request_with(gate, budget, method, url, headers, body, "", True, *trail)
+
+
+def _request_with(
+    gate: Gate,
+    budget: Budget,
+    method: str,
+    url: str,
+    headers: dict[str, str],
+    body: str | None,
+    encoding: str,
+    follows_redirects: bool,
+    *trail: str,
+) -> Task[dict[str, Value] | HostCall]:
     """One hop, after the URLs of `trail`.
 
     A redirect gives the call for the next hop. Each is then recorded alone, so a run that is
     deferred half-way does not send the earlier ones again.
     """
-    outgoing = Outgoing(method, headers, body)
     subject, target = "the redirect" if trail else "it", url
     try:
+        if encoding not in ("", BASE64) and not python_charset(encoding):
+            raise NotText(f"cannot be read in the unknown encoding `{shorten(encoding, 40)}`")
+        sent_as = BASE64 if encoding == BASE64 else ""
+        payload = None if body is None else (yield from measured(budget, body, sent_as))
+        outgoing = Outgoing(method, headers, payload)
         asked = _typed_request(gate, url, outgoing, trail[-1] if trail else None)
         approval = yield from gate.approve(asked, without_credentials(asked.url))
-        head, text = yield from _Exchange(gate, budget, approval).run(outgoing)
+        exchange = _Exchange(gate, budget, approval)
+        head, text = yield from exchange.run(outgoing, encoding, follows_redirects)
         if text is not None:
             return (yield from _reply(budget, head, text))
         if len(trail) < MOST_REDIRECTS:
             subject, target = "the redirect", head.headers.get_list("location")[0]
-            return _next_hop(asked, outgoing, head.status, target, trail)
+            return _next_hop(asked, outgoing, head.status, target, encoding, trail)
         cause = f"it was redirected more than {MOST_REDIRECTS} times"
     except Fault as fault:
         if trail and fault.type is ErrorType.SECURITY:
@@ -71,6 +92,8 @@ def _request(
         raise
     except NotText as problem:
         cause = f"the reply {problem}"
+    except Unencodable as problem:
+        cause = f"its body {problem}"
     except (httpx.InvalidURL, ValueError) as problem:
         # After its colon, httpx quotes what it took for the port or the host.
         detail = (
@@ -135,7 +158,12 @@ def _origin(asked: HttpRequest) -> tuple[str, str, int]:
 
 
 def _next_hop(
-    asked: HttpRequest, outgoing: Outgoing, status: int, location: str, trail: tuple[str, ...]
+    asked: HttpRequest,
+    outgoing: Outgoing,
+    status: int,
+    location: str,
+    encoding: str,
+    trail: tuple[str, ...],
 ) -> HostCall:
     target = asked.parsed.join(location)
     if target.scheme in SCHEMES and not target.host:  # Such as `https:/path`.
@@ -149,14 +177,20 @@ def _next_hop(
     if method != "HEAD" if status == 303 else status < 303 and method == "POST":
         headers = {name: value for name, value in headers.items() if name != "content-type"}
         method, body = "GET", None
-    return HostCall("http.request", (method, following.url, headers, body, *trail, asked.resource))
+    text = None if body is None else body.text
+    return request_call(
+        method, following.url, headers, text, encoding, True, *trail, asked.resource
+    )
 
 
 def _reply(budget: Budget, head: Head, text: str) -> Task[dict[str, Value]]:
     headers = dict(head.headers)
-    strings = sum(map(sizes.of_text, [*headers, *headers.values()]))
-    yield from budget.charge(2 * sizes.OBJECT + sizes.ENTRY * (len(headers) + 3) + strings)
-    return {"status": head.status, "headers": headers, "body": text}
+    cookies = head.headers.get_list("set-cookie")
+    reply = {"status": head.status, "headers": headers, "body": text, "cookies": cookies}
+    strings = sum(map(sizes.of_text, [*headers, *headers.values(), *cookies]))
+    containers = sizes.shallow(reply) + sizes.shallow(headers) + sizes.shallow(cookies)
+    yield from budget.charge(containers + strings)
+    return reply
 
 
 class _Exchange:
@@ -167,20 +201,26 @@ class _Exchange:
         self.approval = approval
         self.started = budget.clock.elapsed()
 
-    def run(self, outgoing: Outgoing) -> Task[tuple[Head, str | None]]:
-        """The text is None for a redirect, whose body is not read."""
+    def run(
+        self, outgoing: Outgoing, encoding: str, follows_redirects: bool
+    ) -> Task[tuple[Head, str | None]]:
+        """The text is None for a redirect to follow, whose body is not read."""
         budget, asked = self.budget, self.approval.request
         addresses = yield from self._permitted_addresses()
-        yield from self._count(sizes.utf8_length(outgoing.body or ""))
+        yield from self._count(outgoing.body.size if outgoing.body else 0)
         with Job(
             budget, lambda job: network.exchange(job, asked.parsed, addresses, outgoing)
         ) as job:
             head: Head = yield from job.next_item(self._check_time)
-            if head.status in _REDIRECTS and "location" in head.headers:
+            if follows_redirects and head.status in _REDIRECTS and "location" in head.headers:
                 return head, None
             # The status of a failure matters more than the encoding of its explanation.
             is_lenient = not 200 <= head.status < 300
-            text = ReplyText(budget, head.headers.get("content-type", ""), is_lenient=is_lenient)
+            if encoding:
+                text = incoming(budget, encoding, is_lenient=is_lenient)
+            else:
+                content_type = head.headers.get("content-type", "")
+                text = ReplyText(budget, content_type, is_lenient=is_lenient)
             total = 0
             while (chunk := (yield from job.next_item(self._check_time))) is not None:
                 total += len(chunk)
@@ -223,4 +263,4 @@ class _Exchange:
             raise self.approval.refusal(Objection("timeout_ms", reason))
 
 
-OPERATIONS = {"http.request": _request}
+OPERATIONS = {"http.request": _request, "http.request_with": _request_with}

@@ -14,10 +14,9 @@ from typing import Any, NamedTuple
 
 import httpx
 
-from nox.library.algorithms.utf8 import encoded
-from nox.library.values.sizes import utf8_length
 from nox.operations.compression import decompressed
 from nox.operations.jobs import Job
+from nox.operations.payloads import Payload
 from nox.version import __version__
 
 _CONNECT_SECONDS = 30
@@ -26,7 +25,7 @@ _CONNECT_SECONDS = 30
 class Outgoing(NamedTuple):
     method: str
     headers: dict[str, str]  # With names in lower case.
-    body: str | None
+    body: Payload | None
 
 
 class Head(NamedTuple):
@@ -88,14 +87,14 @@ def _request(url: httpx.URL, address: str, outgoing: Outgoing) -> httpx.Request:
     headers |= outgoing.headers
     headers["host"] = url.netloc.decode()
     if outgoing.body is not None:
-        headers["content-length"] = str(utf8_length(outgoing.body))
+        headers["content-length"] = str(outgoing.body.size)
     return httpx.Request(
         outgoing.method,
         url.copy_with(host=address, userinfo=b""),
         headers={
             name.encode(): value.encode("utf-8", "replace") for name, value in headers.items()
         },
-        content=None if outgoing.body is None else encoded(outgoing.body),
+        content=None if outgoing.body is None else outgoing.body.pieces(),
         extensions={
             "sni_hostname": url.raw_host.decode().removesuffix("."),
             "timeout": {"connect": _CONNECT_SECONDS},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import binascii
 import codecs
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from nox.syntax.diagnostics import shorten
 from nox.tasks import Task
 
 CHUNK_BYTES = 1 << 18
+BASE64 = "base64"  # The encoding in which bytes that are not text travel.
 
 _SAMPLE = 256
 _LOW_BYTES = bytes(range(9))  # The high byte of Latin, Greek, Cyrillic, Hebrew and Arabic letters.
@@ -32,6 +34,10 @@ class Charset(NamedTuple):
     name: str  # For messages.
     codec: str  # The nearest of Python's.
     decoder: Callable[[str], codecs.IncrementalDecoder]  # Given "strict" or "replace".
+
+
+def is_base64(encoding: str) -> bool:
+    return len(encoding) == len(BASE64) and encoding.lower() == BASE64
 
 
 def python_charset(label: str, name: str = "") -> Charset | None:
@@ -121,6 +127,30 @@ class IncomingText:
             raise NotText(f"is not in the {self._charset.name} encoding: {found}") from None
         except UnicodeError:
             raise NotText(f"is not in the {self._charset.name} encoding") from None
+
+
+class IncomingBytes(IncomingText):
+    """Gives Base64."""
+
+    sample_bytes = 0
+    _rest = b""
+
+    def _choose_decoder(self, start: bytes) -> bytes:
+        self._decoder = UTF_8.decoder("strict")
+        return start
+
+    def _decode(self, data: bytes, is_last: bool) -> str:
+        data = self._rest + data
+        cut = len(data) if is_last else len(data) - len(data) % 3
+        self._rest = data[cut:]
+        return super()._decode(binascii.b2a_base64(data[:cut], newline=False), is_last)
+
+
+def incoming(budget: Budget, encoding: str, *, is_lenient: bool = False) -> IncomingText:
+    """For an encoding that a script has named."""
+    if is_base64(encoding):
+        return IncomingBytes(budget)
+    return IncomingText(budget, encoding, is_lenient=is_lenient)
 
 
 def _apparent_utf16(sample: bytes) -> str | None:

@@ -23,6 +23,7 @@ from nox.vm.events import Interrupted, Trip
 TOTALS = ("max_instructions", "max_file_read", "max_file_write", "max_network")
 TIME_LIMITS = ("max_time", "max_cpu_time")
 _ENTRY_SIZE = 1_000
+_REQUESTS = ("http.request", "http.request_with")
 _REPLY = (("status", int), ("body", str))
 
 
@@ -106,7 +107,7 @@ def replayed(
     if "guard" in entry:
         raise recorded_refusal(entry["guard"], ceilings)
     answer = entry["text"] if "text" in entry else _read_answer(call, entry["json"])
-    if entry.get("then") == call.operation == "http.request" and type(answer) is list:
+    if entry.get("then") == call.operation and call.operation in _REQUESTS and type(answer) is list:
         if is_well_formed(hop := HostCall(call.operation, tuple(answer))):
             return hop
     elif "then" not in entry and (yield from _could_answer(call, answer, budget)):
@@ -126,7 +127,7 @@ def _read_answer(call: HostCall, text: str) -> Value:
 
 
 def _could_answer(call: HostCall, answer: Value, budget: Budget) -> Task[bool]:
-    if call.operation == "http.request":
+    if call.operation in _REQUESTS:
         return type(answer) is dict and all(type(answer.get(key)) is of for key, of in _REPLY)
     return (yield from budget.ask(Execution.could_answer, answer))
 

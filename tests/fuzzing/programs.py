@@ -42,8 +42,13 @@ FORMS = {
         *["<int[]>.sum(<int=>int>)", "<Node[]>.count(<Node=>boolean>)", "<int[]>.max()"],
         *["<int[]>.reduce(<int>, <int,int=>int>)", "<json>.count(<json=>boolean>)"],
         *["(<json>.n as int ?? <int>)", "<Groups>.size()"],
+        *["<string>.toInt()", "<string>.codeAt(<index>)", "Hash.crc32(<string>)"],
+        *["Number.parseInt(<int>.toString(7), 7)", "<int>.round(-1)", "Date.parts(<int>).weekday"],
+        *['Date.add(<int>, <index>, "month")', 'Date.startOf(<int>, "day", "Asia/Tokyo")'],
+        *["Date.parse(Date.format(<int>))", "Decimal.compare(`${<int>}`, `${<double>}`)"],
     ],
     "double": [
+        *["<double>.round(<index>)", "<string>.toDouble()", "Number.parse(`${<int>}%`)"],
         *[f"(<double> {sign} <double>)" for sign in "+-*/%"],
         *[
             "(-<double>)",
@@ -80,8 +85,13 @@ FORMS = {
         "Json.stringify(<json>, false)",
         *["(<Node>?.s ?? <string>)", "`${<int?>}${<double?>}`", "<Node[]>.min(<Node=>string>)"],
         'Regex.replace("[a-y]", <string>, <string[]=>string>)',
+        *["<int>.toString(2)", '<double>.format("#,##0.0#")', "<string>.trimEnd()"],
+        *["Text.fromCode(<int>)", "Text.fromBytes(<int[]>)", '<string>.normalize("NFD")'],
+        *['Date.format(<int>, "%F %R", "+05:30")', 'Decimal.divide(`${<int>}`, "7", <index>)'],
+        *["Url.query(<json>)", "Url.parse(<string>).path", "Hash.md5(<string>)"],
     ],
     "int[]": [
+        "<string>.bytes()",
         *["<Node>.items", "<int[]>.slice(0, <index>)", "<Counts>.values()", "<Groups>.keys()"],
         *["<int[]>.map(<int,int=>int>)", "<int[]>.filter(<int=>boolean>)", "<int[]>.distinct()"],
         *["<Node[]>.flatMap(<Node=>int[]>)", "<int[]>.concat(<int[]>).take(<index>)"],

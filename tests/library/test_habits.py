@@ -25,6 +25,22 @@ HABITS = {
     "max(1, 2)": "a.max(b)",
     "[1][Math.max(0, 1)]": "max(n)",
     'CSV.parse("a")': "Csv",
+    'parseFloat("1")': "toDouble()",
+    'Number.parseFloat("1")': "parse",
+    "5.toFixed(2)": "format",
+    'BigDecimal("1")': "Decimal.add",
+    "hex(255)": "toString(16)",
+    'Date.strftime(0, "%Y")': "format",
+    'Date.now().strftime("%Y")': "Date.format",
+    "Date.now().getFullYear()": "Date.parts",
+    "Date.now().plusDays(1)": "Date.add",
+    '"a".charCodeAt(0)': "codeAt",
+    "chr(65)": "Text.fromCode",
+    "String.fromCharCode(65)": "Text.fromCode",
+    '"a".lstrip()': "trimStart",
+    '"a".getBytes()': "bytes",
+    "UUID.randomUUID()": "Uuid",
+    'urlparse("a")': "Url.parse",
 }
 
 

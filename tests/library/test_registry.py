@@ -31,6 +31,7 @@ EXTREMES = {
     DOUBLE: ["0.0 / 0.0", "-1.0 / 0.0", "1.7e308", "5e-324"],
     JSON: ["null", "[]", "{}", 'Json.parse("1")', "cyclic()"],
     JSON.array: ["[]", "[cyclic()]", "[{}]", "[{ a: cyclic() }]"],
+    INT.array: ["[]", "[-1]", "[256]", "[240, 159]"],
     ELEMENT: ["null", "cyclic()"],
     ANY_MAP: ["{}", "{ a: cyclic() }", '{ "": null }'],
 }

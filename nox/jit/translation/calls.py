@@ -39,7 +39,7 @@ def call_library(
 ) -> None:
     if always_leaves(out.instruction):
         leave(out)
-    elif inline := INLINED.get(function.full_name):
+    elif (inline := INLINED.get(function.full_name)) and not function.takes_added(len(arguments)):
         inline(out, a, *arguments)
     else:
         _call_library(out, a, function, out.settled(*arguments))
@@ -48,7 +48,7 @@ def call_library(
 def _call_library(
     out: Writer, a: Operand | None, function: LibraryFunction, values: list[Expr]
 ) -> None:
-    refusing = [values[index] for index, _ in null_checks(function)]
+    refusing = [values[index] for index, _ in null_checks(function, len(values))]
     tests = [
         f"{each} is None" for each in refusing if not each.is_constant or each.constant is None
     ]

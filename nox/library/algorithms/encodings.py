@@ -8,7 +8,7 @@ from urllib.parse import quote_from_bytes, unquote_to_bytes
 from nox.library.algorithms import utf8
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
-from nox.library.values.building import TextBuilder
+from nox.library.values.building import CHUNK, TextBuilder
 
 _STRAY_PERCENT = re.compile(b"%(?![0-9A-Fa-f]{2})")
 _FROM_URL_SAFE = bytes.maketrans(b"-_", b"+/")
@@ -49,25 +49,28 @@ def base64_encode(context: Context, text: str) -> str:
 
 
 def base64_decode(context: Context, text: str) -> str:
-    def digits() -> Iterator[bytes]:
-        for data in utf8.encoded(text):
-            context.spend(len(data))
-            yield data.translate(_FROM_URL_SAFE, _BLANKS)
-
     def pieces() -> Iterator[bytes]:
-        has_ended = False
-        for data in filter(None, _in_multiples(digits(), 4)):
-            if has_ended:
-                raise binascii.Error
-            has_ended = data.endswith(b"=")
-            if has_ended and (bare := data.rstrip(b"=")) and len(bare) % 4 == 0:
-                data = bare  # Padding after a whole group, which Python refuses only from 3.13.
-            yield binascii.a2b_base64(data + b"=" * (-len(data) % 4), strict_mode=True)
+        for data in base64_bytes(text):
+            context.spend(min(len(text), CHUNK))
+            yield data
 
     try:
         return _as_text(context, text, pieces())
     except binascii.Error:
         raise _undecodable(text, "it is not Base64") from None
+
+
+def base64_bytes(text: str) -> Iterator[bytes]:
+    """A piece, perhaps empty, for each chunk of the text. Raises `binascii.Error`."""
+    digits = (data.translate(_FROM_URL_SAFE, _BLANKS) for data in utf8.encoded(text))
+    has_ended = False
+    for data in _in_multiples(digits, 4):
+        if has_ended and data:
+            raise binascii.Error
+        has_ended |= data.endswith(b"=")
+        if has_ended and (bare := data.rstrip(b"=")) and len(bare) % 4 == 0:
+            data = bare  # Padding after a whole group, which Python refuses only from 3.13.
+        yield binascii.a2b_base64(data + b"=" * (-len(data) % 4), strict_mode=True)
 
 
 def _in_multiples(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:

@@ -1,15 +1,42 @@
-"""`Url`, `Base64` and `Hash`."""
+"""`Url` and `Base64`."""
 
 from nox.library.context import Context
 from nox.library.registry import BUILDS, Group, Parameter
-from nox.library.types import STRING
-from nox.library.values.sizes import admit_text
+from nox.library.types import INT, JSON, STRING, Value
 
-URL = Group("Url", "Percent-encoding, for one part of a URL.", is_added=True)
+URL = Group("Url", "URLs, their queries, and percent-encoding.", is_added=True)
 BASE64 = Group("Base64", "Base64 of a text's UTF-8 bytes.", is_added=True)
-HASH = Group("Hash", "Digests of a text's UTF-8 bytes.", is_added=True)
 
 _TEXT = Parameter("text", STRING)
+_PARTS = URL.struct(
+    "Parts",
+    scheme=STRING,
+    host=STRING,
+    port=INT.nullable,
+    path=STRING,
+    query=STRING.array.keyed_by(STRING),
+    fragment=STRING,
+)
+
+
+@URL.declare(_PARTS, "parse", _TEXT, effects=BUILDS)
+def parse_url(context: Context, text: str) -> Value:
+    """The `scheme` and `host` in lower case, the `port` if it is written or else null, the `path`
+    and `fragment` as they are written, and the decoded values of each name in the `query`. What a
+    relative URL lacks is empty. One that is broken, or over 65,536 characters, is a
+    `ParseError`."""
+    from nox.library.algorithms import urls
+
+    return urls.parse(context, text)
+
+
+@URL.declare(STRING, "query", Parameter("fields", JSON), effects=BUILDS)
+def build_query(context: Context, fields: Value) -> str:
+    """An object as a query or a form, with no `?`: `q=a+b&tag=1&tag=2`. An array repeats its name,
+    and null is left out."""
+    from nox.library.algorithms import urls
+
+    return urls.build_query(context, fields)
 
 
 @URL.declare(STRING, "encode", _TEXT, effects=BUILDS)
@@ -44,17 +71,3 @@ def decode_base64(context: Context, text: str) -> str:
     from nox.library.algorithms.encodings import base64_decode
 
     return base64_decode(context, text)
-
-
-@HASH.declare(STRING, "sha256", _TEXT, effects=BUILDS)
-def sha256(context: Context, text: str) -> str:
-    """The SHA-256 digest, as 64 hexadecimal digits in lower case."""
-    import hashlib
-
-    from nox.library.algorithms.utf8 import encoded
-
-    digest = hashlib.sha256()
-    for data in encoded(text):
-        context.spend(len(data))
-        digest.update(data)
-    return admit_text(context, digest.hexdigest())

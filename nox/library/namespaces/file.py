@@ -22,14 +22,16 @@ def _declare(result: Type, name: str, capability: str, *more: Parameter) -> Decl
 @_declare(STRING, "read", "file.read", Parameter("encoding", STRING, ""))
 def read(_: Context, path: str, encoding: str) -> HostCall:
     """The text of a file, in the encoding that its byte-order mark declares, else the one given
-    (such as `"windows-1252"`), else UTF-8. Bytes that do not fit it are a `FileError`."""
+    (such as `"windows-1252"`), else UTF-8. Bytes that do not fit it are a `FileError`. The encoding
+    `"base64"` gives any file's bytes."""
     return HostCall("file.read", (path, encoding) if encoding else (path,))
 
 
-@_declare(VOID, "write", "file.write", _TEXT)
-def write(_: Context, path: str, text: str) -> HostCall:
-    """Creates or replaces a file, in UTF-8. If that fails, the old file stays whole."""
-    return HostCall("file.write", (path, text))
+@_declare(VOID, "write", "file.write", _TEXT, Parameter("encoding", STRING, "", is_added=True))
+def write(_: Context, path: str, text: str, encoding: str = "") -> HostCall:
+    """Creates or replaces a file, in the encoding given, else UTF-8. With `"base64"` it holds the
+    bytes that the text stands for. If that fails, the old file stays whole."""
+    return HostCall("file.write", (path, text, encoding) if encoding else (path, text))
 
 
 @_declare(VOID, "append", "file.append", _TEXT)

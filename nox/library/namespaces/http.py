@@ -1,4 +1,4 @@
-"""`Http`. The host's answer to a request is an object with `status`, `headers` and `body`."""
+"""`Http`. The host's answer to a request is the object that `Http.request` gives."""
 
 import re
 
@@ -24,6 +24,7 @@ MOST_HEADER_TEXT = 64 << 10
 _URL = Parameter("url", STRING)
 _BODY = Parameter("body", STRING)
 _EFFECTS = (Effect.NETWORK, Effect.ALLOC)
+_OPTIONS: dict[str, Value] = {"encoding": "", "followRedirects": True}
 _HEADER_NAME = r"[A-Za-z0-9!#$%&'*+.^_`|~-]+"
 _CONTROL_CHARACTER = r"[\x00-\x08\x0a-\x1f\x7f]"
 _USER_AND_PASSWORD = r"^(\w+://)[^/?#]*@"
@@ -70,15 +71,19 @@ def delete(_: Context, url: str) -> HostCall:
     _URL,
     Parameter("headers", JSON, {}),
     Parameter("body", STRING, None, accepts_null=True),
+    Parameter("options", JSON, {}, is_added=True),
     effects=_EFFECTS,
     capabilities=[f"http.{method.lower()}" for method in METHODS],
     is_added=True,
 )
-def request(context: Context, method: str, url: str, headers: Value, body: str | None) -> HostCall:
+def request(
+    context: Context, method: str, url: str, headers: Value, body: str | None, options: Value = None
+) -> HostCall:
     """Sends a GET, POST, PUT, DELETE, PATCH or HEAD request, and gives `status`, `headers` (with
-    names in lower case) and `body`, whatever the status. A body goes as `application/json` unless a
-    header says otherwise. A header that would add another, or change the host, is a
-    `SecurityError`."""
+    names in lower case), `body` and `cookies` (each `Set-Cookie` apart), whatever the status. A
+    body goes as `application/json` unless a header says otherwise. A header that would add another,
+    or change the host, is a `SecurityError`. The [options](files.md#http-replies) are `encoding`
+    and `followRedirects`."""
     chosen = shorten(method).upper()
     if chosen not in METHODS:
         raise Fault(
@@ -86,8 +91,40 @@ def request(context: Context, method: str, url: str, headers: Value, body: str |
             f"{quoted(method)} is not a method that Nox can send.",
             f"The methods are {', '.join(METHODS)}.",
         )
-    sent = _default_headers(body) | _checked_headers(context, headers)
-    return HostCall("http.request", (chosen, url, sent, body))
+    encoding, follows = _checked_options(options)
+    sent = _default_headers(body, encoding) | _checked_headers(context, headers)
+    return request_call(chosen, url, sent, body, encoding, follows)
+
+
+def request_call(
+    method: str,
+    url: str,
+    headers: dict[str, str],
+    body: str | None,
+    encoding: str,
+    follows_redirects: bool,
+    *trail: str,
+) -> HostCall:
+    """One with no options has the form that every recording knows."""
+    if follows_redirects and not encoding:
+        return HostCall("http.request", (method, url, headers, body, *trail))
+    options = (encoding, follows_redirects)
+    return HostCall("http.request_with", (method, url, headers, body, *options, *trail))
+
+
+def _checked_options(options: Value) -> tuple[str, bool]:
+    if options is not None and type(options) is not dict:
+        raise Fault(ErrorType.TYPE, f"The options must be an object, not {described(options)}.")
+    chosen = _OPTIONS.copy()
+    for name, value in (options or {}).items():
+        if name not in _OPTIONS:
+            message = f"{quoted(name)} is not an option of `Http.request`."
+            raise Fault(ErrorType.ERROR, message, f"The options are {' and '.join(_OPTIONS)}.")
+        if type(value) is not type(_OPTIONS[name]):
+            wanted, found = described(_OPTIONS[name]), described(value)
+            raise Fault(ErrorType.TYPE, f"The option `{name}` must be {wanted}, not {found}.")
+        chosen[name] = value
+    return shorten(chosen["encoding"]).lower(), chosen["followRedirects"]
 
 
 def is_checked_request(method: str, headers: dict[str, Value]) -> bool:
@@ -104,8 +141,9 @@ def is_checked_request(method: str, headers: dict[str, Value]) -> bool:
     return all(name == name.lower() for name in headers)
 
 
-def _default_headers(body: str | None) -> dict[str, str]:
-    return {} if body is None else {"content-type": "application/json"}
+def _default_headers(body: str | None, encoding: str = "") -> dict[str, str]:
+    kind = "application/octet-stream" if encoding == "base64" else "application/json"
+    return {} if body is None else {"content-type": kind}
 
 
 def _checked_headers(context: Context, headers: Value) -> dict[str, str]:

@@ -1,13 +1,14 @@
 """The methods of strings."""
 
+import math
 import sys
 from collections.abc import Callable
 from itertools import chain
 
 from nox.library.context import Context
-from nox.library.errors import ErrorType, Fault, out_of_bounds
+from nox.library.errors import ErrorType, Fault, out_of_bounds, quoted
 from nox.library.namespaces.positions import FROM, INDEX, TO, checked_end
-from nox.library.registry import BUILDS, READS, Effect, Group, Parameter
+from nox.library.registry import ABSENT, BUILDS, READS, Effect, Group, Parameter
 from nox.library.types import BOOLEAN, DOUBLE, INT, STRING
 from nox.library.values import searching, sizes
 from nox.library.values.building import CHUNK, TextBuilder, join
@@ -87,21 +88,40 @@ def _is_quick(context: Context, text: str, part: str) -> bool:
     return True
 
 
-@STRINGS.declare(INT, "toInt", Parameter("default", INT), effects=READS)
-def to_int(context: Context, text: str, default: int) -> int:
+@STRINGS.declare(INT, "toInt", Parameter("default", INT, ABSENT, is_added=True), effects=READS)
+def to_int(context: Context, text: str, default: int | None = None) -> int:
     """The int that an optional sign and ASCII digits spell, perhaps with blanks around them, or
-    else the default."""
+    else the default. With no default, anything else is a `ParseError`."""
     context.spend(len(text))
-    number = parse_int(text.strip(" \t\n\r\f\v"))
-    return default if number is None else number
+    if (number := parse_int(text.strip(" \t\n\r\f\v"))) is not None:
+        return number
+    if default is None:
+        raise _not_a_number(text, "an int")
+    return default
 
 
-@STRINGS.declare(DOUBLE, "toDouble", Parameter("default", DOUBLE), effects=READS)
-def to_double(context: Context, text: str, default: float) -> float:
-    """The number that the text spells, perhaps with blanks around it, or else the default."""
+@STRINGS.declare(
+    DOUBLE, "toDouble", Parameter("default", DOUBLE, ABSENT, is_added=True), effects=READS
+)
+def to_double(context: Context, text: str, default: float | None = None) -> float:
+    """The number that the text spells, perhaps with blanks around it, or else the default. With no
+    default, anything else is a `ParseError`, and so is a number too large for a double."""
     context.spend(len(text))
     number = parse_double(text)
-    return default if number is None else number
+    if default is not None:
+        return default if number is None else number
+    if number is None or math.isinf(number):
+        raise _not_a_number(text, "a double")
+    return number
+
+
+def _not_a_number(text: str, wanted: str) -> Fault:
+    return Fault(
+        ErrorType.PARSE,
+        f"Cannot read {quoted(text)} as {wanted}.",
+        "`Number.parse(text)` also reads `12,426`, `$1.50` and `12%`. For a fallback, pass a"
+        " default.",
+    )
 
 
 @STRINGS.declare(STRING, "substring", FROM, TO, effects=BUILDS, is_added=True)
@@ -158,8 +178,24 @@ def ends_with(context: Context, text: str, part: str) -> bool:
 @STRINGS.declare(STRING, "trim", effects=BUILDS, is_added=True)
 def trim(context: Context, text: str) -> str:
     """The text without the blanks and line ends, of any script, at its two ends."""
+    return _trimmed(context, text, str.strip)
+
+
+@STRINGS.declare(STRING, "trimStart", effects=BUILDS, is_added=True)
+def trim_start(context: Context, text: str) -> str:
+    """As `trim`, at the start only."""
+    return _trimmed(context, text, str.lstrip)
+
+
+@STRINGS.declare(STRING, "trimEnd", effects=BUILDS, is_added=True)
+def trim_end(context: Context, text: str) -> str:
+    """As `trim`, at the end only."""
+    return _trimmed(context, text, str.rstrip)
+
+
+def _trimmed(context: Context, text: str, strip: Callable[[str], str]) -> str:
     context.spend(len(text))
-    trimmed = text.strip()
+    trimmed = strip(text)
     return text if len(trimmed) == len(text) else sizes.admit_text(context, trimmed)
 
 

@@ -39,18 +39,18 @@ def wrap(number: int) -> int:
 def divide(left: int, right: int) -> int:
     """Truncates toward zero."""
     if right == 0:
-        raise _by_zero()
+        raise by_zero()
     return wrap(left // right if (left < 0) == (right < 0) else -(-left // right))
 
 
 def remainder(left: int, right: int) -> int:
     """Has the sign of the left side."""
     if right == 0:
-        raise _by_zero()
+        raise by_zero()
     return left % abs(right) if left >= 0 else -(-left % abs(right))
 
 
-def _by_zero() -> Fault:
+def by_zero() -> Fault:
     return Fault(ErrorType.DIVISION_BY_ZERO, "Division by zero.", "Test the divisor first.")
 
 

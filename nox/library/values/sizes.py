@@ -60,6 +60,12 @@ def admit_character(context: Context, character: str) -> str:
     return character if character <= LAST_SHARED else admit_text(context, character)
 
 
+def admit_object(context: Context, fields: dict[str, Value]) -> dict[str, Value]:
+    """Charge for a small object, but not for what it holds."""
+    context.check_collection(len(fields), BARE_ENTRY)
+    return context.admit(fields, shallow(fields))
+
+
 def reserve_array(context: Context, count: int, contents: int = 0) -> int:
     """Charge for an array, and for any new `contents`, before it is built. Gives the charge."""
     size = ARRAY + ELEMENT * count + contents

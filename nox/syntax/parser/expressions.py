@@ -274,7 +274,7 @@ def _no_operand(cursor: Cursor) -> tree.Expression:
         cursor.foreign(cursor.advance(), f"`{token.kind}` before an operand", advice)
         return _nested_unary(cursor)
     if token.kind in tokens.TYPE_KEYWORDS and cursor.peek().kind == "(":
-        advice = "Use a method: `text.toInt(0)`, `number.toDouble()`, `value.toString()`."
+        advice = "Use a method: `text.toInt()`, `number.toDouble()`, `value.toString()`."
         cursor.foreign(cursor.advance(), f"`{token.kind}(…)` conversion", advice)
         cursor.separated(_argument, ")")
         return tree.Invalid(token.start, cursor.previous.end)

@@ -33,22 +33,23 @@ def suspend_for(call: HostCall) -> NoReturn:
     raise Suspend(NeedsHost(call))
 
 
-def null_checks(function: LibraryFunction) -> list[tuple[int, str]]:
-    """The positions at which null is refused, each with the words for it."""
+def null_checks(function: LibraryFunction, count: int) -> list[tuple[int, str]]:
+    """The positions among `count` arguments at which null is refused, each with words for it."""
     receiver = function.owner.receiver
     checks = []
     if receiver and not receiver.is_primitive and not function.accepts_null_receiver:
         checks.append((0, f"call `{function.name}` on null"))
     parameters = [each for each in function.parameters if each.type is not TYPE_NAME]
     for index, parameter in enumerate(parameters, 1 if receiver else 0):
-        if parameter.refuses_null:
+        if parameter.refuses_null and index < count:
             checks.append((index, f"pass null as `{parameter.name}` to `{function.full_name}`"))
     return checks
 
 
 def _general(following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]) -> Step:
     implementation, takes_context = function.implementation, bool(function.effects)
-    refusals = tuple((arguments[index], attempt) for index, attempt in null_checks(function))
+    checks = null_checks(function, len(arguments))
+    refusals = tuple((arguments[index], attempt) for index, attempt in checks)
     gather = gatherer(arguments)
 
     def step(machine: Machine) -> int:
