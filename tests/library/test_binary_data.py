@@ -45,8 +45,8 @@ def test_a_limit_counts_the_bytes_of_a_file(limit, write):
 def test_a_cap_counts_them_too(write):
     write("data", BYTES)
 
-    assert run(COPY, lambda _: nox.Granted(nox.FileGrant(max_bytes=len(BYTES)))).ok
-    capped = run('File.write("copy", "AAAA", "base64");', lambda _: nox.Granted(nox.FileGrant(max_bytes=2)))
+    assert run(COPY, lambda _: nox.FileGrant(max_bytes=len(BYTES))).ok
+    capped = run('File.write("copy", "AAAA", "base64");', lambda _: nox.FileGrant(max_bytes=2))
     assert capped.error.type == "SecurityError"
 
 
