@@ -17,7 +17,7 @@ from nox.permissions.answers import (
     HttpGrant,
     PluginGrant,
 )
-from nox.permissions.policy import Allow, Deny, Policy
+from nox.permissions.policy import Policy
 from nox.permissions.requests import (
     EnvReadVar,
     EnvSystemInfo,
@@ -38,6 +38,7 @@ from nox.permissions.requests import (
     PluginRequest,
     ResourceRequest,
 )
+from nox.permissions.rules import Allow, Deny
 from nox.plugins.context import AsyncPluginContext, PluginContext
 from nox.plugins.module import Module
 from nox.recording.journal import RecordingError

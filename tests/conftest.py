@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
+import nox  # noqa: E402
 import tests.support.tiers  # noqa: E402, F401
 from nox.cli import main  # noqa: E402
 from nox.cli.terminal import Terminal  # noqa: E402
@@ -61,6 +62,19 @@ def cli(folder, capsys, monkeypatch):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def _warm_nursery():
+    with nox.Runtime(isolation="process") as runtime:
+        assert runtime.run("main() {}").ok
+        yield
+
+
+@pytest.fixture(params=["none", "process"])
+def each_isolation(request, monkeypatch, _warm_nursery):
+    """The test is run again with workers as the default of every `Runtime`."""
+    monkeypatch.setitem(nox.Runtime.__init__.__kwdefaults__, "isolation", request.param)
 
 
 @pytest.fixture

@@ -2,15 +2,18 @@
 
 import json
 from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int, c_size_t, c_void_p
+from functools import lru_cache
 from typing import Any
 
+from nox.engine.json_text import from_json_text
 from nox.host.results import Result, ScriptError
 from nox.host.runtime import Runtime
 from nox.library.errors import ErrorType, Fault
 from nox.permissions.answers import Denied, Extended, Granted
 from nox.permissions.requests import PermissionRequest, ResourceRequest
-from nox.syntax.recursion import with_room
 from nox.vm.limits import Limits
+
+_OPTIONS = ("isolation", "workers", "require_confinement")
 
 
 class _Callbacks(Structure):
@@ -23,11 +26,24 @@ class _Callbacks(Structure):
 
 
 def nox_run(
-    source: bytes | None, arguments: bytes | None, limits: bytes | None, callbacks: int
+    options: bytes | None,
+    source: bytes | None,
+    arguments: bytes | None,
+    limits: bytes | None,
+    callbacks: int,
 ) -> bytes:
     """`callbacks` is the address of a `NoxCallbacks`."""
-    host = _Host(_Callbacks.from_address(callbacks))
-    return json.dumps(_run(host, source, arguments, limits).to_json()).encode()
+    try:
+        if source is None:
+            raise ValueError("`source` is NULL.")
+        text, chosen = _text("source", source), Limits(**_object("limits", limits))
+        by_name, runtime = _object("arguments", arguments), _runtime(options)
+    except (TypeError, ValueError, RuntimeError) as problem:
+        result = Result(error=ScriptError(Fault(ErrorType.TYPE, str(problem))))
+    else:
+        host = _Host(_Callbacks.from_address(callbacks))
+        result = runtime.run(text, by_name, limits=chosen, context=host)
+    return json.dumps(result.to_json()).encode()
 
 
 class _Host:
@@ -57,17 +73,12 @@ class _Host:
         return Extended(new_limit if is_timed else int(new_limit)) if new_limit > 0 else Denied()
 
 
-def _run(host: _Host, *given: bytes | None) -> Result:
-    source, arguments, limits = given
-    try:
-        if source is None:
-            raise ValueError("`source` is NULL.")
-        text = _text("source", source)
-        runtime = Runtime(limits=Limits(**_object("limits", limits)))
-        by_name = _object("arguments", arguments)
-    except (TypeError, ValueError) as problem:
-        return Result(error=ScriptError(Fault(ErrorType.TYPE, str(problem))))
-    return runtime.run(text, by_name, context=host)
+@lru_cache(maxsize=8)
+def _runtime(options: bytes | None) -> Runtime:
+    chosen = _object("options", options)
+    if unknown := chosen.keys() - _OPTIONS:
+        raise ValueError(f"There is no option `{min(unknown)}`. They are {', '.join(_OPTIONS)}.")
+    return Runtime(**chosen)
 
 
 def _text(name: str, data: bytes) -> str:
@@ -80,8 +91,8 @@ def _text(name: str, data: bytes) -> str:
 def _object(name: str, data: bytes | None) -> dict[str, Any]:
     text = "{}" if data is None else _text(name, data)
     try:
-        value = with_room(lambda: json.loads(text))
-    except (ValueError, RecursionError) as problem:
+        value = from_json_text(text)
+    except ValueError as problem:
         raise ValueError(f"`{name}` is not JSON: {problem}.") from None
     if not isinstance(value, dict):
         raise ValueError(f"`{name}` must be a JSON object.")

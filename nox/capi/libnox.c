@@ -142,6 +142,11 @@ static void start(void) {
 
 char *nox_run(const char *source, const char *arguments, const char *limits,
               const NoxCallbacks *callbacks) {
+    return nox_run_with(NULL, source, arguments, limits, callbacks);
+}
+
+char *nox_run_with(const char *options, const char *source, const char *arguments,
+                   const char *limits, const NoxCallbacks *callbacks) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     Call call = {.host = callbacks ? *callbacks : (NoxCallbacks){0}};
     NoxCallbacks relays = {
@@ -155,7 +160,7 @@ char *nox_run(const char *source, const char *arguments, const char *limits,
     pthread_once(&once, start);
     if (bridge) {
         PyGILState_STATE state = PyGILState_Ensure();
-        PyObject *json = PyObject_CallFunction(bridge, "yyyN", source, arguments, limits,
+        PyObject *json = PyObject_CallFunction(bridge, "yyyyN", options, source, arguments, limits,
                                                PyLong_FromVoidPtr(&relays));
         if (json) {
             result = strdup(PyBytes_AS_STRING(json));

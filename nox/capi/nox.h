@@ -34,6 +34,16 @@ typedef struct {
 char *nox_run(const char *source, const char *arguments, const char *limits,
               const NoxCallbacks *callbacks);
 
+/* As nox_run, with options as a JSON object, or NULL:
+ *
+ *   "isolation":           "process" or "fresh" to run in a confined worker; "none" by default.
+ *   "workers":             how many may be busy at once.
+ *   "require_confinement": a list of "seccomp", "landlock" and "rlimits".
+ *
+ * Calls with the same options share their workers, which end with the host. */
+char *nox_run_with(const char *options, const char *source, const char *arguments,
+                   const char *limits, const NoxCallbacks *callbacks);
+
 void nox_free(char *result);
 
 #ifdef __cplusplus

@@ -2,7 +2,7 @@
 
 import sys
 
-from nox.cli.commands import COMMANDS
+from nox.cli.catalogue import COMMANDS
 
 _ISOLATING = ("run", "test", "replay", "mcp")
 

@@ -1,9 +1,8 @@
 """Chooses the subcommand, and tells what keeps it from running."""
 
 import os
-from importlib import import_module
 
-from nox.cli.commands import COMMANDS
+from nox.cli.catalogue import COMMANDS, module_of
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, OutputClosed
 from nox.cli.options import UsageError
 from nox.syntax.diagnostics import closest
@@ -22,7 +21,7 @@ def obey(words: list[str]) -> int:
             return SUCCESS
         _require_current_folder()
         command, rest = _choose([*words[1:], "--help"] if words[0] == "help" else words)
-        exit_code: int = import_module(f"nox.cli.commands.{command}").main(rest, console)
+        exit_code: int = module_of(command).main(rest, console)
         return exit_code
     except UsageError as problem:
         hint = problem.hint or f"See `{f'nox {command}'.strip()} --help`."

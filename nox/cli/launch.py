@@ -76,5 +76,4 @@ class Launch:
         empty = Bundle(Origin(SourceFile("", "", ""), HostLoader(None), limits))
         workers = isolation.usual_workers(self._early)
         with Sandbox(empty, Settings(limits, workers=workers)) as sandbox:
-            drive(sandbox.load(), NOBODY)
             return drive(sandbox.engine.ask(Execution.switches, source), NOBODY)

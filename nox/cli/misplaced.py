@@ -1,9 +1,8 @@
 """Options that are not misspelt, but belong to another command or to another tool."""
 
 from collections.abc import Container
-from importlib import import_module
 
-from nox.cli.commands import COMMANDS
+from nox.cli.catalogue import COMMANDS, module_of
 
 # Deno's and Node's, each with Nox's own.
 _EQUIVALENTS = {
@@ -49,5 +48,5 @@ def where_it_belongs(name: str, own_options: Container[str]) -> str | None:
 
 
 def _has_option(command: str, name: str) -> bool:
-    sections = import_module(f"nox.cli.commands.{command}").COMMAND.sections
+    sections = module_of(command).COMMAND.sections
     return any(name in (each.name, each.short) for group in sections.values() for each in group)

@@ -11,8 +11,9 @@ from nox.cli.options import CommandLine, Option, UsageError
 from nox.permissions.answers import FileGrant, Grant, HttpGrant
 from nox.permissions.hosts import HostPattern
 from nox.permissions.paths import display_path
-from nox.permissions.policy import Allow, Deny, Policy, combined
+from nox.permissions.policy import Policy, combined
 from nox.permissions.requests import HttpRequest
+from nox.permissions.rules import Allow, Deny
 from nox.syntax.visible import visible
 
 

@@ -33,7 +33,7 @@ from nox.vm.machine import Machine
 from nox.vm.meter import Meter, Surroundings
 
 if TYPE_CHECKING:
-    from nox.jit.tier import Store
+    from nox.jit.entries import Store
 
 MODES = ("interpreted", "compiled", "auto")
 
@@ -88,7 +88,7 @@ class Engine(Protocol):
     def ending(self) -> Ending | None: ...
 
     def load(self) -> Task[None]:
-        """Before any request. Raises `CompileError`."""
+        """Compile it now, and not with the first request. Raises `CompileError`."""
 
     def ask(
         self,
@@ -97,6 +97,11 @@ class Engine(Protocol):
         **none: _Given.kwargs,
     ) -> Task[_Answer]:
         """Call a method of the execution. It may raise `Trip`, `Fault` or `CompileError`."""
+
+    def start_main(
+        self, given: Mapping[str, object], room: float, *, may_run_on: bool
+    ) -> Task[str | None]:
+        """Ask `start`. If it `may_run_on`, the next request will be to `advance` a slice."""
 
     def portable(self, given: Mapping[str, object]) -> Arguments:
         """A host's arguments, as they can be passed to `ask`."""
@@ -278,6 +283,11 @@ class Execution:
     ) -> Task[_Answer]:
         yield from ()
         return request(self, *arguments, **none)
+
+    def start_main(
+        self, given: Mapping[str, object], room: float, *, may_run_on: bool
+    ) -> Task[str | None]:
+        return finished(self.start(self.portable(given), room))
 
     def portable(self, given: Mapping[str, object]) -> Arguments:
         return Arguments(given, {})

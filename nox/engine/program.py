@@ -20,7 +20,8 @@ from nox.vm.linking import Counting, link
 
 if TYPE_CHECKING:
     from nox.analysis.effects import Use
-    from nox.jit.tier import Store, Tier
+    from nox.jit.entries import Store
+    from nox.jit.tier import Tier
 
 
 class CompileError(Exception):

@@ -80,7 +80,6 @@ def compiling(bundle: Bundle, settings: Settings) -> Task[Program]:
         require_allowed(bundle.compile(), settings.forbidden_effects)
         return Program(bundle)
     with Sandbox(bundle, settings) as sandbox, as_compile_error(bundle):
-        yield from sandbox.load()
         yield from sandbox.engine.ask(Execution.check_effects)
         outline = yield from sandbox.engine.ask(Execution.outline)
         return Program(bundle, (outline, (yield from sandbox.engine.ask(Execution.contract))))

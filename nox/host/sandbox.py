@@ -70,7 +70,7 @@ class Sandbox:
         self.recorder: Recorder | None = None
         self.yields: list[str] = []
         self._rule_uses: dict[str, int] = {}  # How often each allow rule has been used.
-        self._load_time: float | None = None
+        self._load_time = 0.0
         self._is_in_call = False
 
     def __enter__(self) -> Self:
@@ -90,32 +90,32 @@ class Sandbox:
 
     def load(self) -> Task[None]:
         """Have a worker compile it, on the run's time. Raises `CompileError` or `Interrupted`."""
-        if self._load_time is None:
-            self.clock.restart(0.0)
-            yield from self.engine.load()
-            self._load_time = self.clock.wall.elapsed()
+        self.clock.restart(self._load_time)
+        yield from self.engine.load()
+        self._load_time = self.clock.wall.elapsed()
 
     def run(self, arguments: Mapping[str, object]) -> Task[Result]:
         """Run `main`."""
-        return (yield from self.prepare(arguments)) or (yield from self.finish())
+        return (yield from self.prepare(arguments, may_run_on=True)) or (yield from self.finish())
 
     def call(self, function: int) -> Task[Result]:
         """Initialise the globals, then run one function of the program."""
         try:
-            yield from self.load()
             yield from self.engine.ask(Execution.start_function, function)
         except (CompileError, Fault) as problem:
             return not_started(problem)
         return (yield from self.finish())
 
-    def prepare(self, arguments: Mapping[str, object]) -> Task[Result | None]:
+    def prepare(
+        self, arguments: Mapping[str, object], *, may_run_on: bool = False
+    ) -> Task[Result | None]:
         """Make ready to run `main`. Gives a result only if it cannot start."""
-        engine, recorder = self.engine, self.recorder
+        recorder = self.recorder
+        self.clock.restart(self._load_time)
+        room = recorder.journal.room() if recorder else 0
+        may_run_on &= not (recorder and recorder.sees_every_slice)
         try:
-            yield from self.load()
-            self.clock.restart(self._load_time or 0.0)
-            room = recorder.journal.room() if recorder else 0
-            kept = yield from engine.ask(Execution.start, engine.portable(arguments), room)
+            kept = yield from self.engine.start_main(arguments, room, may_run_on=may_run_on)
         except (CompileError, Fault, Trip) as problem:
             if recorder:
                 recorder.note_misfit(problem)

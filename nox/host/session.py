@@ -90,7 +90,6 @@ class SessionSandbox(Sandbox):
                 yield from engine.ask(Workbench.take, text)
             with self.clock.running():
                 if text is not None and engine.is_isolated:
-                    yield from engine.load()
                     yield from engine.ask(Workbench.take, text)
                 given = None if arguments is None else engine.portable(arguments)
                 yield from engine.ask(Workbench.begin, given)
@@ -107,7 +106,6 @@ class SessionSandbox(Sandbox):
         self.clock.reset()
         self.clock.cancel = None
         with self.clock.running(), suppress(Interrupted):
-            yield from self.engine.load()
             yield from self.engine.ask(Workbench.reset_limits, limits)
         self.settings.limits = limits
         self.engine.stand_by(0)

@@ -6,8 +6,8 @@ from collections import OrderedDict
 from contextlib import suppress
 from threading import Lock
 
+from nox.jit.entries import Store
 from nox.jit.listing import Listing, exit_point_from
-from nox.jit.tier import Store
 
 _MOST_CHARACTERS = 8 << 20
 

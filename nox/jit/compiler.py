@@ -10,11 +10,11 @@ from nox.bytecode.liveness import LONGEST_ANALYSED
 from nox.jit.aliasing import Aliasing
 from nox.jit.cache import Cache, digest
 from nox.jit.emitter import emit
+from nox.jit.entries import Entry, Store
 from nox.jit.facts import Facts
 from nox.jit.flow import Flow, Unsupported
 from nox.jit.fuel import shortest_run
 from nox.jit.listing import Listing
-from nox.jit.tier import Entry, Store
 from nox.jit.units import Unit
 from nox.jit.verifier import Rejected
 from nox.jit.writer import INDENT, Writer

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from nox.jit.tier import Reached, Tier
+from nox.jit.tier import Reached, Tier, TierAware
 from nox.vm.limits import Limits
-from nox.vm.machine import SLICE, Machine
+from nox.vm.machine import SLICE
 from nox.vm.meter import Surroundings
 
 if TYPE_CHECKING:
@@ -16,16 +16,12 @@ _LONG_SLICE = 250_000  # A few milliseconds, of which leaving and entering are a
 _SHARED_SLICE = 20_000
 
 
-class TieredMachine(Machine):
+class TieredMachine(TierAware):
     def __init__(
         self, tier: Tier, limits: Limits, surroundings: Surroundings, *, shares_thread: bool
     ) -> None:
-        super().__init__(tier.program, tier.routines, limits, surroundings)
-        self.tier = tier
-        self.shares_thread = shares_thread
+        super().__init__(tier, limits, surroundings, shares_thread=shares_thread)
         self.slice = _SHARED_SLICE if shares_thread else _LONG_SLICE
-        self.habits = tier.habits()
-        self.waits: list[int] | None = None  # Only while `execute` is ready for `Reached`.
         self._runner: Runner | None = None
 
     def execute(self, count: int) -> None:
@@ -51,10 +47,6 @@ class TieredMachine(Machine):
             self.waits = None
             if self.habits is None:
                 self.tier.warm(int(used["max_instructions"] - start))
-
-    def must_wait_for(self, number: int) -> bool:
-        is_tight = self.meter.heap.young is not None
-        return self.shares_thread and self.tier.is_being_made(number, is_tight)
 
     def release(self) -> None:
         if self._runner:

@@ -6,12 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from types import CellType, FunctionType
-from typing import TYPE_CHECKING
 
 from nox.bytecode.literals import BATCH
 from nox.jit.exits import Exit, restore
 from nox.jit.stack import Stacks
-from nox.jit.tier import NEVER
+from nox.jit.tier import NEVER, TierAware
 from nox.jit.units import Unit, exit_from
 from nox.library.types import Value
 from nox.library.values import sizes
@@ -20,15 +19,12 @@ from nox.vm.frames import Site
 from nox.vm.meter import QUANTUM
 from nox.vm.steps.calls import return_to_caller
 
-if TYPE_CHECKING:
-    from nox.jit.machine import TieredMachine
-
 # What returning and leaving cost, in instructions that could have been interpreted meanwhile.
 _RETURN_COST, _EXIT_COST, _FRAME_COST = 40, 60, 20
 
 
 class Runner:
-    def __init__(self, machine: TieredMachine) -> None:
+    def __init__(self, machine: TierAware) -> None:
         self._machine = machine
         self._cells: defaultdict[str, CellType] = defaultdict(partial(CellType, None))
         self._fuel = self._cells["fuel"] = CellType(0)

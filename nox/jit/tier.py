@@ -9,12 +9,16 @@ from __future__ import annotations
 
 from _thread import allocate_lock
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any
 
 from nox.analysis.model import CheckedProgram
-from nox.bytecode.code import Loop, ProgramCode
+from nox.bytecode.code import ProgramCode
+from nox.jit.entries import Entry, Store
 from nox.vm.events import Unexecuted
 from nox.vm.frames import Routine, Step
+from nox.vm.limits import Limits
+from nox.vm.machine import Machine
+from nox.vm.meter import Surroundings
 
 if TYPE_CHECKING:
     from threading import Thread
@@ -28,19 +32,6 @@ _LONGEST_WAIT = 1024
 _TRUST = 3_000  # At first, every call to a function that is not yet compiled leaves.
 _MOST_SAVED = 20_000
 NEVER = 1 << 60
-
-
-class Store(Protocol):
-    """Where a host keeps generated source. Neither method raises."""
-
-    def read(self, key: str) -> str | None: ...
-
-    def write(self, key: str, text: str) -> None: ...
-
-
-class Entry(NamedTuple):
-    function: int
-    loop: Loop | None
 
 
 class Reached(Unexecuted):
@@ -152,8 +143,25 @@ class Tier:
                 steps[pc] = _watched(steps[pc], number)
 
 
+class TierAware(Machine):
+    """What compiled code, and the steps that lead into it, need of a machine."""
+
+    def __init__(
+        self, tier: Tier, limits: Limits, surroundings: Surroundings, *, shares_thread: bool
+    ) -> None:
+        super().__init__(tier.program, tier.routines, limits, surroundings)
+        self.tier = tier
+        self.shares_thread = shares_thread
+        self.habits = tier.habits()
+        self.waits: list[int] | None = None  # Only while `execute` is ready for `Reached`.
+
+    def must_wait_for(self, number: int) -> bool:
+        is_tight = self.meter.heap.young is not None
+        return self.shares_thread and self.tier.is_being_made(number, is_tight)
+
+
 def _watched(plain: Step, number: int) -> Step:
-    def step(machine: Any) -> int:  # It is a `TieredMachine`.
+    def step(machine: Any) -> int:  # It is `TierAware`.
         if waits := machine.waits:
             waits[number] -= 1
             if waits[number] < 0:

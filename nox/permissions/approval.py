@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.permissions.answers import Grant
 from nox.permissions.constraints import Objection
-from nox.permissions.policy import Allow
 from nox.permissions.requests import PermissionRequest
+from nox.permissions.rules import Allow
 
 _Request = TypeVar("_Request", bound=PermissionRequest)
 

@@ -11,13 +11,13 @@ from dataclasses import fields
 from datetime import UTC, datetime
 
 from nox.permissions.credentials import path_without_credentials, without_credentials
-from nox.permissions.policy import protection
 from nox.permissions.requests import (
     HttpRequest,
     PermissionRequest,
     PluginRequest,
     ResourceRequest,
 )
+from nox.permissions.rules import protection
 from nox.syntax.source import Location
 
 _LOCK_SECONDS = 0.5

@@ -9,8 +9,9 @@ from nox.permissions.approval import Approval
 from nox.permissions.audit import AuditLog
 from nox.permissions.constraints import Objection, breach, resolved_for
 from nox.permissions.hosts import Address, HostPattern, as_address, is_public
-from nox.permissions.policy import Allow, Deny, Policy
+from nox.permissions.policy import Policy
 from nox.permissions.requests import SCHEMES, FileRequest, HttpRequest, PermissionRequest
+from nox.permissions.rules import Allow, Deny
 from nox.syntax.source import Location
 from nox.tasks import Task
 

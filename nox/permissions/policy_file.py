@@ -11,7 +11,7 @@ from typing import Any
 
 from nox.permissions.answers import EnvGrant, FileGrant, Grant, HttpGrant
 from nox.permissions.paths import cause_of
-from nox.permissions.policy import Allow, Deny, Rule
+from nox.permissions.rules import Allow, Deny, Rule
 from nox.permissions.targets import read_path
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import closest

@@ -84,6 +84,11 @@ class Recorder:
         self._rule_uses.update(document["rule_uses"])
         self._clock.entropy, self._clock.is_in_past = document["entropy"], True
 
+    @property
+    def sees_every_slice(self) -> bool:
+        """Whether it must, to note where the run is stopped or to stop it there again."""
+        return self._is_wanted or self._loaded is not None
+
     def go_to_past(self) -> None:
         if not self._clock.is_in_past:
             self._present = self._clocks()

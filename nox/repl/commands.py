@@ -1,12 +1,10 @@
 """The commands that start with a colon. Each is declared once, for `:help` and completion too."""
 
-from __future__ import annotations
-
 import os
 import re
 import shutil
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from nox.analysis.descriptions import describe
 from nox.analysis.loading import Unloadable
@@ -20,16 +18,14 @@ from nox.host.loaders import read_script
 from nox.host.results import Usage
 from nox.operations.opening import replace_file
 from nox.permissions.paths import cause_of
-from nox.repl import manual, saving
+from nox.repl import drafts, manual, saving
 from nox.repl.front import Misuse
+from nox.repl.shell import Shell
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import closest, counted, shorten
 from nox.vm.limits import LIMITS, Limits
 
-if TYPE_CHECKING:
-    from nox.repl.shell import Shell
-
-_Action = Callable[["Shell", str], None]
+_Action = Callable[[Shell, str], None]
 
 KEYS = """\
 Enter evaluates complete input, or starts a new line; Alt-Enter does not wait.
@@ -47,7 +43,20 @@ COMMANDS: dict[str, Command] = {}
 _ALIASES = {"": "help", "?": "help", "h": "help", "exit": "quit", "q": "quit", "t": "type"}
 
 
-def obey(shell: Shell, name: str, operand: str) -> None:
+def take(shell: Shell, text: str) -> None:
+    """One whole input, which may be a command."""
+    word = text.strip()
+    is_bare = word in ("help", "exit", "quit") and word not in shell.workbench.names.globals
+    try:
+        if drafts.is_command(text) or is_bare:
+            _obey(shell, *drafts.split_command(text))
+        elif drafts.nesting(text).last or drafts.nesting(text).is_in_text:
+            shell.evaluate(shell.workbench.check(text.rstrip()))
+    except Misuse as problem:
+        shell.front.complain(str(problem), problem.hint)
+
+
+def _obey(shell: Shell, name: str, operand: str) -> None:
     name = _ALIASES.get(name, name)
     if name not in COMMANDS:
         nearest = closest(name, COMMANDS)

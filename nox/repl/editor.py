@@ -17,7 +17,7 @@ from prompt_toolkit.styles import Style
 from prompt_toolkit.utils import is_dumb_terminal
 
 from nox.repl import colours, drafts
-from nox.repl.commands import usage_text
+from nox.repl.commands import take, usage_text
 from nox.repl.completion import SessionCompleter, signature_hint
 from nox.repl.history import History
 from nox.repl.keys import keys_from_now
@@ -51,7 +51,7 @@ def converse(shell: Shell) -> None:
     read = _read_plainly if is_dumb_terminal() else partial(_read, _session(shell))
     while not shell.is_over:
         try:
-            shell.take(read())
+            take(shell, read())
         except KeyboardInterrupt:
             continue
         except EOFError:

@@ -1,4 +1,4 @@
-"""Takes one whole input at a time, and says what came of it."""
+"""Evaluates one input at a time, and says what came of it."""
 
 import shutil
 
@@ -11,8 +11,8 @@ from nox.host.blocking import drive
 from nox.host.context import NOBODY
 from nox.host.results import Result, Usage, not_started
 from nox.library.types import Type, Value
-from nox.repl import colours, commands, drafts
-from nox.repl.front import Front, Misuse
+from nox.repl import colours
+from nox.repl.front import Front
 from nox.repl.pretty import pretty
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
@@ -35,15 +35,6 @@ class Shell:
 
     def reset_limits(self, limits: Limits) -> None:
         drive(self.sandbox.reset_limits(limits), NOBODY)
-
-    def take(self, text: str) -> None:
-        try:
-            if drafts.is_command(text) or self._is_bare_command(text.strip()):
-                commands.obey(self, *drafts.split_command(text))
-            elif drafts.nesting(text).last or drafts.nesting(text).is_in_text:
-                self.evaluate(self.workbench.check(text.rstrip()))
-        except Misuse as problem:
-            self.front.complain(str(problem), problem.hint)
 
     def evaluate(self, change: Change, *, may_run_main: bool = True) -> Result:
         main, front = change.checked.main, self.front
@@ -78,9 +69,6 @@ class Shell:
     def say_code(self, code: str) -> None:
         code = visible(code, keep_layout=True)
         self.front.out((colours.painted(code) if self.front.has_colour else code) + "\n")
-
-    def _is_bare_command(self, word: str) -> bool:
-        return word in ("help", "exit", "quit") and word not in self.workbench.names.globals
 
     def _echo(self, type_: Type, value: Value) -> None:
         suffix = f" : {shorten(str(type_))}"

@@ -10,7 +10,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from operator import itemgetter
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from nox.bytecode.code import FunctionCode, Handler, LocalName
 from nox.bytecode.opcodes import DIRECT_CONSTANTS, PRIMITIVES, REFERENCES, Operand
@@ -21,10 +21,9 @@ from nox.syntax.source import Location
 
 if TYPE_CHECKING:
     from nox.bytecode.liveness import Liveness
-    from nox.vm.machine import Machine
 
 Window: TypeAlias = list[Value]
-Step: TypeAlias = Callable[["Machine"], int]  # Runs one instruction, and gives the next one's pc.
+Step: TypeAlias = Callable[[Any], int]  # Runs one instruction on a machine, and gives the next pc.
 
 NOT_GIVEN: Value = object()  # In the register of a parameter that is to take its default.
 

@@ -5,8 +5,9 @@
   which never runs a script. It ends them, and they end with it, as it does with its host.
 - A worker serves one run at a time, so ending it disturbs no other.
 
-Host's side: `pool`, `remote`, `vetting`, `nursery`. The other side: `parent`, `confinement`,
-`service`. Between them: `channel` and `wire`.
+The host's side is `remote`, and under it `conversation`, `vetting`, `imports`, `lease`, `pool`,
+`worker` and `nursery`. The other is `parent`, `confinement`, `service` and `line`. Both use
+`messages`, `wire`, `channel` and `declarations`.
 """
 
 ISOLATIONS = ("none", "process", "fresh")

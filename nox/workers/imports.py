@@ -53,7 +53,7 @@ class Supplier:
             for key, file in reversed(self._files.items())
         ]
 
-    def reference(self, plain: Any) -> Source:
+    def refer(self, plain: Any) -> Source:
         """Only a session's inputs come with their text. Any other is shown as the host read it."""
         match plain:
             case int(number) if 0 <= number < len(self._referred):

@@ -13,6 +13,7 @@ from nox.operations.timekeeper import Timekeeper
 from nox.tasks import TURN, Task
 from nox.vm.events import Interrupted, Trip, guard_fault
 from nox.vm.meter import Meter
+from nox.workers.messages import RELEASE
 from nox.workers.pool import Seat, WorkerPool
 from nox.workers.worker import Worker
 
@@ -41,17 +42,21 @@ class Lease:
         self._shares_thread = shares_thread
         self._memory = 0.0  # The highest `max_memory` so far, as the script may still hold that.
         self._cpu = 0.0  # The worker's own clock, at the last look.
+        self._has_waited = False
         self._overtime = 0.0
         self._late_wait: tuple[float, float] | None = None  # Its start and its greatest length.
 
-    def begin(self) -> Task[Worker]:
+    def begin(self) -> Task[None]:
         """Waiting for a seat and for a worker to start is not on the run's time."""
         self._memory = self._meter.limits["max_memory"]
         try:
-            with self._clock.paused():
-                yield from self._pool.seat(self._seat, self._check)
-                worker = self.worker = self._pool.take(self._growth())
-                yield from self._pool.greet(worker, self._check)
+            if not self._pool.try_seat(self._seat):
+                with self._clock.paused():
+                    yield from self._pool.seat(self._seat, self._check)
+            worker = self.worker = self._pool.take(self._growth())
+            if not worker.pid:
+                with self._clock.paused():
+                    yield from self._pool.greet(worker, self._check)
         except OSError as problem:
             cause = (problem.strerror or "the system refused").lower()
             message = f"A worker could not be had for this run: {cause}."
@@ -60,12 +65,11 @@ class Lease:
             self.end(is_sound=False)
             raise
         self._cpu = _cpu_time(worker.pid, self._cpu)
-        return worker
 
     def resume(self) -> Task[None]:
         """Before each request."""
         assert self.worker is not None
-        if self._seat.needed_until < math.inf:
+        if self._seat.needed_until < math.inf and not self._pool.try_seat(self._seat):
             # A run that is to stop needs no seat for that.
             with self._clock.paused(), suppress(Interrupted):
                 yield from self._pool.seat(self._seat, self._check)
@@ -84,6 +88,7 @@ class Lease:
 
     def settle(self) -> None:
         """After each wait: count the worker's CPU time, and how long it has been overdue."""
+        self._has_waited = False
         if self.worker:
             before, self._cpu = self._cpu, _cpu_time(self.worker.pid, self._cpu)
             self._clock.helper_cpu += self._cpu - before
@@ -93,18 +98,25 @@ class Lease:
             self._overtime += min(time.monotonic() - start, longest)
             self._late_wait = None
 
-    def patience(self) -> Task[float]:
-        """How long to wait for the worker next. Raises `Interrupted` once it has been ended."""
-        self.settle()
+    def notice_interruption(self) -> Fault | None:
+        """It is for the worker to stop, which can say where it stood."""
         try:
             self._clock.check_interrupted()
-        except Interrupted as interruption:  # The worker can say where it stood, so it is told.
+        except Interrupted as interruption:
             self.interruption = self.interruption or interruption
-        left, trip = self._time_left()
+        return self.interruption
+
+    def patience(self) -> Task[float]:
+        """How long to wait for the worker next. Raises `Interrupted` once it has been ended."""
+        if self._has_waited:
+            self.settle()
+        self._has_waited = True
+        self.notice_interruption()
+        left, kind, used = self._time_left()
         if self.interruption is None and left > 0:
             return min(left + 0.001, self._longest_wait())
         if self._overtime >= _GRACE:
-            yield from self._end_or_extend(trip)
+            yield from self._end_or_extend(Trip(kind, used, self._meter.limits[kind]))
             return 0.0
         longest = min(TURN, _GRACE - self._overtime + 0.001)
         self._late_wait = time.monotonic(), longest
@@ -137,9 +149,11 @@ class Lease:
         message = f"The script's worker crashed{f', with {how}' if how else ''}."
         self.lose("crashed", Interrupted(ErrorType.ERROR, message, _A_FAULT))
 
-    def end(self, *, is_sound: bool) -> None:
+    def end(self, *, is_sound: bool, is_finished: bool = True) -> None:
+        """A worker lets go of a finished run by itself."""
         worker, self.worker = self.worker, None
         if worker:
+            is_sound = is_sound and (is_finished or worker.tell([RELEASE]))
             self._pool.put_back(worker, is_sound=is_sound)
         self._pool.leave(self._seat)
 
@@ -157,14 +171,14 @@ class Lease:
         message = f"{fault.message} Its worker was late to stop, and was ended."
         self.lose("late", Interrupted(fault.type, message, fault.suggestion, dict(fault.details)))
 
-    def _time_left(self) -> tuple[float, Trip]:
+    def _time_left(self) -> tuple[float, str, float]:
         limits = self._meter.limits
         kind, used = "max_time", self._clock.elapsed()
         if limits["max_cpu_time"] < math.inf:
             cpu = self._clock.cpu_elapsed()
             if limits["max_cpu_time"] - cpu < limits[kind] - used:
                 kind, used = "max_cpu_time", cpu
-        return limits[kind] - used, Trip(kind, used, limits[kind])
+        return limits[kind] - used, kind, used
 
     def _check(self) -> float:
         self._clock.check_interrupted()

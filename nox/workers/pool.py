@@ -14,7 +14,6 @@ from collections.abc import Callable
 from nox.tasks import TURN, Signal, Task, Wait, finished
 from nox.workers.channel import Nonsense
 from nox.workers.nursery import Nursery
-from nox.workers.wire import RELEASE
 from nox.workers.worker import Worker
 
 _FEWEST_SEATS = 8  # By default. More than the cores, so that a few long runs hold up no short one.
@@ -49,11 +48,9 @@ class WorkerPool:
         return WorkerPool, (self._size, self._is_fresh, self._required)
 
     def seat(self, seat: Seat, check: Callable[[], float]) -> Task[None]:
-        """Take a seat, or take it back. `check` says how long to wait, or raises."""
-        if self._process != os.getpid():  # A fork must leave its parent's workers alone.
-            self._begin()
+        """Wait in the queue. `check` says how long for, or raises."""
         try:
-            while not self._try_seat(seat):
+            while not self.try_seat(seat):
                 is_next = next(iter(self._queue), None) is seat
                 yield Wait(seat.turn, min(check(), TURN / 2 if is_next else math.inf))
         finally:
@@ -94,11 +91,10 @@ class WorkerPool:
             raise OSError(0, f"this system cannot confine it by {min(missing)}")
 
     def put_back(self, worker: Worker, *, is_sound: bool, is_used: bool = True) -> None:
-        is_wanted = is_sound and not (self._is_fresh and is_used)
         with self._lock:
-            is_wanted &= worker in self._busy and len(self._idle) < self._size
+            is_wanted = is_sound and worker in self._busy and len(self._idle) < self._size
             self._busy.discard(worker)
-            if is_wanted and worker.tell([RELEASE]):
+            if is_wanted and not (self._is_fresh and is_used):
                 self._idle.append(worker)
                 return
         worker.end()
@@ -133,7 +129,10 @@ class WorkerPool:
         if not is_exiting():  # Then the nursery ends them, as its socket closes.
             self.close()
 
-    def _try_seat(self, seat: Seat) -> bool:
+    def try_seat(self, seat: Seat) -> bool:
+        """Take a seat, or take it back. If there is none, it has joined the queue."""
+        if self._process != os.getpid():  # A fork must leave its parent's workers alone.
+            self._begin()
         with self._lock:
             seat.needed_until = math.inf
             if seat in self._seated:

@@ -1,45 +1,27 @@
 """An `Engine` whose execution is in a worker."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from nox.analysis.loading import SourceFile, Unloadable
 from nox.engine.arguments import Arguments
 from nox.engine.bundle import Bundle
 from nox.engine.ending import Ending, Failure
-from nox.engine.execution import Execution, Options
-from nox.engine.outline import Outline
-from nox.engine.program import CompileError
+from nox.engine.execution import Event, Execution, Options
 from nox.engine.values import Copier
-from nox.library.errors import Fault
-from nox.library.registry import Effect
 from nox.library.types import JSON
 from nox.operations.timekeeper import Timekeeper
-from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location
 from nox.tasks import Task
-from nox.vm.events import Interrupted, NeedsHost, Trip, Yielded
+from nox.vm.events import Interrupted, Trip
 from nox.vm.meter import Meter
 from nox.workers.channel import Nonsense
+from nox.workers.conversation import Answer, Conversation, Request
 from nox.workers.declarations import declared
 from nox.workers.imports import Supplier
 from nox.workers.lease import Lease
+from nox.workers.messages import Load, Loading, Status
 from nox.workers.pool import WorkerPool
 from nox.workers.vetting import Vetting
-from nox.workers.wire import (
-    ANSWER,
-    CRASHED,
-    INTERRUPT,
-    OUT_OF_MEMORY,
-    RAISED,
-    Load,
-    Loading,
-    Raised,
-    Status,
-    codec_for,
-    codecs_of,
-)
 
 _MOST_KEPT = 8  # Compiled programs, in each worker.
 _Given = ParamSpec("_Given")
@@ -60,24 +42,24 @@ class RemoteEngine:
         extend: Callable[[Trip], Task[None]],
     ) -> None:
         # The host's own account. Changes to its limits go to the worker with the next request.
-        self.meter = Meter(options.limits, clock, lambda: ((), 0))
+        meter = self.meter = Meter(options.limits, clock, lambda: ((), 0))
         self.location: Location | None = None
         self.has_tripped = False
         self.compiled_instructions = 0
-        self._bundle, self._options, self._clock = bundle, options, clock
+        self._bundle, self._options = bundle, options
         self._is_session = kind is not Execution
-        self._lease = Lease(pool, self.meter, clock, extend, shares_thread=options.shares_thread)
+        self._lease = Lease(pool, meter, clock, extend, shares_thread=options.shares_thread)
         self._supplier = Supplier(bundle)
-        self._vetting = Vetting(self.meter, options, bundle.plugins)
-        self._told_limits = self.meter.limits.copy()
-        self._told_interruption: Fault | None = None
+        self._vetting = Vetting(meter, options, bundle.plugins)
+        self._conversation = Conversation(self._lease, meter, clock, self._supplier, self._vetting)
         self._ending: Ending | None = None
+        self._early: list[Event] = []  # The first event, if the worker ran on from its start.
         self._open_request = ""  # The one that has not been answered, if any.
         self._is_worn = False
 
     @property
     def is_over(self) -> bool:
-        return self.ending() is not None
+        return self._ending is not None or self._lease.loss is not None
 
     def ending(self) -> Ending | None:
         if self._ending is None and (loss := self._lease.loss):
@@ -86,31 +68,17 @@ class RemoteEngine:
         return self._ending
 
     def load(self) -> Task[None]:
-        if self._lease.worker or self._lease.loss:
-            return
-        worker = yield from self._lease.begin()
-        bundle, origin, options = self._bundle, self._bundle.origin, self._options
-        is_kept = bundle.serial in worker.kept
-        others = [each for each in worker.kept if each != bundle.serial][1 - _MOST_KEPT :]
-        worker.kept = others
-        load = Load(
-            bundle.serial,
-            None if is_kept else origin.entry,
-            others + [bundle.serial] * is_kept,
-            origin.limits,
-            "" if is_kept else declared(bundle.plugins),
-            self._is_session,
-            options.limits,
-            options.forbidden_effects,
-            options.keeps_yields,
-            options.mode,
-        )
-        yield from self.ask(Loading.load, load)
-        if bundle.is_settled:
-            worker.kept = [*others, bundle.serial]
-        elif not self._is_session:
-            bundle.settle(self._supplier.sources())
-            worker.kept = [bundle.serial, *others]  # Most are never run again, so it goes first.
+        if not self._lease.worker:
+            yield from self._make([])
+
+    def start_main(
+        self, given: Mapping[str, object], room: float, *, may_run_on: bool
+    ) -> Task[str | None]:
+        """A short run then takes only one message each way."""
+        requests: list[Request] = [(Execution.start, (self.portable(given), room))]
+        requests += [(Execution.advance, (self.slice,))] if may_run_on else []
+        kept, *self._early = yield from self._make(requests)
+        return None if kept is None else str(kept)
 
     def ask(
         self,
@@ -118,33 +86,9 @@ class RemoteEngine:
         *arguments: _Given.args,
         **none: _Given.kwargs,
     ) -> Task[_Answer]:
-        lease, name = self._lease, request.__name__
-        if lease.loss:
-            raise lease.loss
-        if self._open_request:
-            lease.lose_to_crash("a request that its host broke off")
-        yield from lease.resume()
-        self._before(name, arguments)
-        given, result = codecs_of(request)
-        supplier, limits_at_start = self._supplier, self.meter.limits.copy()
-        self._open_request = name
-        try:
-            kind, plain, status = yield from self._exchange(name, given.pack(arguments, supplier))
-            outcome = (codec_for(Raised) if kind == RAISED else result).unpack(plain, supplier)
-            self._note(codec_for(Status).unpack(status, supplier), name, arguments, kind)
-            is_stale = isinstance(outcome, Trip) and self.meter.limits != limits_at_start
-            if not is_stale:
-                self._vet(outcome)
-        except Nonsense as nonsense:
-            lease.lose_to_nonsense(nonsense)
-        except ConnectionError:
-            lease.lose_to_crash()
-        self._open_request = ""
-        if is_stale:  # The host has given it more time since it was asked.
-            return (yield from self.ask(request, *arguments, **none)) if kind == RAISED else None  # type: ignore[return-value]
-        if kind == RAISED:
-            raise outcome
-        answer: _Answer = outcome
+        early = self._early if request is Execution.advance else []
+        results: list[Any] = early or (yield from self._make([(request, arguments)]))
+        answer: _Answer = results.pop()
         return answer
 
     def portable(self, given: Mapping[str, object]) -> Arguments:
@@ -163,123 +107,117 @@ class RemoteEngine:
         self._lease.stand_by(seconds)
 
     def close(self) -> None:
-        self._lease.end(is_sound=not (self._open_request or self._is_worn or self._is_session))
+        is_sound = not (self._open_request or self._is_worn or self._is_session)
+        self._lease.end(is_sound=is_sound, is_finished=self._ending is not None)
 
-    def _exchange(self, name: str, arguments: Any) -> Task[tuple[str, Any, Any]]:
-        lease, clock, limits = self._lease, self._clock, self.meter.limits
-        worker = lease.worker
-        assert worker is not None
-        changed = {}
-        if limits != self._told_limits and name != "load":
-            changed = {
-                kind: each for kind, each in limits.items() if each != self._told_limits[kind]
-            }
-            self._told_limits = limits.copy()
-        clocks = [clock.elapsed(), clock.cpu_elapsed(), not clock.is_in_past]
-        message = [name, arguments, changed, clocks, self.meter.claim_memory is not None]
-        yield from self._listening()
-        while True:
-            yield from worker.send(message, lease.patience)
-            reply = yield from worker.receive(self._vetting.largest_message, self._listening)
-            lease.settle()
-            match reply:
-                case [kind, plain, status] if kind in (ANSWER, RAISED):
-                    return kind, plain, status
-                case [kind] if kind == OUT_OF_MEMORY:
-                    lease.lose_to_memory()
-                case [kind, str(how)] if kind == CRASHED:
-                    lease.lose_to_crash(f"`{shorten(how, 40)}`")
-            try:
-                message = [ANSWER, self._serve(reply)]
-            except Unloadable as refusal:
-                message = [RAISED, refusal.cause, refusal.suggestion]
-            self._check_held()
-            yield from self._listening()
-
-    def _listening(self) -> Task[float]:
-        """As the lease's `patience`, at moments when the worker can be told to stop."""
+    def _make(self, requests: list[Request]) -> Task[list[Any]]:
+        """The results of some requests. The first of a run has the program compiled too."""
         lease = self._lease
-        seconds = yield from lease.patience()
-        if lease.interruption and not self._told_interruption and lease.worker:
-            self._told_interruption = lease.interruption
-            lease.worker.tell(
-                [INTERRUPT, codec_for(Fault).pack(lease.interruption, self._supplier)]
-            )
-        return seconds
+        if lease.loss:
+            raise lease.loss
+        if self._open_request:
+            lease.lose_to_crash("a request that its host broke off")
+        if is_first := lease.worker is None:
+            yield from lease.begin()
+            requests = [(Loading.load, (self._load(),)), *requests]
+        else:
+            yield from lease.resume()
+        self._open_request = requests[-1][0].__name__
+        self._prepare_for(*requests[0])
+        try:
+            answer = yield from self._conversation.exchange(requests)
+            if is_first and answer.results:
+                self._note_compiled()
+            is_stale = self._vet(requests, answer)
+        except Nonsense as nonsense:
+            lease.lose_to_nonsense(nonsense)
+        except ConnectionError:
+            lease.lose_to_crash()
+        self._open_request = ""
+        if answer.raised and is_stale:
+            return (yield from self._make(requests[len(answer.results) :]))
+        if answer.raised:
+            raise answer.raised
+        return answer.results[is_first:]
 
-    def _serve(self, question: Any) -> Any:
-        is_compiling = self._open_request in ("load", "take")
-        match question:
-            case ["now"] if not is_compiling:
-                self._vetting.effects([Effect.TIME])
-                return self._clock.now()
-            case ["random_seed"]:
-                self._vetting.effects([Effect.RANDOM])
-                return self._clock.random_seed()
-            case ["claim_memory", int(amount)] if self.meter.claim_memory and 0 <= amount < 2**63:
-                with suppress(Interrupted):  # The worker hears of that in the usual way.
-                    self.meter.claim_memory(amount)
-                return None
-            case ["locate", str(importer_key), str(path)] if is_compiling:
-                return self._supplier.locate(importer_key, path)
-            case ["read", str(key)] if is_compiling:
-                return codec_for(SourceFile).pack(self._supplier.read(key), self._supplier)
-        raise Nonsense("a request that the engine never makes")
+    def _load(self) -> Load:
+        bundle, options, worker = self._bundle, self._options, self._lease.worker
+        assert worker is not None
+        origin, is_kept = bundle.origin, bundle.serial in worker.kept
+        worker.kept = [each for each in worker.kept if each != bundle.serial][1 - _MOST_KEPT :]
+        return Load(
+            bundle.serial,
+            None if is_kept else origin.entry,
+            worker.kept + [bundle.serial] * is_kept,
+            origin.limits,
+            "" if is_kept else declared(bundle.plugins),
+            self._is_session,
+            options.limits,
+            options.forbidden_effects,
+            options.keeps_yields,
+            options.mode,
+        )
 
-    def _before(self, name: str, arguments: tuple[Any, ...]) -> None:
-        if name == "take":
+    def _note_compiled(self) -> None:
+        bundle, worker = self._bundle, self._lease.worker
+        assert worker is not None
+        if bundle.is_settled:
+            worker.kept.append(bundle.serial)
+        elif not self._is_session:
+            bundle.settle(self._supplier.sources())
+            worker.kept.insert(0, bundle.serial)  # Most are never run again, so it goes first.
+
+    def _prepare_for(self, request: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        if request.__name__ == "take":
             self._supplier.begin()
             self._lease.forgive()
-            self._lease.interruption = self._told_interruption = None
-        elif name == "raise_fault":
+            self._lease.interruption = None
+        elif request is Execution.raise_fault:
             self._vetting.own_fault = arguments[0]
 
-    def _note(self, status: Status, name: str, arguments: tuple[Any, ...], kind: str) -> None:
-        """Bring the host's account up to date with a request that has been answered."""
-        meter, vetting = self.meter, self._vetting
-        self._check_held()
-        if name == "reset_limits":
+    def _vet(self, requests: list[Request], answer: Answer) -> bool:
+        """Whether it has tripped at a limit that the host has raised in the meantime."""
+        if answer.raised:
+            self._vetting.raised(answer.raised, requests[len(answer.results)][0].__name__)
+        self._note_effect(*requests[-1], answer)
+        self._note_status(answer.status)
+        last = answer.raised or answer.results[-1]
+        if isinstance(last, Trip) and self.meter.limits != self._conversation.told_limits:
+            if not answer.raised:
+                answer.results[-1] = None
+            return True
+        self._vetting.outcome(last, self._open_request, has_tripped=self.has_tripped)
+        return False
+
+    def _note_effect(
+        self, request: Callable[..., Any], arguments: tuple[Any, ...], answer: Answer
+    ) -> None:
+        """Do to the host's account what a request has done to the worker's."""
+        meter, goes_on = self.meter, not answer.status.is_over
+        if request.__name__ == "reset_limits":
             meter.reset(arguments[0])
-            self._told_limits, self.has_tripped, vetting.kept_output = meter.limits.copy(), False, 0
-        elif name == "count_output" and kind == ANSWER:
-            vetting.output(arguments[0])
-        elif name == "refuse" and not status.is_over:
+            self._conversation.told_limits = meter.limits.copy()
+            self.has_tripped, self._vetting.kept_output = False, 0
+        elif request is Execution.count_output and not answer.raised:
+            self._vetting.output(arguments[0])
+        elif request is Execution.raise_fault and goes_on and type(arguments[0]) is Interrupted:
+            raise Nonsense("a refusal to stop")
+        elif request is Execution.refuse and goes_on:
             if self.has_tripped:
                 raise Nonsense("a second grace")
-            self.has_tripped = True
+            self.has_tripped, kind = True, arguments[0].kind
             meter.grant_grace(arguments[0])
-            self._told_limits[arguments[0].kind] = meter.limits[arguments[0].kind]
+            self._conversation.told_limits[kind] = meter.limits[kind]
             self._lease.forgive()
+
+    def _note_status(self, status: Status) -> None:
         if status.ending:
-            vetting.ending(status.ending)
+            self._vetting.ending(status.ending)
         self._ending = (status.ending or self._ending) if status.is_over else None
         if status.is_over and not self._ending:
             raise Nonsense("an end with no outcome")
-        if name == "raise_fault" and isinstance(arguments[0], Interrupted) and not status.is_over:
-            raise Nonsense("a refusal to stop")
-        meter.used["max_instructions"], meter.used["max_depth"] = status.instructions, status.depth
-        meter.used["max_allocated"] = status.allocated
+        used = self.meter.used
+        used["max_instructions"], used["max_depth"] = status.instructions, status.depth
+        used["max_allocated"] = status.allocated
         self.compiled_instructions, self.location = status.compiled_instructions, status.location
         self._is_worn |= status.is_worn
-
-    def _vet(self, outcome: object) -> None:
-        vetting = self._vetting
-        match outcome:
-            case Yielded():
-                vetting.output(outcome.text)
-            case NeedsHost():
-                outcome.call = vetting.call(outcome.call)
-            case Trip():
-                vetting.trip(outcome, is_exact=not self.has_tripped)
-            case Fault():
-                vetting.fault(outcome)
-            case Failure():
-                vetting.ending(outcome)
-            case Outline():
-                vetting.outline(outcome, is_startable=self._open_request == "startable_outline")
-            case CompileError():
-                vetting.errors(outcome)
-
-    def _check_held(self) -> None:
-        if self._supplier.held > self._vetting.largest_message:
-            raise Nonsense("more source than the run's limits allow")

@@ -1,198 +1,70 @@
-"""A worker's whole life: it answers one request after another, until its socket closes.
-
-A request is `[name, arguments, changed limits, clocks, claims memory]`, and its answer is
-`[ANSWER or RAISED, value, status]`. In between the worker may ask `[name, *arguments]` of the host.
-"""
+"""A worker's whole life: it answers one request after another, until its socket closes."""
 
 import os
-import select
 import sys
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
-from nox.analysis.loading import SourceFile, Unloadable
 from nox.engine.bundle import Bundle, Origin
 from nox.engine.execution import Event, Execution, Options
 from nox.engine.program import CompileError
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
-from nox.syntax.source import Source
 from nox.vm.events import Failed, NeedsHost, Trip
-from nox.workers import channel
 from nox.workers.declarations import redeclared
-from nox.workers.wire import (
+from nox.workers.line import Host, Line
+from nox.workers.messages import (
     ANSWER,
     CRASHED,
     INTERRUPT,
     OUT_OF_MEMORY,
-    RAISED,
     RELEASE,
     Load,
     Raised,
     Status,
-    codec_for,
-    codecs_of,
 )
+from nox.workers.wire import Parcel, codec_for, codecs_of
 
-if TYPE_CHECKING:
-    from random import Random
+if sys.platform != "win32":
+    import resource
 
 _REPORT_EVERY = 0.05  # Seconds, so that the host knows how far a run got if it has to end it.
-_LISTEN_EVERY = 0.005
 _MOST_GROWTH = 64 << 20
-_LARGEST_READ = 1 << 16
 
 
 def serve(socket: Any, confinement: list[str]) -> NoReturn:
-    line = _Line(socket)
+    line, last_words = Line(socket), None
     try:
         line.send([os.getpid(), confinement])
-        service = _Service(line)
-        while True:
-            service.answer(line.receive())
-    except (EOFError, OSError):
+        _Service(line).serve()
+    except (EOFError, ConnectionError):
         pass
+    except MemoryError:
+        last_words = [OUT_OF_MEMORY]
     except BaseException as problem:
-        problem.__traceback__ = service = None
-        with suppress(BaseException):
-            is_memory = isinstance(problem, MemoryError)
-            line.send([OUT_OF_MEMORY] if is_memory else [CRASHED, type(problem).__name__])
+        last_words = [CRASHED, type(problem).__name__]
+    with suppress(BaseException):
+        if last_words:
+            line.send(last_words)
     os._exit(1)
 
 
-class _Line:
-    def __init__(self, socket: Any) -> None:
-        self._socket = socket
-        self._unread = bytearray()
-
-    def send(self, message: list[Any]) -> None:
-        for piece in channel.encode(message):
-            self._socket.sendall(piece)
-
-    def receive(self) -> Any:
-        unread = self._unread
-        while len(unread) < (size := channel.frame_size(unread)):
-            if not (data := self._socket.recv(_LARGEST_READ)):
-                raise EOFError
-            unread += data
-        self._unread = unread[size:]
-        del unread[size:]
-        return channel.decode(unread)
-
-    def has_message(self) -> bool:
-        return bool(self._unread or select.select([self._socket], [], [], 0)[0])
-
-
-class _Host:
-    """The run's surroundings, its loader and its sources, as seen from in here."""
-
-    def __init__(self, line: _Line) -> None:
-        self.interruption: Fault | None = None
-        self.sends_text = False  # A session's inputs are sources that the host has not supplied.
-        self.numbers: dict[Source, int] = {}
-        self._line = line
-        self._generator: Random | None = None
-        self._next_look = 0.0
-        self.set_clocks(0, 0, is_running=False)
-
-    def set_clocks(self, elapsed: float, cpu: float, is_running: bool) -> None:
-        self._rate = float(is_running)
-        self._wall_origin = elapsed - self._rate * time.monotonic()
-        self._cpu_origin = cpu - self._rate * time.process_time()
-
-    def elapsed(self) -> float:
-        return self._wall_origin + self._rate * time.monotonic()
-
-    def cpu_elapsed(self) -> float:
-        return self._cpu_origin + self._rate * time.process_time()
-
-    def check_interrupted(self) -> None:
-        if (now := time.monotonic()) > self._next_look:
-            self._next_look = now + _LISTEN_EVERY
-            if self._line.has_message():
-                self.hear(self._line.receive())
-        if self.interruption:
-            raise self.interruption
-
-    def hear(self, message: Any) -> bool:
-        """Whether it was an interruption, which may come at any moment."""
-        if message[0] == INTERRUPT:
-            self.interruption = codec_for(Fault).unpack(message[1], self)
-        return bool(message[0] == INTERRUPT)
-
-    def now(self) -> int:
-        return int(self._ask("now"))
-
-    def random(self) -> float:
-        if self._generator is None:
-            from random import Random
-
-            self._generator = Random(self._ask("random_seed"))
-        return self._generator.random()
-
-    def claim_memory(self, amount: int) -> None:
-        self._ask("claim_memory", amount)
-        self.check_interrupted()
-
-    def locate(self, importer_key: str, path: str) -> str:
-        return str(self._ask("locate", importer_key, path))
-
-    def read(self, key: str, most_bytes: int | None) -> SourceFile:
-        file: SourceFile = codec_for(SourceFile).unpack(self._ask("read", key), self)
-        return file
-
-    def reference(self, source: Source) -> Any:
-        if source in self.numbers:
-            return self.numbers[source]
-        self.numbers[source] = len(self.numbers)
-        return [source.name, source.text if self.sends_text else len(source.text)]
-
-    def _ask(self, *question: object) -> Any:
-        self._line.send(list(question))
-        while self.hear(reply := self._line.receive()):
-            pass
-        if reply[0] == RAISED:
-            raise Unloadable(*reply[1:])
-        return reply[1]
-
-
 class _Service:
-    def __init__(self, line: _Line) -> None:
+    def __init__(self, line: Line) -> None:
         self._line = line
-        self._host = _Host(line)
+        self._host = Host(line)
         self._kept: dict[int, Bundle] = {}
         self._execution: Execution | None = None
         self._told_outcome: object = None
         self._size_at_birth = _peak_size()
 
-    def answer(self, message: list[Any]) -> None:
-        if message[0] == RELEASE:
-            self._release()
-        elif not self._host.hear(message):
-            self._line.send([*self._outcome(*message), self._status()])
-
-    def _outcome(
-        self, name: str, plain: Any, limits: dict[str, float], clocks: list[Any], claims: bool
-    ) -> tuple[str, Any]:
-        host, execution = self._host, self._execution
-        host.set_clocks(*clocks)
-        if execution:
-            execution.meter.claim_memory = host.claim_memory if claims else None
-            for kind, limit in limits.items():
-                execution.meter.extend(kind, limit)
-        if name == "take":
-            host.interruption, host.numbers = None, {}
-        owner = self if name in ("load", "advance") else execution
-        method = getattr(type(owner), name)
-        arguments, result = codecs_of(method)
-        try:
-            return ANSWER, result.pack(method(owner, *arguments.unpack(plain, host)), host)
-        except (Trip, Fault, CompileError) as problem:
-            return RAISED, codec_for(Raised).pack(problem, host)
+    def serve(self) -> None:
+        while True:
+            self._take(*self._line.receive())
 
     def load(self, load: Load) -> None:
-        self._kept = {serial: self._kept[serial] for serial in load.kept if serial in self._kept}
+        self._kept = {serial: self._kept[serial] for serial in load.kept}
         kind = Execution
         if load.is_session:
             from nox.engine.session.workbench import Workbench
@@ -224,28 +96,77 @@ class _Service:
             return NeedsHost(HostCall(event.call.operation, (*event.call.arguments[:2], "", "")))
         return event
 
-    def _status(self) -> Any:
+    def _take(self, message: list[Any], set_aside: list[str]) -> None:
+        if message[0] == RELEASE:
+            self._release()
+        elif message[0] == INTERRUPT:
+            self._host.interrupt(message[1])
+        else:
+            self._answer(set_aside, *message[1:])
+
+    def _answer(
+        self,
+        set_aside: list[str],
+        requests: list[Any],
+        limits: dict[str, float],
+        clocks: list[Any],
+        claims_memory: bool,
+        interruption: Any,
+    ) -> None:
+        if requests[0][0] == "load":
+            self._host, self._execution, self._told_outcome = Host(self._line), None, None
+        host, results, raised = self._host, [], None
+        if requests[0][0] == "take":
+            host.begin()
+        if interruption:
+            host.interrupt(interruption)
+        host.set_clocks(*clocks)
+        given, answers = Parcel(host.refer, set_aside), Parcel(host.refer)
+        try:
+            self._follow(limits, claims_memory)
+            for name, plain in requests:
+                owner = self if name in ("load", "advance") else self._execution
+                method = getattr(type(owner), name)
+                arguments, result = codecs_of(method)
+                results.append(result.pack(method(owner, *arguments.unpack(plain, given)), answers))
+                if name == "load":
+                    self._follow(limits, claims_memory)
+        except (Trip, Fault, CompileError) as problem:
+            raised = codec_for(Raised).pack(problem, answers)
+        status = codec_for(Status).pack(self._status(), answers)
+        self._line.send([ANSWER, results, raised, status], answers.set_aside)
+        if self._told_outcome and not host.sends_text:
+            self._release()
+
+    def _follow(self, limits: dict[str, float], claims_memory: bool) -> None:
+        if self._execution:
+            meter = self._execution.meter
+            meter.claim_memory = self._host.claim_memory if claims_memory else None
+            for kind, limit in limits.items():
+                meter.extend(kind, limit)
+
+    def _status(self) -> Status:
         execution, is_worn = self._execution, _peak_size() - self._size_at_birth > _MOST_GROWTH
-        status = Status(0, 0, 0, 0, None, False, None, is_worn)
-        if execution:
-            used, outcome = execution.meter.used, execution.machine.outcome
-            status = Status(
-                int(used["max_instructions"]),
-                execution.compiled_instructions,
-                int(used["max_depth"]),
-                execution.meter.allocated,
-                None if outcome else execution.location,
-                execution.is_over,
-                None if outcome is self._told_outcome else execution.ending(),
-                is_worn,
-            )
-            self._told_outcome = outcome
-        return codec_for(Status).pack(status, self._host)
+        if execution is None:
+            return Status(0, 0, 0, 0, None, False, None, is_worn)
+        used, outcome = execution.meter.used, execution.machine.outcome
+        is_news, self._told_outcome = outcome is not self._told_outcome, outcome
+        return Status(
+            int(used["max_instructions"]),
+            execution.compiled_instructions,
+            int(used["max_depth"]),
+            execution.meter.allocated,
+            None if outcome else execution.location,
+            execution.is_over,
+            execution.ending() if is_news else None,
+            is_worn,
+        )
 
     def _release(self) -> None:
+        """The script's memory goes at once. The execution stays, for its profile."""
+        self._told_outcome = None
         if self._execution:
             self._execution.close()
-        self._host, self._execution, self._told_outcome = _Host(self._line), None, None
 
 
 def _is_pythons(fault: Fault) -> bool:
@@ -254,8 +175,7 @@ def _is_pythons(fault: Fault) -> bool:
 
 
 def _peak_size() -> int:
-    try:
-        from resource import RUSAGE_SELF, getrusage
-    except ImportError:
+    if sys.platform == "win32":
         return 0
-    return getrusage(RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

@@ -16,7 +16,7 @@ from nox.engine.program import CompileError
 from nox.library.errors import GUARD_ERRORS, Fault
 from nox.library.registry import Effect, HostCall, LibraryFunction
 from nox.library.values import sizes
-from nox.vm.events import Trip
+from nox.vm.events import NeedsHost, Trip, Yielded
 from nox.vm.limits import LIMITS
 from nox.vm.meter import Meter
 from nox.workers.channel import Nonsense
@@ -33,6 +33,13 @@ _FACTS = {
     "approximateLine",
     "omittedFrames",
 }
+_RAISED_BY: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("load", "take", "check_effects", "startable_outline"), (CompileError,)),
+    "plain_functions": (CompileError,),
+    "start": (CompileError, Fault, Trip),
+    **dict.fromkeys(("begin", "answer", "search", "charge", "make_room"), (Fault, Trip)),
+    **dict.fromkeys(("count_instructions", "count_output"), (Fault, Trip)),
+}
 
 
 class Vetting:
@@ -48,13 +55,36 @@ class Vetting:
     def largest_message(self) -> float:
         return 2 * self._meter.limits["max_memory"] + _LEEWAY
 
+    def outcome(self, outcome: object, request: str, *, has_tripped: bool) -> None:
+        """What a request has given or raised."""
+        match outcome:
+            case Yielded():
+                self.output(outcome.text)
+            case NeedsHost():
+                outcome.call = self._call(outcome.call)
+            case Trip():
+                self._trip(outcome, is_exact=not has_tripped)
+            case Fault():
+                self._fault(outcome)
+            case Failure():
+                self.ending(outcome)
+            case Outline(main=None) if request == "startable_outline":
+                raise Nonsense("a program that can start, with no `main`")
+            case CompileError() if all(each.severity != "error" for each in outcome.diagnostics):
+                raise Nonsense("a failure to compile, with no error")
+
+    def raised(self, problem: Exception, request: str) -> None:
+        """A host is ready only for what the request can raise."""
+        if not isinstance(problem, _RAISED_BY.get(request, ())):
+            raise Nonsense("an error that the request never raises")
+
     def output(self, text: str) -> None:
         self._count("max_output", sizes.utf8_length(text))
         self.kept_output += sizes.of_text(text) * self._options.keeps_yields
         if self.kept_output > self.largest_message:
             raise Nonsense("more output than `max_memory` allows")
 
-    def call(self, call: HostCall) -> HostCall:
+    def _call(self, call: HostCall) -> HostCall:
         """As the host is to make it."""
         from nox.operations.dispatch import OPERATIONS, is_well_formed
 
@@ -76,7 +106,7 @@ class Vetting:
         if not self._options.forbidden_effects.isdisjoint(effects):
             raise Nonsense("a call with an effect that is forbidden")
 
-    def trip(self, trip: Trip, *, is_exact: bool) -> None:
+    def _trip(self, trip: Trip, *, is_exact: bool) -> None:
         """Only after a guard's grace may the worker's limit differ from the host's."""
         is_guard = trip.kind in LIMITS and LIMITS[trip.kind].error in GUARD_ERRORS
         if not is_guard or not 0 < trip.limit <= trip.used <= _LARGEST_AMOUNT:
@@ -87,7 +117,7 @@ class Vetting:
 
     def ending(self, ending: Ending) -> None:
         if isinstance(ending, Failure):
-            self.fault(ending.fault)
+            self._fault(ending.fault)
             facts = ending.facts or {}
             _require_scalars(facts)
             if facts.keys() - _FACTS or type(facts.get("omittedFrames", 0)) is not int:
@@ -95,7 +125,7 @@ class Vetting:
         elif ending.text is not None:
             self._count("max_output", sizes.utf8_length(ending.text))
 
-    def fault(self, fault: Fault) -> None:
+    def _fault(self, fault: Fault) -> None:
         """A host acts on details, such as the resource that was denied."""
         details = fault.details
         if self.own_fault and details == self.own_fault.details:
@@ -104,14 +134,6 @@ class Vetting:
         limit = details.get("limit", "max_memory")
         if details.keys() - _WRITTEN_BY_ENGINE or limit not in (*LIMITS, "max_total_memory"):
             raise Nonsense("an error that the engine never raises")
-
-    def outline(self, outline: Outline, *, is_startable: bool) -> None:
-        if is_startable and outline.main is None:
-            raise Nonsense("a program that can start, with no `main`")
-
-    def errors(self, problem: CompileError) -> None:
-        if not any(each.severity == "error" for each in problem.diagnostics):
-            raise Nonsense("a failure to compile, with no error")
 
     @cached_property
     def _functions(self) -> dict[object, LibraryFunction]:

@@ -6,107 +6,200 @@ Unpacking checks every part against the annotation, and builds nothing that it d
 from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import cache
+from operator import attrgetter
 from types import NoneType, UnionType
-from typing import Any, NamedTuple, Protocol, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
-from nox.analysis.loading import SourceFile
-from nox.engine.ending import Ending
+from nox.analysis.loading import SourceFile, Unloadable
 from nox.engine.program import CompileError
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
-from nox.records import record
 from nox.syntax.diagnostics import Diagnostic
 from nox.syntax.source import Location, Source, Span
 from nox.vm.events import Interrupted, Trip
 from nox.vm.limits import Limits
-from nox.workers.channel import Nonsense
-
-# The kinds of message, besides requests.
-ANSWER, RAISED, OUT_OF_MEMORY, CRASHED = "answer", "raised", "out of memory", "crashed"
-INTERRUPT, RELEASE = "interrupt", "release"
+from nox.workers.channel import LONG, Nonsense
 
 _LARGEST_NUMBER = 2**80
+_WIDEST_SEARCHED = 16  # For long strings, among the members of a value such as a reply.
 
 
-@record
-class Load:
-    """The first request of a run."""
+class Parcel:
+    """What goes with one message, besides its JSON."""
 
-    serial: int  # Of the bundle.
-    entry: SourceFile | None  # None if the worker has kept it compiled.
-    kept: list[int]  # The serials of those that it is to go on keeping.
-    compile_limits: Limits
-    plugins: str  # Their declarations.
-    is_session: bool
-    limits: Limits
-    forbidden_effects: frozenset[str]
-    keeps_yields: bool
-    mode: str
+    def __init__(self, refer: Callable[[Any], Any], set_aside: list[str] | None = None) -> None:
+        """`refer` turns a `Source` into plain data in a worker, and back in the host."""
+        self.refer = refer
+        self.set_aside = set_aside or []
 
+    def put_aside(self, text: str) -> int:
+        for number, each in enumerate(self.set_aside):
+            if each is text:
+                return number
+        self.set_aside.append(text)
+        return len(self.set_aside) - 1
 
-class Loading(Protocol):
-    def load(self, load: Load) -> None:
-        """Compile, and make the execution to which later requests go."""
-
-
-@record
-class Status:
-    """With every answer, so that the host need not ask."""
-
-    instructions: int
-    compiled_instructions: int
-    depth: int
-    allocated: int
-    location: Location | None
-    is_over: bool
-    ending: Ending | None  # Only the first time.
-    is_worn: bool  # It has grown so much that the next run should have a new worker.
-
-
-Raised = Trip | Fault | CompileError
-
-
-class Sources(Protocol):
-    """A source crosses once, and then goes by number."""
-
-    def reference(self, source: Any) -> Any:
-        """To plain data in a worker, and back to a `Source` in the host."""
+    def take_back(self, number: object) -> str:
+        if type(number) is not int or not 0 <= number < len(self.set_aside):
+            raise _misshapen()
+        return self.set_aside[number]
 
 
 class Codec(NamedTuple):
-    pack: Callable[[Any, Sources], Any]
-    unpack: Callable[[Any, Sources], Any]  # Raises `Nonsense`.
+    pack: Callable[[Any, Parcel], Any]
+    unpack: Callable[[Any, Parcel], Any]  # Raises `Nonsense`.
 
 
 @cache
 def codecs_of(request: Callable[..., Any]) -> tuple[Codec, Codec]:
     """For a method's arguments, and for its result."""
     *parameters, result = get_type_hints(request).values()
-    return _row(parameters, lambda *each: each), codec_for(result)
+    return _row(parameters, tuple, lambda *each: each), codec_for(result)
 
 
 @cache
 def codec_for(kind: Any) -> Codec:
     origin, parts = get_origin(kind), get_args(kind)
-    if kind is Any:
-        return Codec(_same, _same)
-    if kind in (NoneType, bool, int, float, str):
-        return Codec(_same, _scalar(kind))
+    if kind in _LEAVES:
+        return _LEAVES[kind]
     if kind in _STAND_INS:
-        return _stand_in(*_STAND_INS[kind])
-    if kind is Source:
-        return Codec(*[lambda value, sources: sources.reference(value)] * 2)
-    if origin is UnionType or str(origin) == "typing.Union":
+        return _row(*_STAND_INS[kind])
+    if origin is UnionType:
         return _union(parts)
     if origin in (dict, Mapping):
         return _table(codec_for(parts[1]))
     if origin in (list, tuple, frozenset):
         return _sequence(origin, codec_for(parts[0]))
     if issubclass(kind, Enum):
-        return _stand_in([str], lambda member: [member.value], kind)
+        return _row([str], lambda member: [member.value], kind)
     hints, names = get_type_hints(kind), kind.__match_args__
-    fields = [hints[name] for name in names]
-    return _stand_in(fields, lambda value: [getattr(value, name) for name in names], kind)
+    split = attrgetter(*names) if names[1:] else lambda value: [getattr(value, names[0])]
+    return _row([hints[name] for name in names], split, kind)
+
+
+def _row(kinds: list[Any], split: Callable[[Any], Any], build: Callable[..., Any]) -> Codec:
+    """Most parts are ints, flags and absent options, which are dealt with in place."""
+    exact = [(at, kind) for at, kind in enumerate(kinds) if kind in (int, bool)]
+    others = [
+        (at, *codec_for(kind), NoneType in get_args(kind))
+        for at, kind in enumerate(kinds)
+        if kind not in (int, bool)
+    ]
+
+    def pack(value: Any, parcel: Parcel) -> Any:
+        plain = list(split(value))
+        for at, pack_part, _, is_optional in others:
+            if plain[at] is not None or not is_optional:
+                plain[at] = pack_part(plain[at], parcel)
+        return plain
+
+    def unpack(plain: Any, parcel: Parcel) -> Any:
+        if type(plain) is not list or len(plain) != len(kinds):
+            raise _misshapen()
+        for at, kind in exact:
+            if type(plain[at]) is not kind:
+                raise _misshapen()
+        for at, _, unpack_part, is_optional in others:
+            if plain[at] is not None or not is_optional:
+                plain[at] = unpack_part(plain[at], parcel)
+        try:
+            return build(*plain)
+        except ValueError:
+            raise _misshapen() from None
+
+    return Codec(pack, unpack)
+
+
+def _union(kinds: tuple[Any, ...]) -> Codec:
+    """None is itself, and any other is its place in the union and its value."""
+    classes = [get_origin(kind) or kind for kind in kinds]
+
+    def pack(value: Any, parcel: Parcel) -> Any:
+        for index, each in enumerate(classes if value is not None else ()):
+            if isinstance(value, each):
+                return [index, codec_for(kinds[index]).pack(value, parcel)]
+        return None
+
+    def unpack(plain: Any, parcel: Parcel) -> Any:
+        match plain:
+            case None if NoneType in kinds:
+                return None
+            case [int(index), value] if 0 <= index < len(kinds):
+                return codec_for(kinds[index]).unpack(value, parcel)
+        raise _misshapen()
+
+    return Codec(pack, unpack)
+
+
+def _sequence(build: type, element: Codec) -> Codec:
+    def unpack(plain: Any, parcel: Parcel) -> Any:
+        if type(plain) is not list:
+            raise _misshapen()
+        return build(plain and [element.unpack(each, parcel) for each in plain])
+
+    return Codec(lambda value, parcel: [element.pack(each, parcel) for each in value], unpack)
+
+
+def _table(member: Codec) -> Codec:
+    def pack(value: Any, parcel: Parcel) -> Any:
+        return value and {key: member.pack(each, parcel) for key, each in value.items()}
+
+    def unpack(plain: Any, parcel: Parcel) -> Any:
+        if type(plain) is not dict:
+            raise _misshapen()
+        return plain and {key: member.unpack(each, parcel) for key, each in plain.items()}
+
+    return Codec(pack, unpack)
+
+
+def _pack_text(text: str, parcel: Parcel) -> Any:
+    return text if len(text) < LONG else parcel.put_aside(text)
+
+
+def _unpack_text(plain: Any, parcel: Parcel) -> str:
+    return plain if type(plain) is str else parcel.take_back(plain)
+
+
+def _pack_value(value: Any, parcel: Parcel) -> Any:
+    """A script's value. A list stands for any that needs more than JSON, and so for an array."""
+    if type(value) is str and len(value) >= LONG:
+        return [parcel.put_aside(value)]
+    if type(value) is dict and len(value) <= _WIDEST_SEARCHED:
+        long = (key for key, each in value.items() if type(each) is str and len(each) >= LONG)
+        numbers = {key: parcel.put_aside(value[key]) for key in long}
+        return [value | numbers, list(numbers)] if numbers else value
+    return [value, []] if type(value) is list else value
+
+
+def _unpack_value(plain: Any, parcel: Parcel) -> Any:
+    match plain:
+        case [number]:
+            return parcel.take_back(number)
+        case [list(array), []]:
+            return array
+        case [dict(members), list(keys)] if all(type(key) is str for key in keys):
+            return members | {key: parcel.take_back(members.get(key)) for key in keys}
+        case list():
+            raise _misshapen()
+    return plain
+
+
+def _checked(is_right: Callable[[Any], bool]) -> Codec:
+    def unpack(plain: Any, _: Parcel) -> Any:
+        if not is_right(plain):
+            raise _misshapen()
+        return plain
+
+    return Codec(lambda value, _: value, unpack)
+
+
+def _is_number(plain: Any) -> bool:
+    is_whole = isinstance(plain, int) and type(plain) is not bool
+    return type(plain) is float or (is_whole and abs(plain) <= _LARGEST_NUMBER)
+
+
+def _misshapen() -> Nonsense:
+    return Nonsense("a message of the wrong shape")
 
 
 def _fault(type_: ErrorType, *rest: Any) -> Fault:
@@ -125,110 +218,36 @@ def _file_parts(file: SourceFile) -> list[Any]:
 
 
 def _location(source: Source, start: int, end: int) -> Location:
-    if not 0 <= start <= end <= _LARGEST_NUMBER:
+    if not 0 <= start <= end:
         raise ValueError
     return Location(source, Span(start, end))
 
 
+_LEAVES: dict[Any, Codec] = {
+    Any: Codec(_pack_value, _unpack_value),
+    str: Codec(_pack_text, _unpack_text),
+    NoneType: _checked(lambda plain: plain is None),
+    bool: _checked(lambda plain: type(plain) is bool),
+    int: _checked(lambda plain: type(plain) is int),
+    float: _checked(_is_number),
+    Source: Codec(*[lambda value, parcel: parcel.refer(value)] * 2),
+    Limits: Codec(lambda limits, _: vars(limits), lambda chosen, _: Limits(**chosen)),
+}
 # For each class that is no record: the kinds of its parts, how to split it, and how to make it.
 _STAND_INS: dict[type, tuple[list[Any], Callable[[Any], Any], Callable[..., Any]]] = {
-    Trip: ([str, float, float], lambda trip: [trip.kind, trip.used, trip.limit], Trip),
+    Trip: ([str, float, float], attrgetter("kind", "used", "limit"), Trip),
     Fault: (
         [ErrorType, str, str | None, dict[str, Any], bool],
         lambda it: [it.type, it.message, it.suggestion, it.details, isinstance(it, Interrupted)],
         _fault,
     ),
     CompileError: ([list[Diagnostic]], lambda error: [error.diagnostics], CompileError),
+    Unloadable: ([str, str | None], attrgetter("cause", "suggestion"), Unloadable),
     HostCall: (
         [str, tuple[Any, ...], str | None],
-        lambda call: [call.operation, call.arguments, call.plugin],
+        attrgetter("operation", "arguments", "plugin"),
         lambda operation, arguments, plugin: HostCall(operation, arguments, None, plugin),
     ),
-    Limits: ([dict[str, Any]], lambda limits: [vars(limits)], lambda chosen: Limits(**chosen)),
     SourceFile: ([str, str, str, bool], _file_parts, _file),
     Location: ([Source, int, int], lambda place: [place.source, *place.span], _location),
 }
-
-
-def _same(value: Any, _: Sources) -> Any:
-    return value
-
-
-def _misshapen() -> Nonsense:
-    return Nonsense("a message of the wrong shape")
-
-
-def _scalar(kind: type) -> Callable[[Any, Sources], Any]:
-    def unpack(plain: Any, _: Sources) -> Any:
-        if type(plain) is kind:
-            return plain
-        is_whole = isinstance(plain, int) and type(plain) is not bool
-        if kind is float and is_whole and abs(plain) <= _LARGEST_NUMBER:
-            return int(plain)
-        raise _misshapen()
-
-    return unpack
-
-
-def _row(kinds: list[Any], build: Callable[..., Any]) -> Codec:
-    packs, unpacks = ([codec_for(kind)[side] for kind in kinds] for side in (0, 1))
-
-    def pack(parts: Any, sources: Sources) -> Any:
-        return [each(part, sources) for each, part in zip(packs, parts, strict=True)]
-
-    def unpack(plain: Any, sources: Sources) -> Any:
-        if type(plain) is not list or len(plain) != len(unpacks):
-            raise _misshapen()
-        try:
-            return build(*[each(part, sources) for each, part in zip(unpacks, plain, strict=True)])
-        except ValueError:
-            raise _misshapen() from None
-
-    return Codec(pack, unpack)
-
-
-def _stand_in(kinds: list[Any], split: Callable[[Any], Any], build: Callable[..., Any]) -> Codec:
-    pack, unpack = _row(kinds, build)
-    return Codec(lambda value, sources: pack(split(value), sources), unpack)
-
-
-def _union(kinds: tuple[Any, ...]) -> Codec:
-    """None is itself, and any other is its place in the union and its value."""
-    classes = [get_origin(kind) or kind for kind in kinds]
-
-    def pack(value: Any, sources: Sources) -> Any:
-        if value is None:
-            return None
-        index = next(at for at, each in enumerate(classes) if isinstance(value, each))
-        return [index, codec_for(kinds[index]).pack(value, sources)]
-
-    def unpack(plain: Any, sources: Sources) -> Any:
-        match plain:
-            case None if NoneType in kinds:
-                return None
-            case [int(index), value] if 0 <= index < len(kinds):
-                return codec_for(kinds[index]).unpack(value, sources)
-        raise _misshapen()
-
-    return Codec(pack, unpack)
-
-
-def _sequence(build: type, element: Codec) -> Codec:
-    def unpack(plain: Any, sources: Sources) -> Any:
-        if type(plain) is not list:
-            raise _misshapen()
-        return build([element.unpack(each, sources) for each in plain])
-
-    return Codec(lambda value, sources: [element.pack(each, sources) for each in value], unpack)
-
-
-def _table(member: Codec) -> Codec:
-    def pack(value: Any, sources: Sources) -> Any:
-        return {key: member.pack(each, sources) for key, each in value.items()}
-
-    def unpack(plain: Any, sources: Sources) -> Any:
-        if type(plain) is not dict:
-            raise _misshapen()
-        return {key: member.unpack(each, sources) for key, each in plain.items()}
-
-    return Codec(pack, unpack)

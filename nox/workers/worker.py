@@ -28,7 +28,7 @@ class Worker:
     def greet(self, patience: Patience) -> Task[None]:
         """Its first words can be believed, since it has yet to read any script."""
         if not self.pid:
-            self.pid, means = yield from self.receive(_LARGEST_READ, patience)
+            (self.pid, means), _ = yield from self.receive(_LARGEST_READ, patience)
             self.confinement = frozenset(means)
 
     def limit_memory(self, memory: int) -> None:
@@ -36,9 +36,9 @@ class Worker:
             self._memory = memory
             self.nursery.limit_memory(self._number, memory)
 
-    def send(self, message: list[Any], patience: Patience) -> Task[None]:
+    def send(self, message: list[Any], set_aside: list[str], patience: Patience) -> Task[None]:
         """Raises `OSError` if it has gone."""
-        for piece in channel.encode(message):
+        for piece in channel.encode(message, set_aside):
             unsent = memoryview(piece)
             while unsent:
                 try:
@@ -48,22 +48,25 @@ class Worker:
 
     def tell(self, message: list[Any]) -> bool:
         """A short message that has no answer. False if it did not take it at once."""
-        (frame,) = channel.encode(message)
+        (frame,) = channel.encode(message, [])
         with suppress(OSError):
             return self._socket.send(frame, QUIETLY) == len(frame)
         return False
 
-    def receive(self, most: float, patience: Patience) -> Task[Any]:
+    def receive(self, most: float, patience: Patience) -> Task[tuple[Any, list[str]]]:
         """Raises `Nonsense` at once for one of over `most` bytes, and `OSError` if it has gone."""
         frame = bytearray()
         while len(frame) < (size := channel.frame_size(frame)):
             if size > most:
                 raise Nonsense("a message larger than the run's limits allow")
             yield Watch(self._socket.fileno(), False, (yield from patience()))
-            with suppress(BlockingIOError):
-                if not (data := self._socket.recv(_LARGEST_READ * (16 if frame else 1))):
-                    raise ConnectionResetError
-                frame += data
+            try:
+                data = self._socket.recv(_LARGEST_READ * (16 if frame else 1))
+            except BlockingIOError:
+                continue
+            if not data:
+                raise ConnectionResetError
+            frame += data
         if len(frame) > size:
             raise Nonsense("a message that nobody asked for")
         return channel.decode(frame, most)

@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -32,7 +33,7 @@ def test_check(case, folder, cli):
 @pytest.mark.parametrize("mode", MODES)
 def test_run(case, mode, folder, cli):
     case.lay_out(folder)
-    outcome = cli("run", "--json", "--mode", mode, "main.nox", *case.flags)
+    outcome = cli("run", "--json", "--isolation=none", "--mode", mode, "main.nox", *case.flags)
     report = outcome.json
     error = report["error"] or {}
 
@@ -49,6 +50,25 @@ def test_run(case, mode, folder, cli):
         assert part in f"{error['message']} {error['suggestion']}"
     if case.name in RELEASED_COUNTS:
         assert report["usage"]["instructions"] == RELEASED_COUNTS[case.name]
+
+
+@each_case(is_run=True)
+def test_a_worker_gives_the_same(case, folder, cli, monkeypatch):
+    def report(isolation):
+        shutil.rmtree(folder)
+        folder.mkdir()
+        monkeypatch.chdir(folder)
+        case.lay_out(folder)
+        outcome = cli(
+            "run", "--json", "--seed=1", f"--isolation={isolation}", "main.nox", *case.flags
+        )
+        whole = outcome.json
+        whole["usage"] |= {"time_ms": 0, "compiled_instructions": 0}
+        if "TimeoutError" in (case.single("!"), case.single("^")):  # That comes at no set place.
+            whole["usage"], whole["error"] = None, whole["error"] and whole["error"]["type"]
+        return outcome.code, whole
+
+    assert report("process") == report("none")
 
 
 def test_no_released_case_has_gone():

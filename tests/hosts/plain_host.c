@@ -3,7 +3,8 @@
  * Loads libnox with RTLD_LOCAL, and prints the result of each source, with everything allowed. It
  * sets no signal handler and no locale, and fails if either has changed after a run or in a callback.
  * A script yields "interrupt" to raise SIGINT, "again" to call libnox from the callback, "setenv" to
- * set LATE, and "small files" to lower the limit on their size. */
+ * set LATE, and "small files" to lower the limit on their size. OPTIONS, if it is set, is given to
+ * nox_run_with. */
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -20,6 +21,7 @@
 extern char **environ;
 
 static __typeof__(nox_run) *run;
+static __typeof__(nox_run_with) *run_with;
 static __typeof__(nox_free) *release;
 static char before[4096];
 
@@ -73,7 +75,10 @@ static int allow(void *user, const char *capability, const char *resource) {
 static char **words;
 
 static void *run_source(void *source) {
-    show(run(source, NULL, words[2], &(NoxCallbacks){NULL, obey, allow, NULL}));
+    NoxCallbacks callbacks = {NULL, obey, allow, NULL};
+    const char *options = getenv("OPTIONS");
+    show(options ? run_with(options, source, NULL, words[2], &callbacks)
+                 : run(source, NULL, words[2], &callbacks));
     return NULL;
 }
 
@@ -87,6 +92,7 @@ int main(int count, char **given) {
         return 1;
     }
     run = dlsym(library, "nox_run");
+    run_with = dlsym(library, "nox_run_with");
     release = dlsym(library, "nox_free");
     for (int i = 3; i < count; i++) {
         if (words[i][0] == '&') { /* On a thread of its own, which then ends. */

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from nox.capi.build import can_embed
+from tests.support.workers import SLOW_SEARCH
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("cc") and can_embed()), reason="libnox cannot be built here"
@@ -149,3 +150,29 @@ def test_its_python_is_that_of_the_environment_that_built_it(built, folder):
     *python, path = ast.literal_eval(inside.decode())
     *expected, expected_path = ast.literal_eval(outside.decode())
     assert (python, {*path}) == (expected, {*expected_path, str(ROOT)})
+
+
+def test_a_host_can_ask_for_workers(loaded):
+    options = json.dumps({"isolation": "process", "workers": 1})
+    search = SLOW_SEARCH.removeprefix("main() {").removesuffix("}")
+
+    asked, stopped, after = loaded(
+        'return Env.system("os.name");',
+        search,
+        "return 7;",
+        env={"OPTIONS": options},
+        first_on_a_thread=True,
+        max_time=2,
+    )
+
+    assert (asked["ok"], stopped["error"]["details"]["worker"], after["result"]) == (
+        True,
+        "late",
+        "7",
+    )
+
+
+def test_an_option_that_is_not_known_is_refused(loaded):
+    (result,) = loaded("", env={"OPTIONS": '{"audit_log": "log"}'})
+
+    assert "no option `audit_log`" in result["error"]["message"]

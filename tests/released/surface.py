@@ -5,10 +5,9 @@ A release adds its facts to `surface.txt`. None is ever taken out.
 
 import inspect
 import re
-from importlib import import_module
 
 import nox
-from nox.cli.commands import COMMANDS
+from nox.cli.catalogue import COMMANDS, module_of
 from nox.library import STANDARD_LIBRARY
 
 _MADE_BY_NOX = ("AsyncPluginContext", "PluginContext", "Program", "ScriptError", "Session")
@@ -64,7 +63,7 @@ def _parameters(name, function):
 
 def _flags():
     for command in COMMANDS:
-        for section in import_module(f"nox.cli.commands.{command}").COMMAND.sections.values():
+        for section in module_of(command).COMMAND.sections.values():
             for option in section:
                 value = " VALUE" * bool(option.placeholder)
                 for name in filter(None, (option.name, option.short)):

@@ -8,6 +8,7 @@ from nox.cli.commands.repl import COMMAND
 from nox.cli.console import Console
 from nox.cli.options import CommandLine
 from nox.cli.repl_front import ReplFront
+from nox.repl.commands import take
 from nox.repl.completion import SessionCompleter, signature_hint
 from nox.repl.shell import Shell
 
@@ -27,7 +28,7 @@ def shell(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         shell = Shell(ReplFront(CommandLine(COMMAND, []), Console()))
-        shell.take(DEFINITIONS)
+        take(shell, DEFINITIONS)
         yield shell
 
 

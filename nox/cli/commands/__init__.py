@@ -1,15 +1,1 @@
 """Each subcommand is a module, imported only when it is run."""
-
-COMMANDS = {
-    "run": "Run a script; `nox FILE` does the same",
-    "check": "Report a script's errors and warnings without running it",
-    "test": "Run a script's `test…` functions",
-    "repl": "Evaluate Nox as you type it; `nox` alone does the same",
-    "debug": "Step through a script, forwards and backwards",
-    "replay": "Repeat a recorded run, touching nothing",
-    "fmt": "Format scripts",
-    "compile": "Write a script's bytecode as annotated text",
-    "lsp": "Serve an editor as its language server",
-    "dap": "Serve an editor as its debug adapter",
-    "mcp": "Serve a folder of scripts to a model, as tools",
-}

@@ -9,6 +9,7 @@ from nox.cli.options import HELP, Command, CommandLine, UsageError
 from nox.cli.repl_front import ReplFront
 from nox.cli.settings import SECTIONS
 from nox.repl import piped
+from nox.repl.commands import take
 from nox.repl.shell import Shell
 
 COMMAND = Command(
@@ -38,7 +39,7 @@ def main(words: list[str], console: Console) -> int:
     longest = shell.sandbox.settings.limits.max_source_size
     try:
         for text in piped.inputs(cast(io.BufferedReader, sys.stdin.buffer), longest):
-            shell.take(text)
+            take(shell, text)
             if shell.is_over:
                 break
     except (piped.Unreadable, OSError) as problem:

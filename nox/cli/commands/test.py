@@ -94,7 +94,6 @@ def main(words: list[str], console: Console) -> int:
 def _tests(bundle: Bundle, settings: Settings, host: _Host, wanted: list[str]) -> dict[str, int]:
     """Those of the file itself, and not of its imports, each with its number in the code."""
     with Sandbox(bundle, settings) as sandbox, as_compile_error(bundle):
-        drive(sandbox.load(), host)
         functions = drive(sandbox.engine.ask(Execution.plain_functions), host)
     return {
         name: number
