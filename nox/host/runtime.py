@@ -102,15 +102,21 @@ class Runtime:
         self._defaults = Defaults(
             settings, permissions, resources, Caps(*caps) if any(caps) else None
         )
-        if missing := required and required - self.confinement:
-            self.close()
-            raise RuntimeError(f"This system cannot confine a worker by {min(missing)}.")
+        if required:
+            _ = self.confinement
 
     @property
     def confinement(self) -> frozenset[str]:
-        """Which of "seccomp", "landlock" and "rlimits" hold its workers, as one has found."""
+        """Which of "seccomp", "landlock" and "rlimits" hold its workers, as one has found.
+
+        Raises `RuntimeError` if none can be started, or be confined as is required.
+        """
         workers = self._defaults.settings.workers
-        return drive(workers.confinement(), NOBODY) if workers else frozenset()
+        try:
+            return drive(workers.confinement(), NOBODY) if workers else frozenset()
+        except OSError as problem:
+            self.close()
+            raise RuntimeError(f"A worker cannot be had: {problem.strerror}.") from None
 
     def close(self) -> None:
         """End its workers, and so any run or session that has one. A later run starts others."""

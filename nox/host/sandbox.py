@@ -17,7 +17,7 @@ from nox.engine.program import CompileError
 from nox.host.needs import AskPermission, AskResource, Emit, Postponed
 from nox.host.results import Result, Usage, not_started, result_of
 from nox.host.settings import Settings
-from nox.library.errors import ErrorType, Fault
+from nox.library.errors import ErrorType, Fault, let_go
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.operations.budget import Budget
@@ -171,8 +171,10 @@ class Sandbox:
                     case Trip():
                         yield from self.extend(event)
             except Refused as refusal:
+                let_go(refusal)
                 yield from engine.ask(Execution.refuse, refusal.trip, refusal.reason)
             except Fault as fault:
+                let_go(fault)
                 yield from engine.ask(Execution.raise_fault, fault)
         return None if engine.is_over else event
 

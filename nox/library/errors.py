@@ -54,6 +54,14 @@ class Fault(Exception):
         return f"{self.type}: {self.message}"
 
 
+def let_go(problem: BaseException | None) -> None:
+    """Once an exception is dealt with. The frames that it passed may hold a script's values, and
+    often hold the exception too, so that only a search for cycles would free them."""
+    while problem is not None:
+        problem.__traceback__ = problem.__cause__ = None
+        problem.__context__, problem = None, problem.__context__
+
+
 def null_access(attempt: str) -> Fault:
     """`attempt` completes "Cannot …", as in "read `x` of null"."""
     return Fault(

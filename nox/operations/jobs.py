@@ -39,7 +39,7 @@ class Job:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._is_abandoned = True
+        self._is_abandoned, self._problem = True, None
         self._wanted.release()
         if self._interrupt:
             with suppress(OSError):
@@ -83,7 +83,7 @@ class Job:
                     self._budget.clock.helper_cpu += time.thread_time() - started
                     self._ready.set()
         except BaseException as problem:
-            self._problem = problem
+            self._problem = None if self._is_abandoned else problem
             self._ready.set()
 
 

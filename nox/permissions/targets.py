@@ -5,6 +5,7 @@ Each function raises `ValueError`, naming the cause.
 
 import os
 import re
+from glob import glob
 
 from nox.permissions.hosts import HostPattern, as_address
 from nox.syntax.visible import visible
@@ -47,21 +48,26 @@ def check_denial(family: str, target: str) -> None:
         is_misspelt = (is_numeric and not as_address(host)) or "%" in host
         cause = "an address is written in full, as in `127.0.0.1`" if is_misspelt else None
     else:
-        cause = "a name is not a pattern" if "*" in target else None
+        is_plain = "*" not in target and not target.startswith("$")
+        cause = None if is_plain else "a name is not a pattern, and has no `$`"
     if cause:
         raise ValueError(f"Denying `{visible(target)}` would deny nothing: {cause}")
 
 
 def _misread_path(path: str) -> str | None:
-    if "*" in path:
+    if re.search(r"\*|\{[^/]*,.*\}", path) or ("?" in path and glob(path)):
         return "a path is not a pattern, and covers all that is under it"
+    if re.search(r"(?:^|/)file:/", path):
+        return "a path is not a URL"
+    if path.startswith("~") and "/" in path:
+        return "there is no such user"
+    if os.path.expandvars(path) != path:
+        return "variables are not expanded"
     folder, name = os.path.split(path)
-    variable = re.search(r"\$\{?\w.*", path)
     readings = {
         "a path takes no list": [*path.split(","), *(f"{folder}/{n}" for n in name.split(","))],
         "it has a blank at one end": [os.path.join(folder, name.strip()), path.strip()],
         "folders are separated by `/` here": [path.replace("\\", "/")],
-        "variables are not expanded": [os.path.expandvars(variable[0])] if variable else [],
     }
     for cause, paths in readings.items():
         if any(os.path.basename(each) and os.path.lexists(each) for each in paths):

@@ -13,10 +13,9 @@ from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from typing import Any
 
-from nox.library.errors import Fault
+from nox.library.errors import Fault, let_go
 from nox.operations.budget import Budget
 from nox.plugins.context import Services
-from nox.records import record
 from nox.tasks import Halt, Nest, Signal, Start, Task, Wait
 
 _Invoke = Callable[[Callable[[Task[Any]], Any]], Any]
@@ -24,11 +23,12 @@ _ENDINGS = (Fault, Halt)
 _NEST = Nest()
 
 
-@record
 class Raised:
     """In place of a result."""
 
-    problem: BaseException
+    def __init__(self, problem: BaseException) -> None:
+        let_go(problem)
+        self.problem = problem
 
 
 class RunEnded(BaseException):

@@ -76,7 +76,7 @@ _DOCUMENT = {
     "arguments": lambda text: _json_text(text) and type(from_json_text(text)) is dict,
     "limits": {f"{kind}?": _amount for kind in LIMITS},
     "seed": (lambda seed: type(seed) is int and bool(str(seed)), type(None)),
-    "entropy": _TEXT_OR_NULL,
+    "entropy": (lambda text: type(text) is str and text.isascii(), type(None)),
     "calls": [tuple(_CALL | outcome for outcome in _OUTCOMES)],
     "clock": [_reading],
     "extensions": {f"{kind}?": [_ANSWER] for kind in LIMITS},

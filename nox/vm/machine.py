@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from nox.bytecode.code import Handler, ProgramCode
-from nox.library.errors import GUARD_ERRORS, ErrorType, Fault
+from nox.library.errors import GUARD_ERRORS, ErrorType, Fault, let_go
 from nox.library.types import Value, initial_value
 from nox.library.values import sizes
 from nox.syntax.diagnostics import shorten
@@ -89,6 +89,7 @@ class Machine:
         except Suspend as suspension:
             return self._suspended(suspension)
         except (Trip, Break) as obstacle:
+            let_go(obstacle)
             return obstacle
         except Fault as fault:
             self.raise_fault(fault)
@@ -238,8 +239,9 @@ class Machine:
         return None
 
     def _unwind(self, fault: Fault, found: tuple[int, Handler] | None) -> None:
+        let_go(fault)
         if found is None:
-            self.outcome = Failed(fault.with_traceback(None))
+            self.outcome = Failed(fault)
             return
         depth, handler = found
         while len(self.callers) > depth:

@@ -19,7 +19,6 @@ from nox.workers.messages import (
     ANSWER,
     CRASHED,
     INTERRUPT,
-    OUT_OF_MEMORY,
     QUESTION,
     REQUESTS,
     Questions,
@@ -67,14 +66,13 @@ class Conversation:
                 self._vetting.largest_message, self._listening
             )
             lease.settle()
+            lease.has_answered = True
             match reply:
                 case [kind, list(results), raised, status] if kind == ANSWER:
                     return self._unpacked(requests, results, raised, status, parcel)
                 case [kind, str(name), arguments] if kind == QUESTION and name in _QUESTIONS:
                     message = self._serve(name, arguments, parcel)
                     yield from self._listening()
-                case [kind] if kind == OUT_OF_MEMORY:
-                    lease.lose_to_memory()
                 case [kind, str(how)] if kind == CRASHED:
                     lease.lose_to_crash(f"`{shorten(how, 40)}`")
                 case _:

@@ -13,13 +13,14 @@ from nox.operations.timekeeper import Timekeeper
 from nox.tasks import TURN, Task
 from nox.vm.events import Interrupted, Trip, guard_fault
 from nox.vm.meter import Meter
-from nox.workers.messages import RELEASE
+from nox.workers.messages import OUT_OF_MEMORY, RELEASE
 from nox.workers.pool import Seat, WorkerPool
 from nox.workers.worker import Worker
 
 _GRACE = 0.17  # Seconds for which a worker may keep its host waiting, once it should have stopped.
 _LONGEST_WAIT = 3600.0
 _GROWTH_PER_BYTE, _GROWTH_BESIDES = 2.5, 160 << 20  # Of its address space, by `max_memory`.
+_OR_COMPILING = "Compiling counts too. Look for a very large source, or one very long call."
 _A_FAULT = "That is a fault in Nox or beneath it. No other run was affected."
 
 
@@ -37,6 +38,7 @@ class Lease:
         self.worker: Worker | None = None
         self.loss: Fault | None = None  # Why it has none any longer.
         self.interruption: Fault | None = None  # What the worker should be stopping for.
+        self.has_answered = False
         self._pool, self._seat = pool, Seat()
         self._meter, self._clock, self._extend = meter, clock, extend
         self._shares_thread = shares_thread
@@ -132,7 +134,7 @@ class Lease:
         message = f"The script's worker talked nonsense, and was ended: it sent {what}."
         self.lose("nonsense", Interrupted(ErrorType.ERROR, message, _A_FAULT))
 
-    def lose_to_memory(self) -> NoReturn:
+    def _lose_to_memory(self) -> NoReturn:
         fault = Interrupted(ErrorType.MEMORY_LIMIT, "The script's worker ran out of memory.")
         if self._memory < math.inf:
             fault.suggestion = "Compiling counts too. Use a smaller script, or less data at once."
@@ -144,6 +146,8 @@ class Lease:
         if not self._pool.is_open_to(self.worker):
             self.lose("closed", Interrupted(ErrorType.CANCELLED, "The runtime was closed."))
         status = None if how else self.worker.end(wants_status=True)
+        if status == OUT_OF_MEMORY:
+            self._lose_to_memory()
         if status:
             how = f"signal {-status}" if status < 0 else f"exit code {status}"
         message = f"The script's worker crashed{f', with {how}' if how else ''}."
@@ -169,7 +173,8 @@ class Lease:
             except Interrupted as interruption:
                 fault = interruption
         message = f"{fault.message} Its worker was late to stop, and was ended."
-        self.lose("late", Interrupted(fault.type, message, fault.suggestion, dict(fault.details)))
+        advice = fault.suggestion and (fault.suggestion if self.has_answered else _OR_COMPILING)
+        self.lose("late", Interrupted(fault.type, message, advice, dict(fault.details)))
 
     def _time_left(self) -> tuple[float, str, float]:
         limits = self._meter.limits

@@ -17,8 +17,9 @@ from nox.vm.events import Trip
 from nox.vm.limits import Limits
 
 REQUESTS, INTERRUPT, RELEASE = "requests", "interrupt", "release"  # From the host.
-QUESTION, OUT_OF_MEMORY, CRASHED = "question", "out of memory", "crashed"  # From a worker.
+QUESTION, CRASHED = "question", "crashed"  # From a worker.
 ANSWER = "answer"
+OUT_OF_MEMORY = 12  # An exit code, since it may have none left for a message.
 
 Raised = Trip | Fault | CompileError | Unloadable | None
 

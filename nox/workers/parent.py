@@ -36,8 +36,8 @@ def main() -> NoReturn:
 
         service.serve(socket.fromshare(sys.stdin.buffer.read()), [])
     else:
-        means = Confinement(readable).apply()
-        service.serve(Socket(fileno=0), [each for each in means if each != "rlimits"])
+        socket, means = Socket(fileno=0), Confinement(readable).apply()
+        service.serve(socket, [each for each in means if each != "rlimits"])
     os._exit(0)
 
 

@@ -123,7 +123,7 @@ class RemoteEngine:
         else:
             yield from lease.resume()
         self._open_request = requests[-1][0].__name__
-        self._prepare_for(*requests[0])
+        requests[0] = self._prepared(*requests[0])
         try:
             answer = yield from self._conversation.exchange(requests)
             if is_first and answer.results:
@@ -167,13 +167,14 @@ class RemoteEngine:
             bundle.settle(self._supplier.sources())
             worker.kept.insert(0, bundle.serial)  # Most are never run again, so it goes first.
 
-    def _prepare_for(self, request: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    def _prepared(self, request: Callable[..., Any], arguments: tuple[Any, ...]) -> Request:
         if request.__name__ == "take":
             self._supplier.begin()
             self._lease.forgive()
             self._lease.interruption = None
         elif request is Execution.raise_fault:
-            self._vetting.own_fault = arguments[0]
+            return request, (self._vetting.veiled(arguments[0]),)
+        return request, arguments
 
     def _vet(self, requests: list[Request], answer: Answer) -> bool:
         """Whether it has tripped at a limit that the host has raised in the meantime."""
@@ -200,6 +201,8 @@ class RemoteEngine:
             self.has_tripped, self._vetting.kept_output = False, 0
         elif request is Execution.count_output and not answer.raised:
             self._vetting.output(arguments[0])
+        elif request in (Execution.charge, Execution.make_room) and not answer.raised:
+            self._vetting.room(arguments[0])
         elif request is Execution.raise_fault and goes_on and type(arguments[0]) is Interrupted:
             raise Nonsense("a refusal to stop")
         elif request is Execution.refuse and goes_on:

@@ -34,19 +34,15 @@ _MOST_GROWTH = 64 << 20
 
 
 def serve(socket: Any, confinement: list[str]) -> NoReturn:
-    line, last_words = Line(socket), None
+    line = Line(socket)
     try:
         line.send([os.getpid(), confinement])
         _Service(line).serve()
-    except (EOFError, ConnectionError):
-        pass
     except MemoryError:
-        last_words = [OUT_OF_MEMORY]
+        os._exit(OUT_OF_MEMORY)
     except BaseException as problem:
-        last_words = [CRASHED, type(problem).__name__]
-    with suppress(BaseException):
-        if last_words:
-            line.send(last_words)
+        with suppress(BaseException):
+            line.send([CRASHED, type(problem).__name__])
     os._exit(1)
 
 

@@ -18,12 +18,13 @@ from nox.library.registry import Effect, HostCall, LibraryFunction
 from nox.library.values import sizes
 from nox.vm.events import NeedsHost, Trip, Yielded
 from nox.vm.limits import LIMITS
-from nox.vm.meter import Meter
+from nox.vm.meter import QUANTUM, Meter
 from nox.workers.channel import Nonsense
 from nox.workers.declarations import functions_of
 
 _LEEWAY = 48 << 20  # Bytes, on top of twice `max_memory`.
 _LARGEST_AMOUNT = 2**80
+_VEIL: dict[str, object] = {"veiled": True}
 _WRITTEN_BY_ENGINE = {"limit", "reason", "argument", "status"}
 _FACTS = {
     "instructionsExecuted",
@@ -49,7 +50,7 @@ class Vetting:
         self._options = options
         self._plugins = plugins
         self.kept_output = 0
-        self.own_fault: Fault | None = None  # The last that the host has raised in the script.
+        self._own_details: dict[str, object] = {}  # Of the host's last error in the script.
 
     @property
     def largest_message(self) -> float:
@@ -77,6 +78,16 @@ class Vetting:
         """A host is ready only for what the request can raise."""
         if not isinstance(problem, _RAISED_BY.get(request, ())):
             raise Nonsense("an error that the request never raises")
+
+    def veiled(self, fault: Fault) -> Fault:
+        """Without its details, such as where a path leads. They are put back if it ends the run."""
+        self._own_details = fault.details
+        return type(fault)(fault.type, fault.message, fault.suggestion, _VEIL.copy())
+
+    def room(self, size: int) -> None:
+        """The worker says that it has this much, and the host is about to fill it."""
+        if size > 2 * self._meter.limits["max_memory"] + QUANTUM:
+            raise Nonsense("an offer of more room than `max_memory` allows")
 
     def output(self, text: str) -> None:
         self._count("max_output", sizes.utf8_length(text))
@@ -128,7 +139,8 @@ class Vetting:
     def _fault(self, fault: Fault) -> None:
         """A host acts on details, such as the resource that was denied."""
         details = fault.details
-        if self.own_fault and details == self.own_fault.details:
+        if details == _VEIL:
+            fault.details = self._own_details
             return
         _require_scalars(details)
         limit = details.get("limit", "max_memory")

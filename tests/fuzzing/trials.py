@@ -6,7 +6,17 @@ from random import Random
 import nox
 from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import Source
-from tests.fuzzing import costs, debugging, effects, mutations, paths, replies, rules, stored
+from tests.fuzzing import (
+    costs,
+    debugging,
+    effects,
+    forgery,
+    mutations,
+    paths,
+    replies,
+    rules,
+    stored,
+)
 from tests.fuzzing.programs import generate
 from tests.support.tiers import agreed, compiled
 
@@ -81,6 +91,7 @@ TRIALS = {
     "rules": (rules.trial, str),
     "effects": (effects.trial, effects.source),
     "costs": (costs.trial, costs.described),
+    "forgery": (forgery.trial, str),
     "stored": (stored.trial, str),
     "replies": (replies.compared, replies.described),
     "debugger": (debugging.commands, debugging.source),

@@ -205,6 +205,7 @@ def _edit(document, path, value):
         (["sources", -1, "text"], "", "does not compile"),
         (["arguments"], lambda _: "[" * 200_000, "damaged, at `arguments`"),
         (["calls", 1, "json"], lambda _: f"[{'9' * 401}]", "does not fit in 64 bits"),
+        (["entropy"], lambda _: "\ud800", "damaged, at `entropy`"),
         (["ending", "result"], 1, "it ends otherwise"),
     ],
 )

@@ -1,0 +1,193 @@
+"""How many workers there are, who gets one, and when they end."""
+
+import asyncio
+import gc
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import nox
+from nox.workers import nursery
+from tests.support.processes import PATIENCE, environment
+from tests.support.workers import SLOW_SEARCH, descendants, eventually, is_alive, new_processes
+
+SUM = "main() { return 1 + 2; }"
+PID = 'main() { return Url.decode("result = os.getpid()"); }'
+
+
+def test_a_worker_is_used_again_unless_it_must_be_fresh(faulty):
+    warm, fresh = faulty(), nox.Runtime(isolation="fresh")
+
+    assert len({warm.run(PID).value for _ in range(3)}) == 1
+    assert len({fresh.run(PID).value for _ in range(3)}) == 3
+
+
+def test_a_worker_that_has_grown_is_not_used_again(faulty, inside):
+    runtime = faulty()
+
+    grown = inside("b'x' * (100 << 20); result = os.getpid()", runtime).value
+
+    assert runtime.run(PID).value != grown
+
+
+def test_workers_bounds_them(faulty):
+    runtime = faulty(workers=2)
+    with ThreadPoolExecutor(6) as threads:
+        results = threads.map(runtime.run, [PID.replace("{", "{ Date.sleep(100);")] * 6)
+
+    assert len({each.value for each in results}) <= 2
+
+
+@pytest.mark.asyncio
+async def test_runs_that_wait_for_a_person_starve_no_other():
+    waiting, answered = [], asyncio.Event()
+
+    async def decide(request):
+        waiting.append(request)
+        await answered.wait()
+        return nox.Granted()
+
+    runtime = nox.Runtime(isolation="process", workers=1, permissions=decide)
+    asking = asyncio.gather(*(runtime.run_async('main() { Env.get("A"); }') for _ in range(4)))
+    async with asyncio.timeout(PATIENCE):
+        while len(waiting) < 4:
+            assert (await runtime.run_async(SUM)).data == 3
+        answered.set()
+        assert all(each.ok for each in await asking)
+
+
+def test_idle_sessions_and_nested_runs_starve_no_other():
+    plugin = nox.Module("P")
+
+    @plugin.function
+    def nested() -> int:
+        return runtime.run(SUM).data
+
+    runtime = nox.Runtime(isolation="process", workers=1, modules=[plugin])
+    sessions = [runtime.session() for _ in range(3)]
+
+    assert all(each.evaluate(f"int n = {n};").ok for n, each in enumerate(sessions))
+    assert runtime.run("main() { return P.nested(); }").data == 3
+    assert [each.evaluate("n").data for each in sessions] == [0, 1, 2]
+
+
+def test_a_run_in_the_queue_spends_no_time_and_can_be_cancelled():
+    runtime = nox.Runtime(isolation="process", workers=1)
+    started, flag = threading.Event(), threading.Event()
+    sleeper = "main() { yield 1; Date.sleep(1500); }"
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(runtime.run, sleeper, on_yield=lambda _: started.set())
+        started.wait()
+        threading.Timer(0.1, flag.set).start()
+
+        assert runtime.run(SUM, cancel=flag).error.is_cancelled
+        assert runtime.run(SUM, limits=nox.Limits(max_time="1s")).data == 3
+
+
+def test_closing_or_dropping_a_runtime_leaves_no_process():
+    with new_processes() as processes:
+        with nox.Runtime(isolation="process") as runtime:
+            assert processes() == []
+            assert runtime.run(SUM).ok
+            assert len(processes()) == 2
+        assert processes() == []
+        assert runtime.run(SUM).ok
+        del runtime
+        gc.collect()
+        assert processes() == []
+
+
+def test_closing_ends_the_runs_that_are_under_way():
+    runtime = nox.Runtime(isolation="process")
+
+    result = runtime.run(SLOW_SEARCH, on_yield=lambda _: runtime.close())
+
+    assert (result.error.is_cancelled, result.error.details["worker"]) == (True, "closed")
+
+
+@pytest.mark.parametrize("victim", [0, 1])
+def test_it_recovers_from_the_death_of_its_nursery_or_of_an_idle_worker(victim):
+    with new_processes() as processes, nox.Runtime(isolation="process") as runtime:
+        assert runtime.run(SUM).ok
+        started = processes()
+        os.kill(started[victim], signal.SIGKILL)
+        eventually(lambda: not is_alive(started[1]))
+
+        assert runtime.run(SUM).ok
+
+
+@pytest.mark.parametrize("has_forked", [False, True])
+def test_no_worker_outlives_a_host_that_is_killed(has_forked, write):
+    """The host's script has no `if __name__ == "__main__"`, and its worker is stuck."""
+    host = f"""import nox, os, sys
+def told(text):
+    if {has_forked} and not os.fork():
+        sys.stdin.read(), os._exit(0)
+    print(text, flush=True)
+nox.Runtime(isolation="process").run({SLOW_SEARCH!r}, on_yield=told)"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(
+        [sys.executable, write("host.py", host)], env=environment(), **pipes
+    ) as process:
+        assert process.stdout.readline() == b"before\n"
+        family = descendants(process.pid)
+        process.kill()
+
+        assert len(family) == 2 + has_forked
+        eventually(lambda: sum(map(is_alive, family)) == has_forked)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_fork_of_the_host_has_workers_of_its_own(faulty):
+    runtime = faulty()
+    own = runtime.run(PID).value
+
+    if (child := os.fork()) == 0:
+        os._exit(0 if runtime.run(PID).value not in (None, own) else 1)
+
+    assert os.waitpid(child, 0)[1] == 0
+    assert runtime.run(PID).value == own
+
+
+def test_without_fork_each_worker_is_a_new_python(monkeypatch):
+    monkeypatch.setattr(nursery, "_CAN_FORK", False)
+    with new_processes() as processes:
+        with nox.Runtime(isolation="process", limits=nox.Limits(max_time="2s")) as runtime:
+            assert (runtime.run(SUM).data, len(processes())) == (3, 1)
+            assert "rlimits" not in runtime.confinement
+            assert runtime.run(SLOW_SEARCH).error.details["worker"] == "late"
+        assert processes() == []
+
+
+def test_a_program_runs_under_any_isolation_whichever_compiled_it(write):
+    write("lib.nox", "int seven() { return 7; }")
+    main = "main(int n) { int unused = 0; return lib.seven() / n; }"
+    path = write("a.nox", f'@tool:name "a" import "lib.nox" as lib; {main}')
+    runtimes = [nox.Runtime(isolation=each) for each in ("none", "process", "fresh")]
+    programs = [each.load(path) for each in runtimes]
+    os.remove("lib.nox")
+
+    described = {
+        repr((each.headers, each.schema, each.warnings, each.effects)) for each in programs
+    }
+    results = [
+        runtime.run(each, {"n": n}) for runtime in runtimes for each in programs for n in (1, 0)
+    ]
+
+    assert len(described) == 1
+    assert {each.value or str(each.error.location) for each in results} == {"7", "a.nox:1:78"}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"isolation": "thread"}, {"workers": 0}, {"require_confinement": ["seccomp"]}],
+    ids=str,
+)
+def test_a_wrong_option_is_named(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        nox.Runtime(**options)
