@@ -8,6 +8,7 @@ from nox.analysis.loading import ParsedModule
 from nox.analysis.model import Alias, Field, Function, Module, Struct, Variable
 from nox.analysis.scope import Scope
 from nox.analysis.statements import check_body, check_declaration, is_inferred
+from nox.analysis.text_cells import warn_of_text_cells
 from nox.library.registry import Registry
 from nox.library.types import UNKNOWN, StructType
 from nox.syntax import tree
@@ -50,6 +51,7 @@ def check_module(
         check_body(expressions, function)
     if not module.reporter.errors:
         _warn_of_unused(scope)
+        warn_of_text_cells(scope)
     return module
 
 

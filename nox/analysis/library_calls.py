@@ -122,7 +122,16 @@ class LibraryCall:
             hint = "Declare one, as in `type Row { string name; int count; }`."
             self._report_unfit(node, "a struct's name", "this", named, hint)
             return UNKNOWN
+        if parameter.wants_struct and isinstance(named, StructType):
+            self._check_row(node, named)
         return named
+
+    def _check_row(self, node: tree.Expression, row: StructType) -> None:
+        for name in row.required:
+            if (found := row.fields[name]).plain not in (*SCALARS, JSON, UNKNOWN):
+                hint = "Give the field a default, or read its cell as a string."
+                self._report_unfit(node, "fields that a cell can hold", f"`{name}`", found, hint)
+                return
 
     def _type_of_default(self, node: tree.Expression) -> Type:
         """A default that has no type of its own takes that of the call's context."""

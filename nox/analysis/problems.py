@@ -167,6 +167,17 @@ NULL_TEST_OF_ENTRY = Problem(
     "A key that the map lacks is an error here, before `{operator}` is reached.",
     "Write `{mended}`, which gives null for such a key.",
 )
+_TYPED_TABLE = "Declare `type Row {{ … }}` with number fields, and use `Csv.read(text, Row)`."
+NUMBER_FROM_CELL = Problem(
+    "W0109",
+    "Every cell from `Csv.parse` is a string, so `{name}` always gives its default.",
+    _TYPED_TABLE,
+)
+ORDER_OF_CELLS = Problem(
+    "W0110",
+    'Every cell from `Csv.parse` is a string, so `{name}` puts "10" before "9".',
+    _TYPED_TABLE + ' To order text, write `sortBy(row => row.getString("name", ""))`.',
+)
 UNKNOWN_HEADER = Problem(
     "W0201",
     "There is no header `{name}`.",

@@ -7,6 +7,7 @@ from nox.library.namespaces import (
     assertions,
     csv,
     date,
+    documents,
     encodings,
     env,
     file,
@@ -25,7 +26,7 @@ from nox.library.registry import Registry
 
 # The packages outside Python's own library that it imports, and all that those do. A worker can
 # read no others.
-THIRD_PARTY = ("re2", "tzdata")
+THIRD_PARTY = ("cssselect2", "re2", "tinycss2", "tinyhtml5", "tzdata", "webencodings", "yaml")
 
 STANDARD_LIBRARY = Registry(
     namespaces=[
@@ -36,6 +37,10 @@ STANDARD_LIBRARY = Registry(
         date.DATE,
         json.JSON_NAMESPACE,
         csv.CSV,
+        documents.YAML,
+        documents.TOML,
+        documents.XML,
+        documents.HTML,
         regex.REGEX,
         file.FILE,
         http.HTTP,

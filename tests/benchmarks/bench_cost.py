@@ -15,7 +15,7 @@ from random import Random
 
 import nox
 from nox.bytecode.verifier import verify
-from nox.host.settings import MODES
+from nox.engine.execution import MODES
 from tests.benchmarks.measuring import Figure
 from tests.support import lopsided
 from tests.support.costs import FUNCTIONS, Watch, calls, invoke
@@ -29,10 +29,10 @@ SHOWN = 3
 def figures():
     stretches, excesses = {}, {}
     for function in FUNCTIONS.values():
-        slowest, hungriest = _apart(_worst_calls, function)
-        stretch, _ = _apart(_cost, function, slowest, LARGEST, nox.Limits())
+        slowest, hungriest = apart(_worst_calls, function)
+        stretch, _ = apart(_cost, function, slowest, LARGEST, nox.Limits())
         stretches[_name(function, slowest)] = stretch
-        _, excess = _apart(_cost, function, hungriest, LIMIT * 2 // 5, nox.Limits(max_memory=LIMIT))
+        _, excess = apart(_cost, function, hungriest, LIMIT * 2 // 5, nox.Limits(max_memory=LIMIT))
         excesses[_name(function, hungriest)] = excess
     yield from _worst("Longest stretch in a call", stretches, 1000, "ms", 2000)
     yield from _worst("Memory beyond a call's charge", excesses, 1 / MB, "MB", LIMIT / MB + 50)
@@ -47,7 +47,7 @@ def _lopsided():
         verify(program._compiled.code)
         verifying[name] = time.thread_time() - started
         for mode in MODES:
-            stretches[f"{name}, {mode}"], growths[f"{name}, {mode}"] = _apart(_run, program, mode)
+            stretches[f"{name}, {mode}"], growths[f"{name}, {mode}"] = apart(_run, program, mode)
     yield from _worst("Longest stretch in a program", stretches, 1000, "ms", 2000)
     yield from _worst("Growth with `max_memory` at 16 MB", growths, 1 / MB, "MB", 2 * 16 + 50)
     yield from _worst("Verifying the bytecode", verifying, 1000, "ms", None)
@@ -72,7 +72,7 @@ def _worst_calls(function):
 
 def _cost(function, number, size, limits, most_looks=500):
     arguments = [make(size) for _, make in calls(function)[number]]
-    growth, watch = _growth_from_now(), Watch(most_looks)
+    growth, watch = growth_from_now(), Watch(most_looks)
     _, meter = invoke(function, arguments, limits, watch)
     return watch.longest, growth() - meter.allocated
 
@@ -86,14 +86,14 @@ class _Flag(Watch):
 def _run(program, mode):
     limits = nox.Limits(max_time=1, max_instructions=0, max_memory=16 * MB)
     runtime = nox.Runtime(mode=mode, limits=limits)
-    growth, flag = _growth_from_now(), _Flag(0)
+    growth, flag = growth_from_now(), _Flag(0)
     result = runtime.run(program, cancel=flag)
     flag.note()
     assert result.tripped or result.error.type == "TimeoutError", result.error
     return flag.longest, growth()
 
 
-def _growth_from_now():
+def growth_from_now():
     def peak():
         return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) << 10
 
@@ -102,7 +102,7 @@ def _growth_from_now():
     return lambda: peak() - before
 
 
-def _apart(task, *arguments):
+def apart(task, *arguments):
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     child = context.Process(target=lambda: sender.send(task(*arguments)))

@@ -39,8 +39,8 @@ def trial(seed):
     return check(*_chosen(seed))
 
 
-def check(function, call):
-    arguments, watch = [make(SIZE) for _, make in call], _Counting(most_looks=12)
+def check(function, call, most_looks=12):
+    arguments, watch = [make(SIZE) for _, make in call], _Counting(most_looks)
     tracemalloc.start()
     sys.setprofile(watch.count)
     try:

@@ -43,7 +43,7 @@ def test_a_type_without_costly_values_is_not_skipped():
     [
         ("Assert.equal", ["a wide cycle", "a wide cycle"]),
         ("array.join", ["long integers", "nothing"]),
-        ("Csv.stringify", ["rows of shared parts"]),
+        ("Csv.stringify", ["rows of shared parts", "nothing"]),
         ("Json.parse", ["escapes before a mistake"]),
     ],
 )

@@ -26,6 +26,7 @@ from nox.library.types import (
     TYPE_NAME,
     VALUE,
     ArrayType,
+    StructType,
 )
 from nox.library.values import members
 from nox.library.values.numbers import WideInt
@@ -33,6 +34,7 @@ from nox.operations.timekeeper import Timekeeper
 from nox.vm.events import Trip
 from nox.vm.limits import Limits
 from nox.vm.meter import Meter
+from tests.support.documents import DOCUMENTS, OPTIONS, SELECTORS, WRITING_OPTIONS
 
 GROUPS = [*STANDARD_LIBRARY.namespaces.values(), *STANDARD_LIBRARY.receivers.values()]
 FUNCTIONS = {each.full_name: each for group in GROUPS for each in group.functions.values()}
@@ -113,6 +115,7 @@ _VALUES = {
     ANY_MAP: OBJECTS,
     KEY: {"one letter": TEXTS["one letter"], "six letters": TEXTS["six letters"], "0": lambda n: 0},
 }
+_ROW = StructType("Row", {"name": STRING, "count": INT})
 # What a lambda's loop may gather as the elements and their keys.
 _KEYED = {name: lambda n, make=make: [make(n)] * 2 for name, make in ARRAYS.items()}
 
@@ -130,7 +133,15 @@ def calls(function):
     """Every choice of arguments, each as a name and what makes it."""
     types = [function.owner.receiver] if function.owner.receiver else []
     types += [each.type for each in function.parameters if each.type is not TYPE_NAME]
-    return list(product(*(_choices(each).items() for each in types)))
+    choices = [_choices(each) for each in types]
+    # A parser refuses most texts at once, so it has some of its own.
+    if function.full_name in DOCUMENTS:
+        choices[0] = DOCUMENTS[function.full_name] | choices[0]
+    if function.owner.name == "Csv":
+        choices[1:] = [WRITING_OPTIONS if function.name == "stringify" else OPTIONS]
+    if function.full_name == "Html.select":
+        choices[1] = SELECTORS
+    return list(product(*(each.items() for each in choices)))
 
 
 class Watch(Timekeeper):
@@ -165,6 +176,8 @@ def invoke(function, arguments, limits, watch):
     meter = Meter(limits, watch, lambda: (arguments, 0))
     context = [meter] if function.effects else []
     wanted = [_result_type(function.result)] * function.takes_type
+    if any(each.wants_struct for each in function.parameters):
+        wanted = [_ROW.array]
     try:
         function.implementation(*context, *arguments, *wanted)
     except Fault as fault:

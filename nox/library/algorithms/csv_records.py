@@ -16,6 +16,7 @@ from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.values import sizes
 from nox.library.values.building import CHUNK
 from nox.library.values.walking import STEP_WORK
+from nox.syntax.diagnostics import counted
 
 SAMPLE_ROWS = 50
 CELL = sizes.STRING + sizes.ELEMENT
@@ -32,19 +33,17 @@ _FENCE = re.compile(r"```\w{0,20}[\r\n]")
 class Record(NamedTuple):
     cells: list[str]
     row: int  # As a spreadsheet numbers it: empty rows count, and line ends within quotes do not.
-    offset: int
+    offset: int  # -1 if the text has no such record.
+
+
+def has_text(record: Record) -> bool:
+    return any(map(str.strip, record.cells))
 
 
 class Reader:
     """Iterating gives the records that have anything in them."""
 
     def __init__(self, context: Context, text: str, separator: str) -> None:
-        if len(separator) > 1 or separator in ('"', "\r", "\n"):
-            raise Fault(
-                ErrorType.PARSE,
-                f"{quoted(separator)} cannot separate cells.",
-                'Give one character, such as ";" or "\\t", or leave it out to have it detected.',
-            )
         self._context = context
         self._text = text
         declaration = _DECLARATION.match(text)
@@ -55,6 +54,9 @@ class Reader:
         self.separator = separator or declaration[2] or _detected(context, text, self._start)
 
     def __iter__(self) -> Iterator[Record]:
+        return filter(has_text, self.all_records())
+
+    def all_records(self) -> Iterator[Record]:
         context, text, separator = self._context, self._text, self.separator
         position, row = self._start, 0
         while position < len(text):
@@ -65,8 +67,7 @@ class Reader:
             else:
                 cells, position = self._cell_by_cell(Record([], row, offset))
             context.spend(4 * STEP_WORK + position - offset)
-            if any(map(str.strip, cells)):
-                yield Record(cells, row, offset)
+            yield Record(cells, row, offset)
 
     def _cell_by_cell(self, record: Record) -> tuple[list[str], int]:
         """The record's cells, and where the next one starts."""
@@ -117,13 +118,24 @@ class Reader:
         cause = f"the quote that opens cell {len(record.cells) + 1} is never closed"
         raise self.invalid(record, cause, "The file may have been cut short.")
 
-    def invalid(self, record: Record, cause: str, suggestion: str) -> Fault:
+    def invalid(self, record: Record, cause: str, suggestion: str, column: str = "") -> Fault:
         def count(line_end: str) -> int:
             return self._text.count(line_end, 0, record.offset)
 
         line = count("\n") + count("\r") - count("\r\n") + 1
-        place = f"row {record.row}" + (f" (line {line})" if line != record.row else "")
+        place = f"row {record.row}" + (
+            f" (line {line})" if line != record.row and record.offset >= 0 else ""
+        )
+        place += f", column {column}" if column else ""
         return Fault(ErrorType.PARSE, f"Invalid CSV in {place}: {cause}.", suggestion)
+
+    def too_wide(self, record: Record, width: int, model: str = "the header") -> Fault:
+        return self.invalid(
+            record,
+            f"it has {counted(len(record.cells), 'cell')}, but {model} has {width}",
+            f"A cell that holds {quoted(self.separator)} must be in double quotes. If the file has"
+            " text above its header, name the header's row with the option `header`.",
+        )
 
 
 @lru_cache(maxsize=8)

@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from heapq import merge
 from itertools import chain, islice, pairwise, repeat
+from operator import itemgetter
 
-from nox.library.algorithms.csv_records import CELL, SAMPLE_ROWS, Reader, Record
+from nox.library.algorithms.csv_columns import Columns, record_at
+from nox.library.algorithms.csv_options import Options
+from nox.library.algorithms.csv_records import CELL, SAMPLE_ROWS, Reader, Record, has_text
 from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
@@ -14,7 +18,6 @@ from nox.library.values.building import CHUNK, TextBuilder, chunks
 from nox.library.values.casting import described
 from nox.library.values.printing import as_text
 from nox.library.values.walking import STEP_WORK, paced
-from nox.syntax.diagnostics import counted
 
 _NUMBER = re.compile(r"[+-]?[.,]?[0-9][0-9.,]*+(?:[eE][+-]?[0-9]++)?%?")
 _FORMULA = re.compile(r"[\t\r]|\s*+[=+\-@＝＋－＠]")
@@ -25,10 +28,18 @@ _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 _MOST_WIDE_TITLES = 4
 
 
-def read_rows(context: Context, text: str, separator: str) -> list[list[str]]:
+def read_rows(context: Context, text: str, options: Options) -> list[list[str]]:
+    reader, chosen = Reader(context, text, options.separator), None
+    records = reader.all_records() if options.keeps_empty_rows else iter(reader)
+    if options.header:
+        records = chain([record_at(reader, records, options.header)], records)
     rows: list[list[str]] = []
     tally, width = Tally(context, sizes.ARRAY), sizes.width(text)
-    for cells, _, _ in Reader(context, text, separator):
+    for record in records:
+        cells = record.cells
+        if options.columns and has_text(record):
+            chosen = chosen or list(_chosen(context, reader, record, options).values())
+            cells = _picked(context, cells, chosen)
         context.check_collection(max(len(rows) + 1, len(cells)), sizes.BARE_ELEMENT)
         tally.add(sizes.ELEMENT + sizes.ARRAY + CELL * len(cells) + width * sum(map(len, cells)))
         rows.append(cells)
@@ -36,17 +47,21 @@ def read_rows(context: Context, text: str, separator: str) -> list[list[str]]:
     return rows
 
 
-def read_objects(context: Context, text: str, separator: str) -> list[dict[str, str]]:
-    reader = Reader(context, text, separator)
+def read_objects(context: Context, text: str, options: Options) -> list[dict[str, str]]:
+    reader = Reader(context, text, options.separator)
     records = iter(reader)
     tally, width = Tally(context, sizes.ARRAY), sizes.width(text)
-    sample = _first_records(context, records)
+    sample = [record_at(reader, records, options.header)] if options.header else []
+    sample += first_records(context, records)
     if not sample:
         tally.charge()
         return []
-    del sample[: _title_rows(context, sample)]
+    del sample[: title_rows(context, sample) if options.header is None else 0]
+    if options.header == 0:
+        sample.insert(0, _numbered(context, sample[0]))
     top = sample.pop(0)
-    header = _Header(context, reader, top, len(sample[0].cells) if sample else 0)
+    chosen = _chosen(context, reader, top, options) if options.columns else {}
+    header = _Header(context, reader, top, len(sample[0].cells) if sample else 0, chosen)
     count = len(header.names)
     tally.add(sum(map(sizes.of_text, header.names)))
     row_size = sizes.ELEMENT + sizes.OBJECT + (sizes.ENTRY + sizes.STRING) * count
@@ -60,7 +75,27 @@ def read_objects(context: Context, text: str, separator: str) -> list[dict[str, 
     return rows
 
 
-def _first_records(context: Context, records: Iterable[Record]) -> list[Record]:
+def _numbered(context: Context, first: Record) -> Record:
+    """A header for a table that has none."""
+    count = len(first.cells)
+    context.make_room(CELL * count)
+    return first._replace(cells=list(map(str, paced(context, range(1, count + 1), count))))
+
+
+def _chosen(context: Context, reader: Reader, header: Record, options: Options) -> dict[str, int]:
+    """The index of each of the option `columns`."""
+    columns, wanted = Columns(context, reader, header), options.columns
+    context.make_room((CELL + sizes.ENTRY) * len(wanted))
+    pairs = paced(context, wanted.items(), len(wanted))
+    return {name: columns.index(name, column) for name, column in pairs}
+
+
+def _picked(context: Context, cells: list[str], indexes: list[int]) -> list[str]:
+    chosen = paced(context, indexes, len(indexes))
+    return [cells[index] if index < len(cells) else "" for index in chosen]
+
+
+def first_records(context: Context, records: Iterable[Record]) -> list[Record]:
     sample, held = [], Tally(context)
     for record in islice(records, SAMPLE_ROWS):
         held.add(CELL * len(record.cells))
@@ -68,7 +103,7 @@ def _first_records(context: Context, records: Iterable[Record]) -> list[Record]:
     return sample
 
 
-def _title_rows(context: Context, sample: list[Record]) -> int:
+def title_rows(context: Context, sample: list[Record]) -> int:
     """How many records stand above the header. In doubt it is none, and a misfit is an error."""
     widest = 0
     for index in range(1, len(sample)):
@@ -126,7 +161,16 @@ def _filled_width(record: Record) -> int:
 
 
 class _Header:
-    def __init__(self, context: Context, reader: Reader, record: Record, first_width: int) -> None:
+    def __init__(
+        self,
+        context: Context,
+        reader: Reader,
+        record: Record,
+        first_width: int,
+        chosen: dict[str, int],
+    ) -> None:
+        """`chosen` gives some columns other names."""
+        self._context = context
         self._reader = reader
         self._own_cells = len(record.cells)
         # Some programs end every row but the header with a separator.
@@ -134,8 +178,11 @@ class _Header:
         context.check_collection(len(record.cells), sizes.BARE_ENTRY)
         context.make_room((CELL + sizes.ENTRY) * len(record.cells))
         self._columns: dict[str, int] = {}
-        for column, cell in enumerate(paced(context, record.cells, len(record.cells))):
-            name = cell.strip()
+        renamed = set(chosen.values())
+        own = ((cell.strip(), n) for n, cell in enumerate(record.cells) if n not in renamed)
+        count = len(record.cells) + len(chosen)
+        in_order = merge(own, sorted(chosen.items(), key=itemgetter(1)), key=itemgetter(1))
+        for name, column in paced(context, in_order, count):
             if name in self._columns and name:
                 places = f"columns {self._columns[name] + 1} and {column + 1}"
                 cause = f"the header {quoted(name)} is repeated, in {places}"
@@ -145,7 +192,7 @@ class _Header:
         self.names = list(self._columns)
         self._kept = set(self._columns.values())
         self._width = max(self._kept) + 1
-        self._has_gaps = self._width > len(self.names)
+        self._has_gaps = self._width > len(self.names) or len(renamed) < len(chosen)
 
     def named_cells(self, record: Record) -> list[str]:
         cells = record.cells
@@ -156,22 +203,18 @@ class _Header:
                 cause = f"it has a cell in column {column + 1}, which has no header"
                 raise self._reader.invalid(record, cause, "Name it, or read it with `Csv.rows`.")
         if len(cells) > self._most_cells or any(map(str.strip, cells[self._width :])):
-            raise self._reader.invalid(
-                record,
-                f"it has {counted(len(cells), 'cell')}, but the header has {self._own_cells}",
-                f"A cell that holds {quoted(self._reader.separator)} must be in double quotes."
-                " If the file has no header, or text above it, read it with `Csv.rows`.",
-            )
-        return [cells[column] for column in self._columns.values() if column < len(cells)]
+            raise self._reader.too_wide(record, self._own_cells)
+        return _picked(self._context, cells, list(self._columns.values()))
 
 
-def write(context: Context, rows: list[Value]) -> str:
-    text = TextBuilder(context)
+def write(context: Context, rows: list[Value], options: Options) -> str:
+    text, separator = TextBuilder(context), options.separator or ","
 
     def add_row(values: Iterable[Value], count: int) -> None:
         for column, value in enumerate(paced(context, values, count)):
-            text.add("," * bool(column))
-            _add_cell(context, text, "" if value is None else as_text(context, value, text.size))
+            text.add(separator * bool(column))
+            cell = "" if value is None else as_text(context, value, text.size)
+            _add_cell(context, text, cell, options)
         text.add("\n")
 
     names = _column_names(context, rows)
@@ -203,11 +246,13 @@ def _column_names(context: Context, rows: list[Value]) -> list[str]:
     return list(names)
 
 
-def _add_cell(context: Context, text: TextBuilder, cell: str) -> None:
-    mark = "'" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else ""
+def _add_cell(context: Context, text: TextBuilder, cell: str, options: Options) -> None:
+    is_formula = options.protects_formulas and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    mark = "'" if is_formula else ""
     if len(cell) > CHUNK:
         context.spend(len(cell))
-    if not _NEEDS_QUOTES.search(cell):
+    separator = options.separator or ","
+    if not (_NEEDS_QUOTES.search(cell) or separator in cell or separator == mark):
         if mark:
             text.add(mark)
         text.add(cell)

@@ -37,6 +37,16 @@ def parse(context: Context, text: str) -> Value:
 
 
 @JSON_NAMESPACE.declare(
+    JSON.array, "parseLines", Parameter("text", STRING), effects=BUILDS, is_added=True
+)
+def parse_lines(context: Context, text: str) -> list[Value]:
+    """Reads JSON Lines: a value from each line that is not blank."""
+    from nox.library.documents import json_lines
+
+    return json_lines.parse_lines(context, text)
+
+
+@JSON_NAMESPACE.declare(
     STRING,
     "stringify",
     Parameter("value", JSON),

@@ -1,7 +1,7 @@
 """Checking that a value has a type: deeply for `as`, and at the surface for every typed read."""
 
 from collections.abc import Iterator
-from itertools import chain, count, repeat
+from itertools import chain, count, islice, repeat
 from operator import itemgetter
 from typing import TypeGuard
 
@@ -36,6 +36,7 @@ _KINDS = {
 }
 _MISSING = object()
 _FEW = 8
+_TEXT_FOR_SCALAR = tuple(f"a string, not {each}" for each in ("an int", "a double", "a boolean"))
 _MOST_IN_COLUMNS = 1_000_000
 _DEEPEST_COLUMN = 20
 _CHARACTERS_PER_LOOKUP = 1024
@@ -80,12 +81,23 @@ def cast(context: Context, value: Value, wanted: Type) -> Value:
         return None
     problem = "the value is null" if value is None else conform(context, value, wanted)
     if problem:
-        raise Fault(
-            ErrorType.CAST,
-            f"Cannot cast to {wanted}: {problem}.",
-            "Make the type match the data, or read it with `getString`, `getInt` and their kin.",
-        )
+        message = f"Cannot cast to {wanted}: {problem}."
+        raise Fault(ErrorType.CAST, message, _cast_advice(value, problem))
     return float(value) if wanted.plain is DOUBLE else value
+
+
+def _cast_advice(value: Value, problem: str) -> str:
+    """A number getter would give its default for a text, so it is no advice for one."""
+    row = value[0] if type(value) is list and value else value
+    cells = list(islice(row.values(), _FEW)) if type(row) is dict else []
+    if problem.rstrip("?").endswith(_TEXT_FOR_SCALAR):
+        return (
+            "A cast converts no text. Read a table with `Csv.read(text, Row)`, or one string with"
+            " `Number.parse(text)`."
+        )
+    if row is not value and set(map(type, cells)) == {str}:
+        return "Make the type match the data. If it is from CSV, use `Csv.read(text, Row)` instead."
+    return "Make the type match the data, or read it with `getString`, `getInt` and their kin."
 
 
 def conform(context: Context, root: Value, root_type: Type) -> str | None:

@@ -17,11 +17,15 @@ def complete(context: Context, holder: dict[str, Value], struct: StructType) -> 
             holder[name] = value
 
 
-def fresh(context: Context, struct: StructType, name: str) -> Value:
-    """The default of a field. An array or an object is a new one, and has been charged for."""
+def fresh(context: Context, struct: StructType, name: str, tally: Tally | None = None) -> Value:
+    """The default of a field. An array or an object is a new one, and has been charged for, or
+    else added to the tally."""
     written, wanted = struct.defaults[name], struct.fields[name]
     if type(written) is list or type(written) is dict:
-        return _built(context, written, wanted)
+        own = Tally(context)
+        built = _built(context, written, wanted, tally or own)
+        own.charge()
+        return built
     return _scalar(written, wanted)
 
 
@@ -29,9 +33,9 @@ def _scalar(value: Value, wanted: Type) -> Value:
     return float(value) if wanted.plain is DOUBLE and value is not None else value
 
 
-def _built(context: Context, written: Value, wanted: Type) -> Value:
+def _built(context: Context, written: Value, wanted: Type, tally: Tally) -> Value:
     """The literal of a struct may leave out fields in turn, so it can stand for any size."""
-    root, tally = [written], Tally(context)
+    root = [written]
     pending: list[tuple[Value, str | int, Type, int]] = [(root, 0, wanted, 1)]
     while pending:
         holder, key, type_, depth = pending.pop()
@@ -49,5 +53,4 @@ def _built(context: Context, written: Value, wanted: Type) -> Value:
                 pending.append((copy, inner, type_.member(inner), depth + 1))
             else:
                 copy[inner] = _scalar(member, type_.member(inner))
-    tally.charge()
     return root[0]

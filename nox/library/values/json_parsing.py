@@ -233,7 +233,7 @@ def _advice(text: str, offset: int, cause: str) -> str:
     if cause == "extra data" and text[offset] in '{["-0123456789tfn':
         before = text[max(offset - CHUNK, start) : offset]
         if any(end in before[len(before.rstrip()) :] for end in "\r\n"):
-            return "It looks like JSON Lines, a value to a line. Parse each of `text.lines()`."
+            return "It looks like JSON Lines, a value to a line. Read it with `Json.parseLines`."
     return _SYNTAX
 
 
