@@ -4,7 +4,7 @@ import pytest
 
 import nox
 
-pytestmark = pytest.mark.asyncio
+pytestmark = [pytest.mark.asyncio, pytest.mark.usefixtures("each_isolation")]
 
 SPIN = "main() { yield 0; while (true) {} }"
 ENDLESS = nox.Limits(max_instructions=0)

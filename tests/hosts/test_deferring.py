@@ -6,6 +6,8 @@ import pytest
 
 import nox
 
+pytestmark = pytest.mark.usefixtures("each_isolation")
+
 SAMPLES = Path(__file__).parents[2] / "samples" / "hosts"
 
 

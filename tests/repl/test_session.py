@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 
 import nox
 
+pytestmark = pytest.mark.usefixtures("each_isolation")
+
 
 @pytest.fixture
 def session():

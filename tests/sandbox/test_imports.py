@@ -7,6 +7,8 @@ import pytest
 
 import nox
 
+pytestmark = pytest.mark.usefixtures("each_isolation")
+
 LIBRARY = "int answer() { return 42; }"
 
 

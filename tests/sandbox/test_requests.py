@@ -8,6 +8,8 @@ import pytest
 import nox
 from tests.support.hosting import Asked, refusal, run, value_of
 
+pytestmark = pytest.mark.usefixtures("each_isolation")
+
 FILE_CALLS = {
     'File.read("a")': (nox.FileRead, "file.read"),
     'File.write("a", "x")': (nox.FileWrite, "file.write"),

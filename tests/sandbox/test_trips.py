@@ -8,6 +8,8 @@ import nox
 from tests.support import hosting
 from tests.support.hosting import Asked
 
+pytestmark = pytest.mark.usefixtures("each_isolation")
+
 DIVE = "int dive(int n) { return n == 0 ? 0 : dive(n - 1) + 1; }"
 SPIN = "while (true) {}"
 
