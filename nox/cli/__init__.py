@@ -1,6 +1,8 @@
 """The `nox` command. It imports little here, so that a worker can start while the rest loads."""
 
+import gc
 import sys
+from collections.abc import Callable
 
 from nox.cli.catalogue import COMMANDS
 
@@ -10,24 +12,44 @@ _nursery: object = None
 
 
 def main(words: list[str] | None = None) -> int:
-    words = (sys.argv[1:] if words is None else words) or ["repl"]
+    """With no words, it is the whole process, and takes those of the command line."""
+    if words is None:
+        return _as_process(sys.argv[1:])
+    return _obey(words or ["repl"])
+
+
+def main_compile() -> int:
+    return _as_process(["compile", *sys.argv[1:]])
+
+
+def main_fmt() -> int:
+    return _as_process(["fmt", *sys.argv[1:]])
+
+
+def main_lsp() -> int:
+    return _as_process(["lsp", *sys.argv[1:]])
+
+
+def _as_process(words: list[str]) -> int:
+    """Modules are never garbage, so looking for cycles among them only slows the start and exit."""
+    gc.disable()
+    try:
+        return _obey(words or ["repl"], once_loaded=_collect_only_what_is_new)
+    finally:
+        gc.freeze()
+
+
+def _collect_only_what_is_new() -> None:
+    gc.freeze()
+    gc.enable()
+
+
+def _obey(words: list[str], once_loaded: Callable[[], None] | None = None) -> int:
     if words[0] in _ISOLATING or (words[0] not in COMMANDS and not words[0].startswith("-")):
         _start_nursery(words)
     from nox.cli.dispatch import obey
 
-    return obey(words)
-
-
-def main_compile() -> int:
-    return main(["compile", *sys.argv[1:]])
-
-
-def main_fmt() -> int:
-    return main(["fmt", *sys.argv[1:]])
-
-
-def main_lsp() -> int:
-    return main(["lsp", *sys.argv[1:]])
+    return obey(words, once_loaded)
 
 
 def _start_nursery(words: list[str]) -> None:

@@ -1,6 +1,7 @@
 """Chooses the subcommand, and tells what keeps it from running."""
 
 import os
+from collections.abc import Callable
 
 from nox.cli.catalogue import COMMANDS, module_of
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, OutputClosed
@@ -9,7 +10,7 @@ from nox.syntax.diagnostics import closest
 from nox.version import __version__
 
 
-def obey(words: list[str]) -> int:
+def obey(words: list[str], once_loaded: Callable[[], None] | None) -> int:
     console = Console()
     command = ""
     try:
@@ -21,7 +22,10 @@ def obey(words: list[str]) -> int:
             return SUCCESS
         _require_current_folder()
         command, rest = _choose([*words[1:], "--help"] if words[0] == "help" else words)
-        exit_code: int = module_of(command).main(rest, console)
+        module = module_of(command)
+        if once_loaded:
+            once_loaded()
+        exit_code: int = module.main(rest, console)
         return exit_code
     except UsageError as problem:
         hint = problem.hint or f"See `{f'nox {command}'.strip()} --help`."

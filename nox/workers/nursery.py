@@ -14,14 +14,20 @@ from _weakref import ref
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
-from typing import Any
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 ORDER = struct.Struct("=cQq")  # What to do, the worker's number, and an amount.
 ANSWER = struct.Struct("=q")
 FORK, LIMIT, END, AUTOPSY, QUIT = b"F", b"L", b"E", b"A", b"Q"
 QUIETLY = getattr(_socket, "MSG_NOSIGNAL", 0)  # A C host may not be ignoring SIGPIPE.
 
-_START = "import sys; sys.path += sys.argv[2:]; from nox.workers.parent import main; main()"
+_START = (
+    "import gc, sys; gc.disable(); sys.path += sys.argv[2:];"
+    " from nox.workers.parent import main; main()"
+)
 _NEEDED_TO_START = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT")
 _PATIENCE = 30.0  # Seconds.
 _CAN_FORK = hasattr(os, "fork")

@@ -27,6 +27,8 @@ def main() -> NoReturn:
     del sys.argv[1:]
     readable = _settle_imports(host_folders)
     os.environ.clear()
+    gc.freeze()
+    gc.enable()  # It was off only while the engine was imported.
     os.chdir(os.path.abspath(os.sep))
     if role == "nursery":
         _close_inherited_files()
