@@ -6,12 +6,12 @@ import unicodedata
 import zlib
 from urllib.parse import parse_qs, urlencode, urlsplit
 
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.library.test_against_python import evaluate
 
-TEXTS = st.builds(str.__mul__, st.text(max_size=40), st.sampled_from([1, 2, 3000]))
+TEXTS = st.text(max_size=80)
 # Marks, Hangul letters, and characters that decompose into marks or compose with a neighbour.
 JOINING = st.text(
     "ae\u0301\u0316\u0323é\u1100\u1161\u11a8가\u0f73\uff9eｶ\u0b47\u0b3e\u3150ﬁ", max_size=30
@@ -19,6 +19,7 @@ JOINING = st.text(
 
 
 @given(TEXTS, TEXTS)
+@example("é" * 70_000, "😀a" * 70_000)
 def test_digests_and_bytes(key, text):
     data, names = text.encode(), ("md5", "sha1", "sha256", "sha512")
     calls = [f"Hash.{name}(t)" for name in names] + ["Hash.hmacSha256(k, t)", "`${Hash.crc32(t)}`"]

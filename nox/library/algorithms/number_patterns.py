@@ -11,7 +11,7 @@ from nox.library.values.numbers import double_text
 
 LONGEST_PATTERN = 200
 
-_AFFIX = r"(?:'[^']*+'|[^0-9#.,;'])*+"
+_AFFIX = r"(?:'[^']*+'|[^0-9#.,;']|(?<=[^\W\d])\.(?![#0]))*+"
 _SECTION = re.compile(
     rf"(?P<prefix>{_AFFIX})(?=\.?[#0])(?P<whole>(?!,)[#,]*+[0,]*+(?<!,))"
     r"(?:\.(?P<fraction>0*+#*+))?(?:(?P<e>[eE]\+?)(?P<exponent>0++))?"
@@ -19,7 +19,7 @@ _SECTION = re.compile(
 )
 _QUOTED = re.compile(r"'([^']*+)'")
 # Those of printf, Python and C#, some of which would pass for digits with text around them.
-_FOREIGN = re.compile(r"%[-+ ,]?[.0#]|\.0[efg](?![+0])|\{.*\}|^[A-Za-z]0$|,,")
+_FOREIGN = re.compile(r"%[-+ ,]?[.0#]|(?<![#0])\.0[efg]|\{.*\}|^[A-Za-z]0$|,,")
 
 
 class _Section(NamedTuple):

@@ -94,9 +94,15 @@ class Fields:
                     into_week = (get("u", get("w", start)) - start) % 7
                     days = (start - first.isoweekday()) % 7 + 7 * (get(letter, 1) - 1) + into_week
                     return first + timedelta(days=days)
+            if not self.numbers.keys() & "YyGgmd" and self.numbers.keys() & "uw":
+                return first + timedelta(days=(weekday - first.isoweekday()) % 7)
             return date(year, get("m", 1), get("d", 1))
         except (ValueError, OverflowError):
-            raise Misfit("there is no such day") from None
+            when = "" if self._has_year() else " in 1970, which stands for the year that it lacks"
+            raise Misfit(f"there is no such day{when}") from None
+
+    def _has_year(self) -> bool:
+        return bool(self.numbers.keys() & "YyGgs")
 
     def _year(self, full: str, short: str) -> int:
         numbers = self.numbers
@@ -134,6 +140,8 @@ class Fields:
 
     def _check_agreement(self, moment: datetime) -> None:
         for letter, number in self.numbers.items():
+            if letter in "uw" and not self._has_year():
+                continue
             if letter == "p":
                 if number != moment.hour - moment.hour % 12:
                     raise Misfit("its hour does not fit its AM or PM")

@@ -61,7 +61,7 @@ def by_pattern(text: str, pattern: str, zone: tzinfo) -> int:
 @lru_cache(maxsize=64)
 def _steps(pattern: str) -> list[tuple[str, re.Pattern[str], str]]:
     """For each piece: its letter if it has one, what matches it, and that in words."""
-    pieces = patterns.pieces_of(pattern)
+    pieces = patterns.pieces_of(pattern.strip())  # As the text is.
     letters = ["" if isinstance(each, str) else each.letter for each in pieces]
     if "I" in letters and not {"p", "P", "H"} & set(letters):
         raise patterns.invalid(pattern, "`%I` needs `%p`, and `%H` is the hour from 0 to 23")
@@ -74,8 +74,6 @@ def _steps(pattern: str) -> list[tuple[str, re.Pattern[str], str]]:
             expression, wanted = _expression(piece, any(each in NUMERIC for each in neighbours))
         else:
             expression = f"{_BLANKS}++".join(map(re.escape, re.split(r"\s+", piece)))
-            # The text has been trimmed.
-            expression = rf"{expression}|(?:\A|\Z)" if piece.isspace() else expression
             wanted = quoted(piece)
         steps.append((letters[index], re.compile(expression, _FLAGS), wanted))
     return steps
