@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from zoneinfo import ZoneInfo
 
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import nox
@@ -110,8 +110,15 @@ def test_a_unit_starts_where_its_name_changes(moment, unit):
 
 
 @given(MOMENTS)
-def test_an_hour_starts_within_the_last_hour(moment):
-    assert 0 <= at(moment, 'ms - Date.startOf(ms, "hour", zone)') < 3_600_000
+@example(near(("Australia/Lord_Howe", "2025-04-05T15:00Z"), 0))  # This hour lasts 90 minutes.
+def test_an_hour_starts_where_the_hour_or_the_offset_changes(moment):
+    start = at(moment, 'Date.startOf(ms, "hour", zone)') // 1000
+
+    before, first = (datetime.fromtimestamp(start + step, moment.tzinfo) for step in (-1, 0))
+
+    assert 0 <= moment.timestamp() - start < 2 * 3600
+    assert first.hour == moment.hour
+    assert before.strftime("%H%z") != first.strftime("%H%z")
 
 
 @given(

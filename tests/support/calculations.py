@@ -1,6 +1,6 @@
 """Costly arguments that get past the first checks of the functions for numbers, dates and text.
 
-`FITTING` has, for each function, the further choices for each argument in turn.
+`FITTING` has, for each function, the choices for each argument in turn.
 """
 
 

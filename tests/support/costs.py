@@ -34,6 +34,7 @@ from nox.operations.timekeeper import Timekeeper
 from nox.vm.events import Trip
 from nox.vm.limits import Limits
 from nox.vm.meter import Meter
+from tests.support.calculations import FITTING
 from tests.support.documents import DOCUMENTS, OPTIONS, SELECTORS, WRITING_OPTIONS
 
 GROUPS = [*STANDARD_LIBRARY.namespaces.values(), *STANDARD_LIBRARY.receivers.values()]
@@ -141,7 +142,20 @@ def calls(function):
         choices[1:] = [WRITING_OPTIONS if function.name == "stringify" else OPTIONS]
     if function.full_name == "Html.select":
         choices[1] = SELECTORS
+    if function.full_name in FITTING:
+        return _around(FITTING[function.full_name], choices)
     return list(product(*(each.items() for each in choices)))
+
+
+def _around(fitting, choices):
+    """Calls that are accepted, then each with one argument changed, so that no other hides it."""
+    accepted = list(product(*(each.items() for each in fitting)))
+    usual = accepted[0]
+    return accepted + [
+        (*usual[:index], choice, *usual[index + 1 :])
+        for index, each in enumerate(choices)
+        for choice in each.items()
+    ]
 
 
 class Watch(Timekeeper):
