@@ -2,7 +2,7 @@
 
 Each reads an everyday document of half a megabyte and one of five, in a forked process. A figure is
 the cost of a character in the large one over that in the small: 1 is linear. Then each of its
-costly documents is tried at the largest size allowed, for some hundred looks at the clock.
+costly documents is tried at the largest size allowed, for 300 looks at the clock.
 """
 
 import time
@@ -35,6 +35,8 @@ def figures():
         yield Figure(f"`{name}`: speed", 10 * SMALL / MB / large[0], "MB/s")
         for index, cost in enumerate(("time", "memory")):
             yield Figure(f"`{name}`: unit {cost}", large[index] / small[index] / 10, at_most=1.5)
+        if name == "Html.select":  # Its first looks are all in the parser, as for `Html.parse`.
+            continue
         stretches = {
             call[0][0]: apart(_stretch, function, call, longest - 100_000)
             for call in calls(function)

@@ -1,5 +1,6 @@
 """The parsers within their limits, and against what they are built on."""
 
+import gc
 import random
 
 import cssselect2
@@ -7,10 +8,12 @@ import pytest
 import tinyhtml5
 
 import nox
+from nox.library.documents.document import Document
+from nox.library.documents.html_tree import Node
 from nox.library.errors import Fault
 from tests.fuzzing import costs
 from tests.support.costs import FUNCTIONS, Watch, calls, invoke, quiet_meter
-from tests.support.documents import DOCUMENTS
+from tests.support.documents import DOCUMENTS, SELECTORS
 from tests.support.hosting import run
 
 _ALIKE = ("Html.select", "Csv.parse", "Csv.rows")  # They share their readers with others.
@@ -88,6 +91,28 @@ def test_what_is_past_a_fixed_limit_is_refused(name, make, cause):
 def test_a_page_on_which_the_parser_loses_its_way_is_a_parse_error():
     with pytest.raises(Fault, match="too tangled"):
         called("Html.parse", "<table><svg><html>")
+
+
+@pytest.mark.parametrize("ending", ["", "<div>" * 600], ids=["read", "refused"])
+def test_a_page_leaves_nothing_for_the_collector(ending):
+    gc.collect()
+    gc.disable()
+    try:
+        invoke(FUNCTIONS["Html.parse"], ["<b>1<p>2</b>3" + ending], nox.Limits(), Watch(99))
+        assert not any(type(each) in (Node, Document) for each in gc.get_objects())
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("shape", ["descendants", "nested has"])
+def test_a_costly_selector_takes_work_in_step_with_the_page(shape):
+    def looks(count):
+        watch, page = Watch(10**6), "<div>" * 400 + "<p>" * count
+        arguments = [page, SELECTORS[shape](0)]
+        assert invoke(FUNCTIONS["Html.select"], arguments, nox.Limits(), watch)[0] == "a result"
+        return watch.looks
+
+    assert 0 < looks(1600) <= 5 * looks(100)
 
 
 def test_a_page_is_never_taken_for_the_name_of_a_file():

@@ -21,7 +21,6 @@ class Page:
             node, parent, depth = pending.pop()
             if depth > DEEPEST_VALUE:
                 raise document.invalid(node.offset, TOO_DEEP)
-            node.parent = None  # Without cycles, the tree is freed as soon as it is let go.
             parts = paced(context, reversed(node.content), len(node.content))
             pending += ((each, len(self.nodes), depth + 1) for each in parts if type(each) is Node)
             self.nodes.append(node)

@@ -37,9 +37,19 @@ _PART_OF_TABLE = re.compile(r"(?i)\s*+<(?:t[rdh]|tbody|thead|tfoot|caption)[\s>]
 class Node:
     """It has the methods that tinyhtml5 calls on an element."""
 
-    __slots__ = ("attributes", "content", "name", "name_tuple", "namespace", "offset", "parent")
+    __slots__ = (
+        "attributes",
+        "content",
+        "name",
+        "name_tuple",
+        "namespace",
+        "offset",
+        "parent",
+        "tree",
+    )
 
     def __init__(self, name: str, namespace: str | None, attributes: dict[str, str]) -> None:
+        self.tree: _Tree | None = None
         self.name = name
         self.namespace = namespace
         self.name_tuple = namespace or namespaces["html"], name
@@ -73,7 +83,8 @@ class Node:
         self.content = []
 
     def clone(self) -> Node:
-        return Node(self.name, self.namespace, self.attributes.copy())
+        assert self.tree is not None
+        return self.tree.new_node(self.name, self.namespace, self.attributes)
 
     def _index(self, child: Node | None) -> int:
         """The parser asks only about an open element, which is at or near the end."""
@@ -167,6 +178,7 @@ class _Tree(TreeBuilder):  # type: ignore[misc]
         super().__init__(namespace_html_elements=False)
         self._document = document
         self._tokenizer = tokenizer
+        self.nodes: list[Node] = []
 
     def reset(self) -> None:
         super().reset()
@@ -180,13 +192,17 @@ class _Tree(TreeBuilder):  # type: ignore[misc]
     def create_element(self, token: dict[str, Any]) -> Node:
         if len(self.open_elements) >= DEEPEST_VALUE:
             raise self._tokenizer.invalid(TOO_DEEP)
-        self._document.tally.borrow(_NODE + (sizes.ENTRY + 2 * sizes.STRING) * len(token["data"]))
         attributes = {
             key if isinstance(key, str) else ":".join(filter(None, key[:2])): value
             for key, value in token["data"].items()
         }
-        node = Node(token["name"], token.get("namespace"), attributes)
-        node.offset = self._tokenizer.offset
+        return self.new_node(token["name"], token.get("namespace"), attributes)
+
+    def new_node(self, name: str, namespace: str | None, attributes: dict[str, str]) -> Node:
+        self._document.tally.borrow(_NODE + (sizes.ENTRY + 2 * sizes.STRING) * len(attributes))
+        node = Node(name, namespace, attributes.copy())
+        node.tree, node.offset = self, self._tokenizer.offset
+        self.nodes.append(node)
         return node
 
     def insert_element_normal(self, token: dict[str, Any]) -> Node:
@@ -218,11 +234,18 @@ class _Parser(HTMLParser):  # type: ignore[misc]
         except (AssertionError, IndexError, ValueError):
             # It takes a few tags of HTML for its own where they are in SVG, and loses its way.
             raise self._tangled() from None
-        root = self.tree.document.content.pop()
-        assert isinstance(root, Node)
-        root.parent = None
-        self.tree.reset()
-        return root
+        else:
+            return self.tree.nodes[0]
+        finally:
+            self._break_cycles()
+
+    def _break_cycles(self) -> None:
+        """So that the page is freed when it is let go, and not when Python next collects."""
+        for node in self.tree.nodes:
+            node.parent = node.tree = None
+        parts: list[Any] = [self.tree, self.tokenizer, self]
+        for part in parts:
+            vars(part).clear()
 
     def note_token(self) -> None:
         """Each may be compared with every open element."""

@@ -148,7 +148,8 @@ def _invalid(document: Document, words: str) -> Fault:
     offset = len(document.text.rstrip())
     if place := _PLACE.search(words):
         starts = (found.end() for found in re.finditer(r"\A|\n", document.text))
-        offset = next(islice(starts, int(place[1]) - 1, None)) + int(place[2]) - 1
+        line, column = map(int, place.groups())
+        offset = next(islice(paced(document.context, starts, line), line - 1, None)) + column - 1
     # A key may follow, and could hold any words.
     cause = reworded(words.partition("(")[0], _CAUSES)
     return document.invalid(offset, cause, _SYNTAX)
