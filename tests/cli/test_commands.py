@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import pytest
 
-from nox.cli.commands import COMMANDS
+from nox.cli.catalogue import COMMANDS
 from tests.support.processes import NOX, PATIENCE, at_terminal, environment, exit_code, run_process
 
 WORKS = 'main() { yield "one"; yield 2; return 3.0; }'
