@@ -165,8 +165,12 @@ def _by_httpx(method, url):
     with httpx.Client(verify=_tls(), trust_env=False, follow_redirects=True) as client:
         try:
             response = client.request(method, url)
-            headers = dict(response.headers)
-            return {"status": response.status_code, "headers": headers, "body": response.text}
+            return {
+                "status": response.status_code,
+                "headers": dict(response.headers),
+                "body": response.text,
+                "cookies": response.headers.get_list("set-cookie"),
+            }
         except (httpx.HTTPError, UnicodeError):
             return None
 
