@@ -8,12 +8,12 @@ from nox.library.algorithms.csv_columns import Columns, record_at
 from nox.library.algorithms.csv_options import Options
 from nox.library.algorithms.csv_records import Reader, Record
 from nox.library.algorithms.csv_tables import first_records, title_rows
-from nox.library.algorithms.tally import Tally
 from nox.library.algorithms.written_numbers import Unreadable, read_double, read_int
 from nox.library.context import Context
 from nox.library.errors import Fault, quoted
 from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, STRING, StructType, Type, Value
 from nox.library.values import defaults, sizes
+from nox.library.values.tally import Tally
 from nox.library.values.walking import STEP_WORK, paced
 
 _BOOLEANS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}

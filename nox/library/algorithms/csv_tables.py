@@ -9,7 +9,6 @@ from operator import itemgetter
 from nox.library.algorithms.csv_columns import Columns, record_at
 from nox.library.algorithms.csv_options import Options
 from nox.library.algorithms.csv_records import CELL, SAMPLE_ROWS, Reader, Record, has_text
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.types import Value
@@ -17,6 +16,7 @@ from nox.library.values import sizes
 from nox.library.values.building import CHUNK, TextBuilder, chunks
 from nox.library.values.casting import described
 from nox.library.values.printing import as_text
+from nox.library.values.tally import Tally
 from nox.library.values.walking import STEP_WORK, paced
 
 _NUMBER = re.compile(r"[+-]?[.,]?[0-9][0-9.,]*+(?:[eE][+-]?[0-9]++)?%?")

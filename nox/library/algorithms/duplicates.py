@@ -8,10 +8,10 @@ from hashlib import blake2b
 from itertools import chain
 
 from nox.library.algorithms import sorting, utf8
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.types import Value
 from nox.library.values import members, sizes
+from nox.library.values.tally import Tally
 from nox.library.values.walking import DEEPEST_VALUE, paced, too_deep
 
 _SCRATCH = 4 * sizes.ENTRY  # For each distinct value: its mark, its place in a set, its position.

@@ -15,13 +15,13 @@ from typing import Any
 import re2
 
 from nox.library.algorithms import utf8
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.building import CHUNK
+from nox.library.values.tally import Tally
 from nox.library.values.walking import STEP_WORK
 from nox.syntax.diagnostics import shorten
 

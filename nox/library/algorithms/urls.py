@@ -3,7 +3,6 @@
 import re
 
 from nox.library.algorithms.encodings import percent_decode, percent_encode
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.types import Value
@@ -11,6 +10,7 @@ from nox.library.values import sizes
 from nox.library.values.building import TextBuilder
 from nox.library.values.casting import described
 from nox.library.values.printing import as_text
+from nox.library.values.tally import Tally
 from nox.library.values.walking import STEP_WORK
 
 LONGEST_URL = 1 << 16

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.values import sizes
+from nox.library.values.tally import Tally
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK
 
 TOO_DEEP = f"it is nested more than {DEEPEST_VALUE} deep"

@@ -3,13 +3,13 @@
 import re
 from typing import Any, cast
 
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import Fault, quoted
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.building import CHUNK
 from nox.library.values.json_parsing import parse_json
+from nox.library.values.tally import Tally
 from nox.library.values.walking import STEP_WORK
 
 _LINE = re.compile(r"([^\r\n]*+)(?:\r\n|\r|\n|\Z)")

@@ -4,7 +4,6 @@ For those that take a lambda, the compiled loop has done its part before they ar
 `Gather` for what each is given. None may trust that an element still has its declared type.
 """
 
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access
 from nox.library.namespaces.arrays import ARRAYS
@@ -30,6 +29,7 @@ from nox.library.types import (
 from nox.library.values import members, sizes
 from nox.library.values.casting import checked, described
 from nox.library.values.printing import as_text
+from nox.library.values.tally import Tally
 from nox.library.values.walking import paced
 
 __all__ = ["ARRAYS"]  # With these methods added to it.

@@ -1,9 +1,9 @@
 """The defaults of fields, for the literals and the casts that leave them out."""
 
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.types import DOUBLE, StructType, Type, Value
 from nox.library.values import sizes
+from nox.library.values.tally import Tally
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced, too_deep
 
 
