@@ -17,6 +17,7 @@ from nox.library.types import (
     StructType,
     Type,
     converts,
+    is_accepted,
     with_article,
 )
 from nox.syntax import tree
@@ -69,13 +70,11 @@ def index(expressions: Expressions, node: tree.Index, head: Type) -> Type:
 
 def cast(expressions: Expressions, node: tree.Cast, head: Type) -> Type:
     target = expressions.scope.resolve_type(node.type)
-    if head not in (JSON, JSON.array, UNKNOWN):
+    if node.type.is_marked_nullable and not node.type.dimensions and not target.plain.is_primitive:
+        expressions.module.casts_of_null.add(node)
+    if head is not JSON and head is not JSON.array and not is_accepted(head, target):
         hint = habits.conversion_advice(head, target)
         if converts(head, JSON):
             hint = "Put it in a `json` variable first, and cast that."
-        elif target in (head.plain, JSON):
-            hint = "Leave out the cast: it converts by itself."
-        elif head.plain is INT and target is DOUBLE:
-            hint = "Write `x.toDouble()`."
         expressions.scope.report(problems.BAD_CAST, node, hint=hint, found=with_article(head))
     return target

@@ -242,12 +242,21 @@ class Expressions:
         if left is UNKNOWN or right is UNKNOWN:
             return UNKNOWN
         result = operators.binary_result(node.operator, left, right)
+        if node.operator in operators.ORDERING and any(
+            map(self._reads_length, (node.head, node.right))
+        ):
+            result = None
         if result is None and self.scope.would_report(node):
             from nox.analysis.rewording import whole_sum
 
             is_joining = node.operator == "+" and STRING in (left, right)
             self._report_operands(whole_sum(node, chain) if is_joining else node, left, right)
         return result or UNKNOWN
+
+    def _reads_length(self, node: tree.Expression) -> bool:
+        """`j.length` is far likelier a slip for the method than a key, so it needs a cast."""
+        is_named = isinstance(node, tree.Member) and node.name.text == "length"
+        return is_named and self.module.types[node] is JSON
 
     def _report_operands(
         self, node: tree.Binary | tree.Assignment, left: Type, right: Type

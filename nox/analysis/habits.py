@@ -87,9 +87,9 @@ NAMES = {
     **_each(
         "hashlib crypto hmac MessageDigest", "Write `Hash.sha256(text)`, `md5` or `hmacSha256`."
     ),
-    "abs": "Write `n.abs()` for an int, or `Math.abs(x)` for a double.",
-    "min": "Write `a.min(b)` for ints, `Math.min(x, y)` for doubles, or `items.min()`.",
-    "max": "Write `a.max(b)` for ints, `Math.max(x, y)` for doubles, or `items.max()`.",
+    "abs": "Write `x.abs()`.",
+    "min": "Write `a.min(b)` or `items.min()`.",
+    "max": "Write `a.max(b)` or `items.max()`.",
     "round": "Write `Math.round(x)` for an int, or `x.round(2)` for two places.",
     **_each("isinstance Array", 'Write `value.kind() == "array"` for json, or `[]` for an array.'),
     **_each("Error Exception", 'Throw the message itself: `throw "text";`.'),
@@ -148,6 +148,9 @@ METHODS = {
     **dict.fromkeys(("getOrDefault", "getOrElse"), ("get",)),
     **dict.fromkeys(("setdefault", "putIfAbsent", "computeIfAbsent"), ("getOrPut",)),
     **dict.fromkeys(("items", "entrySet"), ("entries",)),
+    **dict.fromkeys(("associateBy", "indexBy", "toMap", "ToDictionary"), ("keyBy",)),
+    **dict.fromkeys(("querySelectorAll", "querySelector", "findall", "find_all"), ("select",)),
+    "toReversed": ("reversed",),
     "SelectMany": ("flatMap",),
     "sumOf": ("sum",),
     "toSorted": ("sorted",),
@@ -162,8 +165,6 @@ FUNCTIONS = dict.fromkeys(("toISOString", "strftime"), "format")
 
 METHOD_ADVICE = {
     "forEach": FOREACH_ADVICE,
-    **_each("first First", "Write `items[0]`, or `items.find(x => x.id == id)`."),
-    **_each("last Last", "Write `items[items.length() - 1]`."),
     **_each("stream toList toArray collect", "Leave it out: the methods are the array's own."),
     **_each("flat flatten", "Write `items.flatMap(x => x)`."),
     "findIndex": "Write `items.map(x => x.id).indexOf(id)`, or count with `for`.",
@@ -191,6 +192,8 @@ METHOD_ADVICE = {
 WITH_LAMBDA = {
     "sort": "Give `sortBy` a key to compare: `items.sortBy(x => x.age)`.",
     "sorted": "Give `sortedBy` a key to compare: `items.sortedBy(x => x.age)`.",
+    "first": "Write `items.find(x => x.id == id)`.",
+    "last": "Write `items.reversed().find(x => x.id == id)`.",
     "distinct": "Write `items.distinctBy(x => x.id)`.",
     "contains": "Write `items.any(x => x.id == id)`.",
     "indexOf": METHOD_ADVICE["findIndex"],
@@ -237,6 +240,8 @@ def conversion_advice(found: Type, wanted: Type) -> str | None:
             "Say how to round: `x.toInt()` or `Math.round(x)`."
             " Ints have their own `abs()`, `min(n)` and `max(n)`."
         )
+    if wanted is STRING and found.name == "Xml.Element":
+        return 'Read its `text`, or search within it: `element.select("td")`.'
     if isinstance(found, StructType) and found.name == wanted.name:
         return "They have the same name, but are declared in different files."
     if isinstance(found, ArrayType) and isinstance(wanted, ArrayType):

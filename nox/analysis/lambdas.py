@@ -10,7 +10,6 @@ from nox.analysis.scope import Scope
 from nox.analysis.signatures import signature
 from nox.library.registry import Gather, Lambda, LibraryFunction
 from nox.library.types import (
-    INT,
     JSON,
     NULL,
     SCALAR,
@@ -36,15 +35,16 @@ def as_lambda(
     expressions: Expressions,
     argument: tree.Expression,
     takes: list[Type],
+    optional: list[Type],
     declared: Lambda,
     method: LibraryFunction,
 ) -> tree.Lambda | None:
     """The lambda that an argument is or stands for. None if it has been reported as unfit."""
     scope, node = expressions.scope, tree.ungroup(argument)
-    least, most = len(takes), len(takes) + declared.offers_index
+    least, most = len(takes), len(takes) + len(optional)
     if function := _function_named(scope, node):
         count = min(max(_required(function), least), most)
-        return _calling(scope, node, function, [*takes, INT][:count])
+        return _calling(scope, node, function, [*takes, *optional][:count])
     if not isinstance(node, tree.Lambda):
         if expressions.value(node) is not UNKNOWN:
             scope.report(problems.NOT_A_LAMBDA, node, name=method.name, signature=signature(method))

@@ -160,14 +160,19 @@ class LibraryCall:
 
     def _lambda(self, argument: tree.Expression, declared: Lambda) -> None:
         walked = declared.source.result if declared.source else self._settle(ELEMENT.array)
+        if declared.gather is Gather.ENTRIES:
+            walked = self._settle(VALUE.array)
+        optional = [self._settle(declared.offers)] if declared.offers else []
         takes = [self.settled[TOTAL]] if declared.gather is Gather.TOTAL else []
         takes.append(walked.member(0))
-        node = lambdas.as_lambda(self.expressions, argument, takes, declared, self.function)
+        node = lambdas.as_lambda(
+            self.expressions, argument, takes, optional, declared, self.function
+        )
         gives = declared.gives
         if node is None:
             self.settled[GIVEN if gives is GIVEN.array else gives] = UNKNOWN
             return
-        takes += [INT] * declared.offers_index
+        takes += optional
         checked, results = lambdas.check(self.expressions, node, takes, self._expected_of(gives))
         self.call.lambda_, found = checked, checked.result
         if gives is SORT_KEY:
@@ -189,9 +194,9 @@ class LibraryCall:
     def _expected_of(self, gives: Type) -> Type | None:
         """None if the lambda's own result decides."""
         if gives in (GIVEN, GIVEN.array):
-            if not isinstance(self.hint, ArrayType):
+            if not isinstance(self.hint, type(self.function.result)):
                 return JSON if self.hint is JSON and gives is GIVEN else None
-            return self.hint.element if gives is GIVEN or self.hint is JSON.array else self.hint
+            return self.hint.member(0) if gives is GIVEN or self.hint is JSON.array else self.hint
         if gives is SORT_KEY:
             return JSON
         return None if gives in _ALLOWED else self._settle(gives)

@@ -21,7 +21,7 @@ ORDERING = frozenset({"<", "<=", ">", ">="})
 EQUALITY = frozenset({"==", "!="})
 LOGICAL = frozenset({"&&", "||"})
 
-UNARY_OPERANDS = {"-": NUMBERS, "!": (BOOLEAN,), "~": (INT,)}
+UNARY_OPERANDS = {"-": (*NUMBERS, JSON), "!": (BOOLEAN,), "~": (INT,)}
 
 
 def binary_result(operator: str, left: Type, right: Type) -> Type | None:
@@ -37,7 +37,8 @@ def binary_result(operator: str, left: Type, right: Type) -> Type | None:
     if operator in BITWISE:
         return INT if left is right is INT else None
     if operator in ORDERING:
-        is_allowed = are_numbers or left is right is STRING
+        kinds = {left, right} - {JSON}  # What json holds is checked as the program runs.
+        is_allowed = kinds <= set(NUMBERS) or kinds == {STRING}
     else:
         is_allowed = left is right is BOOLEAN
     return BOOLEAN if is_allowed else None

@@ -13,6 +13,7 @@ from nox.bytecode import calls, literals, nulls, operators, places
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler, Label, Mark
 from nox.bytecode.opcodes import Operand
+from nox.library.namespaces.intrinsics import INTRINSICS
 from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, MapType, Type
 from nox.syntax import tree
 
@@ -137,6 +138,9 @@ class Expressions:
                 return calls.result_of(self, self.module.calls[node], None, mark, into)
             case tree.Group():
                 return self.value(node.inner, into)
+            case tree.Unary() if type_ is JSON:
+                negate = INTRINSICS.functions["negate"]
+                return assembler.call(node, mark, into, type_, negate, self.value(node.operand))
             case tree.Unary():
                 opcode = operators.UNARY[node.operator, type_]
                 return assembler.produce(node, mark, into, type_, opcode, self.value(node.operand))
@@ -207,6 +211,8 @@ class Expressions:
             return self._place_in(link, head)
         if isinstance(link, tree.Binary):
             return self._binary(link, head, mark, into)
+        if (found := self.type_of(link.head)) not in (JSON, JSON.array):  # It needs no check.
+            return nulls.converted(self.assembler, link, mark, into, head, found, type_)
         if isinstance(link, tree.Cast) and link in self.module.casts_of_null:
             result = nulls.cast_unless_null(self.assembler, link, head, mark, type_)
             return self._moved(link, mark, into, result)
@@ -253,6 +259,9 @@ class Expressions:
             sign, left, right = operators.MIRRORED[sign], right, left
         type_ = self.type_of(node.head)
         is_uniform = type_ in operators.BINARY and type_ is self.type_of(node.right)
+        if sign != "==" and JSON in (type_, self.type_of(node.right)):
+            test = INTRINSICS.functions[sign]
+            return self.assembler.call(node, mark, into, BOOLEAN, test, left, right)
         opcode = operators.BINARY[type_][sign] if is_uniform else op.VEQ
         return self.assembler.produce(
             node, mark, into, self.module.types[node], opcode, left, right

@@ -2,6 +2,7 @@
 
 from nox.analysis.model import CheckedLambda, ResolvedCall
 from nox.bytecode import opcodes as op
+from nox.bytecode import places
 from nox.bytecode.assembler import Label
 from nox.bytecode.code import Loop
 from nox.bytecode.expressions import Expressions
@@ -9,6 +10,7 @@ from nox.bytecode.opcodes import Operand
 from nox.bytecode.statements import Body
 from nox.library.namespaces.arrays import ARRAYS
 from nox.library.namespaces.intrinsics import INTRINSICS
+from nox.library.namespaces.maps import MAPS
 from nox.library.registry import Gather, Lambda, LibraryFunction
 from nox.library.types import BOOLEAN, INT, JSON, VOID, Type
 from nox.syntax import tree
@@ -26,21 +28,30 @@ def with_gathered(
     declared = function.parameters[position].type
     assert isinstance(declared, Lambda)
     before, after = values[: position + call.has_receiver], values[position + call.has_receiver :]
-    walked, mark = values[0], assembler.mark()
-    if declared.source:
+    walked, keys, mark = values[0], None, assembler.mark()
+    if declared.gather is Gather.ENTRIES:
+        value_type, key_type = call.lambda_.takes
+        keys = assembler.call(node, mark, None, key_type.array, MAPS.functions["keys"], walked)
+        listing = MAPS.functions["values"]
+        walked = assembler.call(node, assembler.mark(), None, value_type.array, listing, walked)
+    elif declared.source:
         walked = assembler.call(node, mark, None, JSON, declared.source, *before)
     elif call.lambda_.may_change_arrays:
         walked = assembler.call(node, mark, None, JSON, INTRINSICS.functions["copy"], walked)
     body = _LambdaBody(expressions, call.lambda_, declared.gather, node)
-    gathered = body.loop(walked, initial=before[-1])
-    if declared.gather is Gather.KEYS:
-        gathered = assembler.produce(node, mark, None, JSON, op.ANEW, (walked, gathered))
+    gathered = body.loop(walked, keys, initial=before[-1])
+    if declared.gather in (Gather.KEYS, Gather.ENTRIES):
+        gathered = assembler.produce(node, mark, None, JSON, op.ANEW, (keys or walked, gathered))
     return [*before, gathered, *after]
 
 
 class _LambdaBody(Body):
     def __init__(
-        self, expressions: Expressions, checked: CheckedLambda, gather: Gather, call: tree.Node
+        self,
+        expressions: Expressions,
+        checked: CheckedLambda,
+        gather: Gather,
+        call: tree.Expression,
     ) -> None:
         super().__init__(expressions)
         self.checked = checked
@@ -50,7 +61,8 @@ class _LambdaBody(Body):
         self.result: Operand | None = None
         self.has_returned: Operand | None = None
 
-    def loop(self, walked: Operand, initial: Operand) -> Operand:
+    def loop(self, walked: Operand, keys: Operand | None, initial: Operand) -> Operand:
+        """With `keys`, the lambda is offered one of those in place of the index."""
         assembler, call, checked = self.assembler, self.call, self.checked
         is_total = self.gather is Gather.TOTAL
         if is_total:
@@ -70,6 +82,9 @@ class _LambdaBody(Body):
             assembler.place(turn)
             for register in index:
                 assembler.emit(call, op.IADD, register, register, assembler.constant(1, INT, call))
+            if keys and index:
+                key = places.Element(assembler, call, checked.takes[-1], keys, index[0])
+                index = [key.load(assembler.mark(), None)]
             self._bind_parameters([gathered] * is_total + [element, *index])
             self._take_turn(gathered, element, test, end)
         assembler.place(test)

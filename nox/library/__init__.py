@@ -59,5 +59,6 @@ STANDARD_LIBRARY = Registry(
         scalars.DOUBLES,
         scalars.BOOLEANS,
         json.JSON_METHODS,
+        documents.ELEMENTS,
     ],
 )

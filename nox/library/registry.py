@@ -60,6 +60,7 @@ class Gather(Enum):
     RESULTS = auto()  # An array of what it gave.
     JOINED = auto()  # One array of the elements of the arrays that it gave.
     KEYS = auto()  # Two arrays: the elements, and what it gave for each.
+    ENTRIES = auto()  # Two arrays: the keys of a map, and what it gave for the value of each.
     ALL_TRUE = auto()  # An array of the elements for which it gave true.
     FIRST_TRUE = auto()  # The same, but the loop ends at the first.
     FIRST_FALSE = auto()
@@ -78,14 +79,14 @@ class Lambda(Type):
         gather: Gather,
         *,
         name: str = "x",
-        offers_index: bool = False,
+        offers: Type | None = None,
         source: "LibraryFunction | None" = None,
     ) -> None:
         taken = f"(total, {name})" if gather is Gather.TOTAL else name
         super().__init__(f"{taken} => {gives}")
         self.gives = gives
         self.gather = gather
-        self.offers_index = offers_index
+        self.offers = offers  # The type of the index or the key, if it may take that too.
         self.source = source
 
 
@@ -264,6 +265,9 @@ class Registry:
         else:
             name = "json" if isinstance(receiver, StructType) else receiver.plain.name
         methods = self.receivers[name].functions if name in self.receivers else {}
+        if isinstance(receiver, StructType) and receiver.name in self.receivers:
+            own = self.receivers[receiver.name]  # A script's struct may be called `array`.
+            methods = methods | own.functions if own.receiver is receiver else methods
         if receiver is JSON:
             of_arrays = self.receivers["array"]
             methods = methods | {name: of_arrays.functions[name] for name in of_arrays.for_json}

@@ -46,7 +46,7 @@ def in_main(body, ending="\n}" + AFTER):
         ("if (path.trim().|", "upper length", "x norm push"),
         ("norm(p, [1, 2].|", "push length", "upper"),
         ("yield `a ${1 + p.x.|", "abs toDouble", "x"),
-        ("(p.x * 0.5).|", "toFixed", "abs"),
+        ("(p.x * 0.5).|", "toFixed", "toDouble"),
         ("Math.|", "sqrt", "x"),
         ("shapes.|", "area Shape", "hidden"),
         ("Point q = { |", "x y next", "p total"),

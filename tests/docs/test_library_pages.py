@@ -1,14 +1,17 @@
 """Writes the library's reference page, and the primer's list of it, from the registry."""
 
+from collections import defaultdict
 from textwrap import fill
 
 from nox.analysis.signatures import signature
 from nox.library import STANDARD_LIBRARY
+from nox.library.registry import REQUIRED, Lambda
 from tests.support.processes import ROOT
 from tests.support.snapshots import assert_matches
 
 GROUPS = [*STANDARD_LIBRARY.receivers.values(), *STANDARD_LIBRARY.namespaces.values()]
 LIST_HEADING = "## The whole library\n"
+LIST_KEY = "Each type is the result of the calls after it. What is in brackets is optional.\n"
 
 INTRODUCTION = """\
 # The library
@@ -43,8 +46,28 @@ def section(group):
     return heading + "| Function | Meaning |\n|---|---|\n" + "".join(map(row, group.declared))
 
 
+def brief_parameter(parameter):
+    name = str(parameter.type) if isinstance(parameter.type, Lambda) else parameter.name
+    if parameter.default is REQUIRED:
+        return name
+    is_shown = parameter.default_text and not isinstance(parameter.type, Lambda)
+    return f"[{name}={parameter.default_text}]" if is_shown else f"[{name}]"
+
+
+def brief_list(group):
+    by_result = defaultdict(list)
+    for function in group.declared:
+        parameters = ", ".join(map(brief_parameter, function.parameters))
+        by_result[str(function.result)].append(f"{function.name}({parameters})")
+    parts = (f"{result} `{' '.join(calls)}`" for result, calls in by_result.items())
+    return f"- **{title(group)}**: {'; '.join(parts)}\n"
+
+
 def test_snapshot_of_the_reference_page():
-    links = (f"[{title(each)}](#{title(each).lower().replace(' ', '-')})" for each in GROUPS)
+    links = (
+        f"[{title(each)}](#{title(each).lower().replace(' ', '-').replace('.', '')})"
+        for each in GROUPS
+    )
     contents = "\n" + " ·\n".join(links) + "\n"
 
     assert_matches(
@@ -55,8 +78,5 @@ def test_snapshot_of_the_reference_page():
 def test_snapshot_of_the_primers_list():
     path = ROOT / "nox/primer.md"
     prose, _ = path.read_text(encoding="utf-8").split(LIST_HEADING)
-    lines = (
-        f"- {title(group)}: `{'; '.join(map(signature, group.declared))}`\n" for group in GROUPS
-    )
 
-    assert_matches(path, f"{prose}{LIST_HEADING}\n{''.join(lines)}")
+    assert_matches(path, f"{prose}{LIST_HEADING}\n{LIST_KEY}\n{''.join(map(brief_list, GROUPS))}")

@@ -59,7 +59,12 @@ FORMS = {
         ],
         *[f"Math.{name}(<double>)" for name in ("sqrt", "abs", "sin", "log", "exp")],
         *[f"Math.{name}(<double>, <double>)" for name in ("min", "max", "pow")],
-        *["<json>.getDouble(<key>, <double>)", "Math.random()"],
+        *[
+            "<json>.getDouble(<key>, <double>)",
+            "Math.random()",
+            "(<int> as double)",
+            "(<int?> as double)",
+        ],
         *["(<double?> ?? <double>)", "<double[]>.sum()", "<Node[]>.mean(<Node=>double>)"],
     ],
     "boolean": [
@@ -73,6 +78,7 @@ FORMS = {
         *["(<int[]> == <int[]>)", "(<json>.n == <int>)", '(<json>.s == "a")', "<json>.has(<key>)"],
         *[f"<string>.{name}(<string>)" for name in ("contains", "startsWith", "endsWith")],
         "<json>.getBool(<key>, <boolean>)",
+        *["(<json>.n < <double>)", "(<int> >= -<json>.n)", "(<json>.s > <string>)"],
         *["<int[]>.any(<int=>boolean>)", "<double[]>.all(<double,int=>boolean>)"],
         *["(<int?> == <double?>)", "(<int?> != null)", "<Counts>.has(<key>)", "(<int?> < 3)"],
     ],
@@ -100,12 +106,20 @@ FORMS = {
     "string[]": ["<string>.split(<string>)", "<json>.keys()", "<Node[]>.map(<Node=>string>)"],
     "Node": [
         *["<Node>.next", "<Node[]>[<index>]", "node(<int> % 3)", "(<Node>?.next ?? <Node>)"],
-        *["<Node[]>.find(<Node=>boolean>)", "<Node[]>.maxBy(<Node=>double>)"],
+        *[
+            "<Node[]>.find(<Node=>boolean>)",
+            "<Node[]>.maxBy(<Node=>double>)",
+            "<Node[]>.reversed().last()",
+        ],
     ],
     "Node[]": ["<Node[]>.slice(0)", "<Groups>[<index>]", "<Node[]>.sortedBy(<Node=>string>)"],
     "int?": ["<Node>?.next?.n", "<Counts>.get(<key>)", "<int[]>.find(<int=>boolean>)"],
     "double?": ["<Node>.weight", "<Node>.next?.x", "(<json>.x as double?)"],
-    "Counts": ["<string[]>.countBy(<string=>string>)"],
+    "Counts": [
+        "<string[]>.countBy(<string=>string>)",
+        "<Counts>.mapValues(<int,string=>int>)",
+        "<int[]>.keyBy(<int=>string>)",
+    ],
     "Groups": ["<Node[]>.groupBy(<Node=>int>)"],
     "json": ["<json>[<key>]", "<json>[<index>]", "<json>.items"],
 }

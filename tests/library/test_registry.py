@@ -25,6 +25,7 @@ GROUPS = [*STANDARD_LIBRARY.namespaces.values(), *STANDARD_LIBRARY.receivers.val
 FUNCTIONS = [function for group in GROUPS for function in group.declared]
 ORDINARY = {STRING: '"a"', INT: "0", DOUBLE: "1.0", BOOLEAN: "true", TYPE_NAME: "Item"}
 ORDINARY |= {KEY: ORDINARY[STRING], GIVEN.array: "[1]"}
+ORDINARY[STANDARD_LIBRARY.receivers["Xml.Element"].receiver] = 'Xml.parse("<a><a/></a>")'
 EXTREMES = {
     STRING: ['""', '"é😀\\u0000"', 'Json.parse(`"\\ud800"`) as string'],
     INT: ["-1", "9223372036854775807", "-9223372036854775808"],

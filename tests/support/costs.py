@@ -5,11 +5,13 @@ is declared. A type that has no values here is an error.
 """
 
 import time
+from functools import reduce
 from itertools import product
 from random import Random
 
 from nox.library import STANDARD_LIBRARY
 from nox.library.errors import Fault
+from nox.library.namespaces.documents import ELEMENTS
 from nox.library.registry import Gather, Lambda
 from nox.library.types import (
     ANY_MAP,
@@ -64,6 +66,10 @@ def _emptied(count):
     return table
 
 
+def _element(children, attributes=None):
+    return {"name": "p", "attributes": attributes or {}, "text": "", "children": children}
+
+
 def _shuffled(values, count):
     return Random(0).choices(values, k=count)
 
@@ -114,6 +120,15 @@ _VALUES = {
     ELEMENT: ARRAYS | {"one letter": TEXTS["one letter"], "-1": lambda n: -1},
     **{each: {"null": lambda n: None} for each in (CHOSEN, VALUE, FALLBACK, TOTAL)},
     ANY_MAP: OBJECTS,
+    ELEMENTS.receiver: {
+        "many children": lambda n: _element([_element([]) for _ in range(n // 1000)]),
+        "shared children": lambda n: reduce(
+            lambda part, _: _element([part] * 2), range(40), _element([])
+        ),
+        "shared long attributes": lambda n: _element(
+            [_element([], {"class": "a " * (n // 4)})] * 1000
+        ),
+    },
     KEY: {"one letter": TEXTS["one letter"], "six letters": TEXTS["six letters"], "0": lambda n: 0},
 }
 _ROW = StructType("Row", {"name": STRING, "count": INT})
@@ -123,7 +138,7 @@ _KEYED = {name: lambda n, make=make: [make(n)] * 2 for name, make in ARRAYS.item
 
 def _choices(type_):
     if isinstance(type_, Lambda):
-        return _KEYED if type_.gather is Gather.KEYS else ARRAYS
+        return _KEYED if type_.gather in (Gather.KEYS, Gather.ENTRIES) else ARRAYS
     if isinstance(type_, ArrayType):
         return ARRAYS
     assert type_ in _VALUES, f"There are no costly values of the type `{type_}`: add some."
@@ -140,7 +155,7 @@ def calls(function):
         choices[0] = DOCUMENTS[function.full_name] | choices[0]
     if function.owner.name == "Csv":
         choices[1:] = [WRITING_OPTIONS if function.name == "stringify" else OPTIONS]
-    if function.full_name == "Html.select":
+    if function.name == "select":
         choices[1] = SELECTORS
     if function.full_name in FITTING:
         return _around(FITTING[function.full_name], choices)

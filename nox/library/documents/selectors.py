@@ -17,6 +17,7 @@ from tinycss2.nth import parse_nth
 from nox.library.context import Context
 from nox.library.documents.html_text import Page
 from nox.library.documents.html_tree import Node
+from nox.library.documents.subtrees import Subtree
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.types import Value
 from nox.library.values.walking import STEP_WORK, paced
@@ -51,7 +52,8 @@ _NTH = re.compile(r"nth(-last)?-(child|of-type)")
 _EDGE = re.compile(r"(first|last|only)-(child|of-type)")
 
 
-def select(context: Context, text: str, selector: str) -> list[Value]:
+def select(context: Context, selector: str, read: Callable[[], Page | Subtree]) -> list[Value]:
+    """Nothing is read until the selector has been parsed."""
     if len(selector) > LONGEST or selector.count("(") + selector.count("[") > MOST_BRACKETS:
         raise _invalid(selector, f"it has over {LONGEST:,} characters or {MOST_BRACKETS} brackets")
     context.spend(4 * STEP_WORK * len(selector))
@@ -60,7 +62,7 @@ def select(context: Context, text: str, selector: str) -> list[Value]:
     except (css.SelectorError, AttributeError):  # The latter where it ends in `|`.
         advice = 'Write it as in CSS: `table.prices td`, `ul > li` or `a[href^="https:"]`.'
         raise _invalid(selector, "it is malformed", advice) from None
-    page = Page(context, text)
+    page = read()
     return page.elements(_Matcher(context, page, selector).any_of(parsed))
 
 
@@ -71,7 +73,7 @@ def _invalid(selector: str, cause: str, advice: str | None = None) -> Fault:
 class _Matcher:
     """A set of elements is a byte for each of the page's, 1 if it is in the set."""
 
-    def __init__(self, context: Context, page: Page, selector: str) -> None:
+    def __init__(self, context: Context, page: Page | Subtree, selector: str) -> None:
         self._context = context
         self._nodes, self._parents = page.nodes, page.parents
         self._count = len(page.nodes)

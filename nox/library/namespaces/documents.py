@@ -19,7 +19,11 @@ HTML = Group(
 ELEMENT = XML.struct("Element", name=STRING, attributes=STRING.keyed_by(STRING), text=STRING)
 ELEMENT.fields["children"] = ELEMENT.array
 HTML.structs["Element"] = ELEMENT
+ELEMENTS = Group(
+    ELEMENT.name, "An element of XML or of HTML is a struct.", receiver=ELEMENT, is_added=True
+)
 
+_SELECTOR = Parameter("selector", STRING)
 _TEXT = Parameter("text", STRING)
 
 
@@ -59,12 +63,21 @@ def parse_html(context: Context, text: str) -> Value:
     return page.elements(b"\1".ljust(len(page.nodes), b"\0"))[0]
 
 
-@HTML.declare(ELEMENT.array, "select", _TEXT, Parameter("selector", STRING), effects=BUILDS)
+@HTML.declare(ELEMENT.array, "select", _TEXT, _SELECTOR, effects=BUILDS)
 def select(context: Context, text: str, selector: str) -> list[Value]:
     """The elements that a CSS selector matches, in the page's order."""
-    from nox.library.documents import selectors
+    from nox.library.documents import html_text, selectors
 
-    return selectors.select(context, text, selector)
+    return selectors.select(context, selector, lambda: html_text.Page(context, text))
+
+
+@ELEMENTS.declare(ELEMENT.array, "select", _SELECTOR, effects=BUILDS)
+def select_within(context: Context, root: Value, selector: str) -> list[Value]:
+    """The elements within this one, at any depth, that a CSS selector matches. The selector sees
+    nothing outside it, and `:scope` is the element itself."""
+    from nox.library.documents import selectors, subtrees
+
+    return selectors.select(context, selector, lambda: subtrees.Subtree(context, root))
 
 
 @HTML.declare(STRING, "escape", _TEXT, effects=BUILDS)

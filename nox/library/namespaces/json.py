@@ -2,6 +2,7 @@
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
+from nox.library.namespaces import arrays, strings
 from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
 from nox.library.types import (
     BOOLEAN,
@@ -163,6 +164,28 @@ def keys(context: Context, holder: Value) -> list[str]:
 def size(holder: Value) -> int:
     """The number of an object's keys or an array's elements; 0 for other values."""
     return len(holder) if type(holder) in (dict, list) else 0
+
+
+@JSON_METHODS.declare(INT, "length", is_added=True)
+def length(holder: Value) -> int:
+    """The number of an array's elements, an object's keys or a string's characters. On any other
+    value it is a `TypeError`."""
+    if type(holder) not in (list, dict, str):
+        raise Fault(ErrorType.TYPE, f"Cannot take the length of {described(holder)}.")
+    return len(holder)
+
+
+@JSON_METHODS.declare(BOOLEAN, "contains", Parameter("part", JSON), effects=READS, is_added=True)
+def contains(context: Context, holder: Value, part: Value) -> bool:
+    """Whether an array has this element, or a string this part. Anything else is a `TypeError`."""
+    if type(holder) is list:
+        return arrays.contains(context, holder, part)
+    if type(holder) is str and type(part) is str:
+        return strings.contains(context, holder, part)
+    advice = "For a key, write `has`." if type(holder) is dict else None
+    raise Fault(
+        ErrorType.TYPE, f"Cannot look for {described(part)} in {described(holder)}.", advice
+    )
 
 
 def _setter(value_type: Type, name: str) -> Declaration:

@@ -3,13 +3,24 @@
 A map may also be held as json and be changed through that, so whatever is read is checked.
 """
 
+from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access, quoted
-from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
+from nox.library.registry import (
+    BUILDS,
+    READS,
+    Declaration,
+    Effect,
+    Gather,
+    Group,
+    Lambda,
+    Parameter,
+)
 from nox.library.types import (
     ANY_MAP,
     BOOLEAN,
     FALLBACK,
+    GIVEN,
     INT,
     JSON,
     KEY,
@@ -175,6 +186,26 @@ def entries(context: Context, holder: _Map, wanted: ArrayType) -> list[Value]:
         for key, value in paced(context, holder.items(), len(holder))
     ]
     return context.watch(listed, charged, is_all_new=True)
+
+
+@MAPS.declare(
+    GIVEN.keyed_by(KEY),
+    "mapValues",
+    Parameter("lambda", Lambda(GIVEN, Gather.ENTRIES, name="value", offers=KEY)),
+    effects=BUILDS,
+)
+def map_values(context: Context, _: _Map, keyed: list[list[Value]]) -> _Map:
+    """A new map with the same keys, and what the lambda gives for each value. It may take the key
+    too: `(value, key) => …`."""
+    mapped: _Map = {}
+    tally = Tally(context, sizes.OBJECT)
+    for key, value in paced(context, zip(*keyed, strict=False), len(keyed[0])):
+        text = as_text(context, key)
+        members.note_lookup(context, text)
+        tally.add(sizes.ENTRY + (0 if text is key else sizes.of_text(text)))
+        mapped[text] = value
+    tally.charge()
+    return mapped
 
 
 @MAPS.declare(STRING, "toString", effects=BUILDS)

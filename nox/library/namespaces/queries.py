@@ -38,8 +38,9 @@ ARRAYS.documentation += (
     " A parameter such as `x => R` is a lambda, and one in brackets may be left out. Those of `map`"
     " to `reduce` may take the index too. From `sum` to `max`, null is a `NullAccessError` and NaN"
     " gives NaN. From `mean` to `maxBy`, an empty array is an `IndexOutOfBoundsError`. `sortBy`,"
-    " and all from `map` on, also work on a json array."
+    " `join`, and all from `map` on, also work on a json array."
 )
+ARRAYS.for_json.append("join")
 
 _Array = list[Value]
 _Keyed = list[_Array]  # The elements, and the key of each.
@@ -65,7 +66,7 @@ def _declare(
 def _looping(result: Type, name: str, gives: Type, gather: Gather) -> Declaration:
     """One whose loop does all the work."""
     first = [Parameter("initial", TOTAL, accepts_null=True)] * (gather is Gather.TOTAL)
-    lambda_ = Parameter("lambda", Lambda(gives, gather, offers_index=True))
+    lambda_ = Parameter("lambda", Lambda(gives, gather, offers=INT))
     return _declare(result, name, *first, lambda_, effects=())
 
 
@@ -168,6 +169,18 @@ def greatest(context: Context, array: _Array, given: _Array | None, wanted: Type
     return statistics.extreme(context, _some(array if given is None else given, "max"), max, wanted)
 
 
+@_declare(ELEMENT, "first", effects=())
+def first_of(array: _Array, wanted: Type) -> Value:
+    """The first element."""
+    return checked(_some(array, "first")[0], wanted, 0)
+
+
+@_declare(ELEMENT, "last", effects=())
+def last_of(array: _Array, wanted: Type) -> Value:
+    """The last element."""
+    return checked(_some(array, "last")[-1], wanted, len(array) - 1)
+
+
 @_declare(ELEMENT, "minBy", _ORDER)
 def least_by(context: Context, _: _Array, keyed: _Keyed, wanted: Type) -> Value:
     """The first element with the least key, as `sortedBy` orders them."""
@@ -213,6 +226,20 @@ def count_by(context: Context, _: _Array, keys: _Array) -> dict[str, int]:
     return counts
 
 
+@_declare(ELEMENT.keyed_by(KEY), "keyBy", _GROUP)
+def key_by(context: Context, _: _Array, keyed: _Keyed) -> dict[str, Value]:
+    """Each element under its key, to look it up by. Of those that share a key, the last stays."""
+    found: dict[str, Value] = {}
+    tally = Tally(context, sizes.OBJECT)
+    for element, key in paced(context, zip(*keyed, strict=False), len(keyed[0])):
+        text = _key_text(context, key)
+        if text not in found:
+            _reserve_key(context, tally, len(found), _new_size(text, key))
+        found[text] = element
+    tally.charge()
+    return found
+
+
 @_declare(ELEMENT.array, "sorted", _DESCENDING)
 def in_order(context: Context, array: _Array, descending: bool) -> _Array:
     """A new array in order, as `sort` would leave it."""
@@ -231,6 +258,13 @@ def in_order_by(context: Context, _: _Array, keyed: _Keyed, descending: bool) ->
 def sort_by(context: Context, array: _Array, keyed: _Keyed, descending: bool) -> None:
     """Sorts in place, as `sortedBy` would."""
     array[:] = in_order_by(context, array, keyed, descending)
+
+
+@_declare(ELEMENT.array, "reversed")
+def in_reverse(context: Context, array: _Array) -> _Array:
+    """A new array of the elements from the last to the first."""
+    size = sizes.reserve_array(context, len(array))
+    return context.watch(array[::-1], size)
 
 
 @_declare(ELEMENT.array, "distinct")

@@ -4,6 +4,7 @@ import math
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
+from nox.library.namespaces import math as doubles
 from nox.library.registry import BUILDS, READS, Effect, Group, Parameter
 from nox.library.types import BOOLEAN, DOUBLE, INT, STRING
 from nox.library.values.numbers import truncate, wrap
@@ -119,3 +120,8 @@ def smaller(number: int, other: int) -> int:
 def larger(number: int, other: int) -> int:
     """The larger of the two."""
     return max(number, other)
+
+
+DOUBLES.declare(DOUBLE, "abs", is_added=True)(doubles.absolute)
+DOUBLES.declare(DOUBLE, "min", Parameter("other", DOUBLE), is_added=True)(doubles.smaller)
+DOUBLES.declare(DOUBLE, "max", Parameter("other", DOUBLE), is_added=True)(doubles.larger)
