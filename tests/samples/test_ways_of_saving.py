@@ -53,11 +53,11 @@ LAYOUTS = {
 }
 
 FAULTS = {
-    "row 1: the header": lambda rows: written([[*row, row[0]] for row in rows]),
+    "row 1: columns 1": lambda rows: written([[*row, row[0]] for row in rows]),
     "row 4: it has": lambda rows: written([*rows[:3], [*rows[3], "extra"], *rows[4:]]),
     "is never closed": lambda rows: written(rows) + '"cut short',
     "has no rows": lambda rows: "",
-    "has no column": lambda rows: written([row[1:] for row in rows]),
+    "no column matches": lambda rows: written([row[1:] for row in rows]),
 }
 
 

@@ -13,8 +13,8 @@ ORDERS = {"path": "samples/data/orders.json"}
 async def draw():
     script = Path("samples/order_total.nox")
     async with debugging(script, args=ORDERS, max_instructions=200, max_host_calls=4) as person:
-        await person.press(*"nny")
-        await person.press("down", "b", "c", "c", "c", "n")
+        await person.press(*"nyn")
+        await person.press("down", "b", "c", "c", "c")
         await person.enter("w", "order.cost()")
         await person.press("2", "end", "enter", "1")
         # Without its web fonts the picture loads nothing from elsewhere.
