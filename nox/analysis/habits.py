@@ -230,7 +230,7 @@ def conversion_advice(found: Type, wanted: Type) -> str | None:
     if found is JSON:
         return f"Check it with a cast: `value as {wanted}`."
     if isinstance(found, MapType) and isinstance(wanted, MapType):
-        return "A map keeps its type, since it is shared. Copy its entries in a loop."
+        return "A map keeps its type, since it is shared. For a copy, write `m.mapValues(x => x)`."
     if wanted is STRING and found.is_primitive:
         return _TO_TEXT
     if found is STRING and wanted in (INT, DOUBLE):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from nox.analysis import lambdas, literals, problems
 from nox.analysis.model import ResolvedCall
 from nox.analysis.signatures import signature
+from nox.library.namespaces.regex import REGEX
 from nox.library.registry import Gather, Lambda, LibraryFunction, Parameter
 from nox.library.types import (
     ANY_MAP,
@@ -48,6 +50,8 @@ _ALLOWED: dict[Type, tuple[tuple[Type, ...], str]] = {
     SORT_KEY: ((*SCALARS, NULL), "numbers, strings or booleans, or arrays of them"),
     KEY: (tuple(each for each in SCALARS if each is not DOUBLE), "strings, ints or booleans"),
 }
+# `\\\$` does escape a dollar sign, and within a class one needs no escape.
+_ESCAPE_OR_CLASS = r"\\\\\\\$|\\.|\[[^\[\]]*\]"
 
 
 class LibraryCall:
@@ -109,6 +113,16 @@ class LibraryCall:
             expressions.expect(node, JSON)  # Any array will do, as its elements are only read.
         else:
             expressions.expect(node, self._settle(declared))
+            if self.function.owner is REGEX and parameter.name == "pattern":
+                self._warn_of_dollar(tree.ungroup(node))
+
+    def _warn_of_dollar(self, node: tree.Expression) -> None:
+        if isinstance(node, tree.Template):
+            text = self.expressions.module.file.source.text
+            pieces = (part for part in node.parts if isinstance(part, tree.Literal))
+            parts = (re.findall(_ESCAPE_OR_CLASS, text[each.start : each.end]) for each in pieces)
+            if any("\\$" in each for each in parts):
+                self.scope.report(problems.DOLLAR_IN_PATTERN, node)
 
     def _type_argument(self, node: tree.Expression, parameter: Parameter) -> Type:
         named = UNKNOWN

@@ -178,6 +178,11 @@ ORDER_OF_CELLS = Problem(
     'Every cell from `Csv.parse` is a string, so `{name}` puts "10" before "9".',
     _TYPED_TABLE + ' To order text, write `sortBy(row => row.getString("name", ""))`.',
 )
+DOLLAR_IN_PATTERN = Problem(
+    "W0111",
+    "In backticks `\\$` is just `$`, so this pattern matches the end of the text there.",
+    "For a dollar sign, write `[$]`.",
+)
 UNKNOWN_HEADER = Problem(
     "W0201",
     "There is no header `{name}`.",

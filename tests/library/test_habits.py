@@ -50,3 +50,20 @@ def test_the_suggestion_names_the_function(expression, advice):
 
     assert error.type == "CompilationError"
     assert advice in error.suggestion
+
+
+@pytest.mark.parametrize(
+    ("pattern", "codes"),
+    [
+        (r"\$\d", ["W0111"]),
+        (r"${1}|\$", ["W0111"]),
+        (r"[\$€]\d", []),
+        (r"\\\$\d", []),
+        (r"\d$", []),
+    ],
+)
+def test_a_dollar_sign_that_loses_its_escape_is_warned_of(pattern, codes, cli, write):
+    script = write("main.nox", f'main() {{ return Regex.test(`{pattern}`, "$5"); }}')
+
+    assert [each["code"] for each in cli("check", "--json", script).json["diagnostics"]] == codes
+    assert cli("run", script).out == ("false\n" if pattern == r"\$\d" else "true\n")

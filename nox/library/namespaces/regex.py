@@ -9,7 +9,8 @@ from nox.library.values.walking import paced
 REGEX = Group(
     "Regex",
     "Regular expressions in RE2's syntax, which has no look-around or back-references. Write a"
-    " pattern in backticks, where a backslash stays as typed. A bad pattern is a `ParseError`."
+    " pattern in backticks, where `\\d` stays as typed; but there a dollar sign is `[$]`, and a"
+    " backslash `\\x5c`. A bad pattern is a `ParseError`."
     " `\\w`, `\\b`, `\\d` and `\\s` know only ASCII: for a letter of any script, write `\\pL`.",
     is_added=True,
 )
