@@ -192,6 +192,7 @@ class Group:
         self.functions: dict[str, LibraryFunction] = {}
         self.structs: dict[str, StructType] = {}
         self.for_json: list[str] = []  # The methods of arrays that a json array has too.
+        self.not_for_structs: list[str] = []  # The methods of json that a struct lacks.
 
     @property
     def declared(self) -> list[LibraryFunction]:
@@ -265,9 +266,11 @@ class Registry:
         else:
             name = "json" if isinstance(receiver, StructType) else receiver.plain.name
         methods = self.receivers[name].functions if name in self.receivers else {}
-        if isinstance(receiver, StructType) and receiver.name in self.receivers:
-            own = self.receivers[receiver.name]  # A script's struct may be called `array`.
-            methods = methods | own.functions if own.receiver is receiver else methods
+        if isinstance(receiver, StructType):
+            unfit = self.receivers[name].not_for_structs
+            methods = {key: each for key, each in methods.items() if key not in unfit}
+            if (own := self.receivers.get(receiver.name)) and own.receiver is receiver:
+                methods |= own.functions
         if receiver is JSON:
             of_arrays = self.receivers["array"]
             methods = methods | {name: of_arrays.functions[name] for name in of_arrays.for_json}

@@ -22,7 +22,8 @@ from nox.library.values.numbers import WideInt, truncate
 from nox.library.values.printing import as_json, as_kept_text
 
 JSON_NAMESPACE = Group("Json", "JSON text, to and from values.")
-JSON_METHODS = Group("json", "These work on structs too.", receiver=JSON)
+JSON_METHODS = Group("json", "All but `length` and `contains` work on structs too.", receiver=JSON)
+JSON_METHODS.not_for_structs += ["length", "contains"]
 
 _KEY = Parameter("key", STRING)
 
