@@ -2,12 +2,12 @@
 
 from itertools import compress
 
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.documents.html_tree import Node
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 from nox.library.values import sizes
+from nox.library.values.tally import Tally
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced, too_deep
 
 _FIELDS = {"name": str, "attributes": dict, "text": str, "children": list}

@@ -3,7 +3,6 @@
 A map may also be held as json and be changed through that, so whatever is read is checked.
 """
 
-from nox.library.algorithms.tally import Tally
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access, quoted
 from nox.library.registry import (
@@ -36,6 +35,7 @@ from nox.library.values import members, sizes
 from nox.library.values.casting import checked, described, fits
 from nox.library.values.numbers import int_of_key
 from nox.library.values.printing import as_text
+from nox.library.values.tally import Tally
 from nox.library.values.walking import paced
 
 MAPS = Group(
