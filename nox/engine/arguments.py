@@ -17,7 +17,10 @@ from nox.syntax.diagnostics import closest, shorten
 @record
 class Arguments:
     given: Mapping[str, Any]
-    unusable: dict[str, str]  # Of those that could not even be sent to a worker, why.
+    # What is lost on the way to a worker: why some could not be sent, and that a number beyond 64
+    # bits was one of Python's and not of JSON's.
+    unusable: dict[str, str] | None = None
+    has_huge_int: bool = False
 
 
 class Typed(Protocol):
@@ -40,9 +43,9 @@ def bind_arguments(main: Function, arguments: Arguments, copier: Copier) -> dict
     for name in map(str, given):
         if name not in names:
             raise unknown(name, [each.name for each in main.parameters], signature(main))
-    bound = {}
+    bound, copier.has_huge_int = {}, arguments.has_huge_int
     for position, parameter in enumerate(main.parameters):
-        if parameter.name in arguments.unusable:
+        if arguments.unusable and parameter.name in arguments.unusable:
             raise mistyped(parameter, arguments.unusable[parameter.name])
         if parameter.name in given:
             bound[position] = _checked_copy(parameter, given[parameter.name], copier)

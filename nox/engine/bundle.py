@@ -28,6 +28,7 @@ class Bundle:
         self.serial = next(_serials)  # By which a worker knows that it has compiled it before.
         self.plugins = tuple(plugins)
         self.compiled: Compiled | None = None  # Once it has been, in this process.
+        self.is_admitted = False  # Whether it has compiled within the limits of some host's.
         self._origin = origin
         self._sources: Sources | None = None
         self._failure: CompileError | None = None
@@ -38,7 +39,7 @@ class Bundle:
     ) -> Self:
         """They have compiled once, so only the limits that `chosen` was given apply."""
         bundle = cls(_stored(sources, _ALREADY_ADMITTED | (chosen or Limits())), plugins)
-        bundle._sources = sources
+        bundle._sources, bundle.is_admitted = sources, chosen is None
         return bundle
 
     @classmethod
@@ -75,6 +76,7 @@ class Bundle:
 
     def settle(self, sources: Sources) -> None:
         self._origin, self._sources = _stored(sources, _ALREADY_ADMITTED), sources
+        self.is_admitted = True
 
     def sources(self) -> Sources:
         return self._sources or self.compile().sources()
@@ -91,12 +93,12 @@ class _StoredLoader:
         return key
 
     def read(self, key: str, most_bytes: int | None) -> SourceFile:
-        return _file(self._modules[key])
+        return file_of(self._modules[key])
 
 
 def _stored(sources: Sources, limits: Limits) -> Origin:
-    return Origin(_file(sources[-1]), _StoredLoader(sources), limits)
+    return Origin(file_of(sources[-1]), _StoredLoader(sources), limits)
 
 
-def _file(module: dict[str, Any]) -> SourceFile:
+def file_of(module: dict[str, Any]) -> SourceFile:
     return SourceFile(module["key"], module["name"], module["text"])

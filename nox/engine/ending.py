@@ -10,8 +10,9 @@ from nox.syntax.source import Location
 from nox.vm.events import Finished
 from nox.vm.machine import Machine
 
-_LONGEST_MESSAGE = 10_000  # A thrown message must not be a way around `max_output`.
+LONGEST_MESSAGE = 10_000  # A thrown message must not be a way around `max_output`.
 _FRAMES_AT_EACH_END = 1_000
+MOST_FRAMES = 2 * _FRAMES_AT_EACH_END
 
 
 class StackEntry(NamedTuple):
@@ -48,7 +49,7 @@ def ending_of(machine: Machine) -> Ending | None:
 def failure_of(fault: Fault, machine: Machine) -> Failure:
     frame = machine.frame
     location = frame.location
-    omitted = max(len(machine.callers) + 1 - 2 * _FRAMES_AT_EACH_END, 0)
+    omitted = max(len(machine.callers) + 1 - MOST_FRAMES, 0)
     frames = machine.frames()
     kept = [*islice(frames, _FRAMES_AT_EACH_END), *islice(frames, omitted, None)]
     stack = (
@@ -64,5 +65,5 @@ def failure_of(fault: Fault, machine: Machine) -> Failure:
     }
     if omitted:
         facts["omittedFrames"] = omitted
-    fault.message = shorten(fault.message, _LONGEST_MESSAGE)
+    fault.message = shorten(fault.message, LONGEST_MESSAGE)
     return Failure(fault, location, tuple(stack), facts)

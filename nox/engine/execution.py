@@ -37,6 +37,9 @@ if TYPE_CHECKING:
 
 MODES = ("interpreted", "compiled", "auto")
 
+# Seconds for `stand_by`.
+TIME_TO_WAIT, TIME_FOR_HOST_CODE = 0.02, 0.5
+
 _QUICK_TO_LINK = 500  # Instructions.
 
 Event = Yielded | NeedsHost | Trip | None  # With None there is nothing to answer.
@@ -290,7 +293,7 @@ class Execution:
         return finished(self.start(self.portable(given), room))
 
     def portable(self, given: Mapping[str, object]) -> Arguments:
-        return Arguments(given, {})
+        return Arguments(given)
 
     def stand_by(self, seconds: float) -> None:
         pass

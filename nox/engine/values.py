@@ -9,6 +9,7 @@ from nox.library.types import DOUBLE, INT, JSON, Type, Value
 from nox.library.values import sizes
 from nox.library.values.numbers import MOST_DIGITS, WideInt, json_integer
 from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, paced, too_deep
+from nox.syntax.tokens import INT_MAX, INT_MIN
 from nox.vm.events import Trip
 from nox.vm.limits import LIMITS, Limits
 from nox.vm.meter import Meter
@@ -42,6 +43,7 @@ class Copier:
     def __init__(self, context: Context, most_repeated: float = math.inf) -> None:
         self.context = context
         self.size = 0  # Of all the copies as text, roughly.
+        self.has_huge_int = False  # One beyond 64 bits that is not from JSON, and so no double.
         self._most_repeated = most_repeated
         self._repeated = 0
 
@@ -63,7 +65,7 @@ class Copier:
                 elif type(value) in _PLAIN:
                     continue
                 elif (copy := _container(value)) is None:
-                    holder[key] = _scalar(value, wanted)
+                    holder[key] = self._scalar(value, wanted)
                 elif depth >= DEEPEST_VALUE:
                     raise ValueError(f"it contains itself, or is nested over {DEEPEST_VALUE} deep")
                 else:
@@ -72,6 +74,13 @@ class Copier:
                     holder[key] = copy
                     pending.append((copy, wanted, depth + 1))
         return root[0]
+
+    def _scalar(self, value: object, wanted: Type) -> Value:
+        if type(value) is int and not INT_MIN <= value <= INT_MAX:
+            self.has_huge_int = True
+        elif type(value) is WideInt and self.has_huge_int:
+            value = int(value)
+        return _scalar(value, wanted)
 
     def _count(self, copy: Value, *, is_repeated: bool) -> None:
         self.context.spend(len(copy))

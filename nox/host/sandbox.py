@@ -12,7 +12,15 @@ from typing import TYPE_CHECKING, Self
 
 from nox.engine.bundle import Bundle
 from nox.engine.ending import Ending, Failure
-from nox.engine.execution import Engine, Event, Execution, Refused, is_quick_to_link
+from nox.engine.execution import (
+    TIME_FOR_HOST_CODE,
+    TIME_TO_WAIT,
+    Engine,
+    Event,
+    Execution,
+    Refused,
+    is_quick_to_link,
+)
 from nox.engine.program import CompileError
 from nox.host.needs import AskPermission, AskResource, Emit, Postponed
 from nox.host.results import Result, Usage, not_started, result_of
@@ -32,9 +40,6 @@ if TYPE_CHECKING:
     from nox.recording.recorder import Recorder
 
 _QUICK_TO_COMPILE = 2_000  # Characters, which take a few milliseconds.
-# Seconds, after which a worker's place goes to another run.
-_TIME_TO_DECIDE = 0.02
-_TIME_FOR_HOST_CODE = 0.5
 
 
 def is_quick_to_open(bundle: Bundle, settings: Settings) -> bool:
@@ -119,7 +124,8 @@ class Sandbox:
         except (CompileError, Fault, Trip) as problem:
             if recorder:
                 recorder.note_misfit(problem)
-            return not_started(problem)
+            lost = self.engine.ending()
+            return self.result(lost) if lost else not_started(problem)
         if recorder:
             recorder.note_arguments(kept)
         return None
@@ -184,7 +190,7 @@ class Sandbox:
             return
         if self.settings.keeps_yields:
             self.yields.append(text)
-        self.engine.stand_by(_TIME_FOR_HOST_CODE)
+        self.engine.stand_by(TIME_FOR_HOST_CODE)
         with self.clock.paused():
             yield Emit(text)
 
@@ -228,10 +234,12 @@ class Sandbox:
         if call.plugin is None:
             from nox.operations.dispatch import perform
 
+            if (workers := self.settings.workers) and not workers.is_size_chosen:
+                self.engine.stand_by(TIME_TO_WAIT)
             return perform(self._gate, self.budget, call)
         from nox.plugins.calling import call_plugin
 
-        self.engine.stand_by(_TIME_FOR_HOST_CODE)
+        self.engine.stand_by(TIME_FOR_HOST_CODE)
         return call_plugin(self._gate, self.budget, self.emit, call)
 
     def _postpone(self, postponed: Postponed) -> Task[Result]:
@@ -244,7 +252,7 @@ class Sandbox:
         with suppress(Interrupted):
             standing = yield from self.engine.ask(Execution.standing, standing.fault)
         result = self.result(standing)
-        result.request, result.recording = request, self.recorder.recording(None)
+        result.request, result.recording = request, self.recorder.defer(standing.fault, subject)
         return result
 
     def _extend_late(self, trip: Trip) -> Task[None]:
@@ -258,7 +266,7 @@ class Sandbox:
     def _ask(self, need: AskPermission | AskResource) -> Task[Decided]:
         from nox.permissions.answers import Decided, Deferred, Denied
 
-        self.engine.stand_by(_TIME_TO_DECIDE)
+        self.engine.stand_by(TIME_TO_WAIT)
         with self.clock.paused():
             decided = Decided.of((yield need))
         self.clock.check_interrupted()

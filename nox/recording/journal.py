@@ -14,6 +14,7 @@ from nox.library.values.building import chunks
 
 Entry: TypeAlias = dict[str, Any]  # Plain JSON; `schema.py` has the shapes.
 
+ENDS_HERE = "The recording ends here, where the run was deferred."
 _CLOCK_READING_SIZE = 150
 
 
@@ -132,7 +133,7 @@ class Journal:
 
     def _require_open(self, otherwise: str) -> None:
         if self.is_cut_short and self.cursor.calls >= len(self.calls):
-            raise RecordingError("The recording ends here, where the run was deferred.")
+            raise RecordingError(ENDS_HERE)
         if self.is_sealed:
             raise diverged(otherwise)
 

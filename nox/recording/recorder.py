@@ -15,7 +15,7 @@ from nox.operations.budget import Budget
 from nox.recording import calls
 from nox.recording.calls import TIME_LIMITS
 from nox.recording.ceilings import Ceilings
-from nox.recording.journal import Entry, Journal, digest, diverged
+from nox.recording.journal import ENDS_HERE, Entry, Journal, RecordingError, digest, diverged
 from nox.recording.stored import RecordedRun, Recording, new_recording
 from nox.tasks import Task
 from nox.vm.events import Interrupted, Trip, guard_fault
@@ -114,6 +114,8 @@ class Recorder:
         if stop:
             budget = min(budget, stop["instructions"] - self._instructions)
             if budget <= 0:
+                if stop.get("error", {}).get("type") == ErrorType.DEFERRED:
+                    return self._catch_up()
                 self.journal.cursor.stops += 1
                 if "guard" in stop:
                     raise calls.recorded_refusal(stop["guard"], self.ceilings)
@@ -229,7 +231,7 @@ class Recorder:
             if summary != self._ending:
                 raise diverged(f"it ends {how}")
             self.journal.require_all_read()
-        return self.recording(summary) if self._is_wanted and not self.journal.is_lost else None
+        return self._recording(summary) if self._is_wanted and not self.journal.is_lost else None
 
     def _note_interruption(self, ending: Ending | None) -> None:
         if isinstance(ending, Failure) and isinstance(ending.fault, Interrupted):
@@ -261,7 +263,22 @@ class Recorder:
             },
         }
 
-    def recording(self, ending: Entry | None) -> Recording:
+    def defer(self, fault: Fault, subject: str) -> Recording:
+        """Time runs out at no set place, so the place is kept, for asking there again."""
+        if subject in TIME_LIMITS and not self._clock.is_in_past:
+            stop = {"instructions": self._instructions, "error": calls.fault_entry(fault)}
+            self.journal.add_stop(stop)
+        return self._recording(None)
+
+    def _catch_up(self) -> Event:
+        """With the place where the run was deferred for want of time."""
+        if self.journal.is_sealed:
+            raise RecordingError(ENDS_HERE)
+        del self.journal.stops[self.journal.cursor.stops]
+        self.return_to_present()
+        return None
+
+    def _recording(self, ending: Entry | None) -> Recording:
         """Of a run that has ended so, or with None of one that is deferred."""
         journal = self.journal
         return new_recording(

@@ -96,7 +96,7 @@ class RecordedRun:
         self.recording = recording
         self.arguments: dict[str, Any] = from_json_text(document["arguments"])
         self.seed: int | None = document["seed"]
-        self.bundle = Bundle.stored(document["sources"], plugins, chosen)
+        self.bundle = Bundle.stored(document["sources"], plugins, chosen or Limits())
         self._missing = set(document["plugins"]) - {plugin.name for plugin in plugins}
         try:
             self.limits = Limits(**document["limits"])

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from nox.analysis.loading import SourceFile, Unloadable
+from nox.engine.execution import TIME_FOR_HOST_CODE
 from nox.library.errors import Fault
 from nox.library.registry import Effect
 from nox.operations.timekeeper import Timekeeper
@@ -50,7 +51,7 @@ class Conversation:
         self._is_compiling = False
 
     def exchange(self, requests: Sequence[Request]) -> Task[Answer]:
-        """Raises `Nonsense`, `ConnectionError`, or the `Interrupted` of a worker that is lost."""
+        """Raises `Nonsense`, `Gone`, or the `Interrupted` of a worker that is lost."""
         lease, parcel = self._lease, Parcel(self._supplier.refer)
         worker = lease.worker
         assert worker is not None
@@ -62,16 +63,19 @@ class Conversation:
         message = [REQUESTS, packed, *self._news(parcel)]
         while True:
             yield from worker.send(message, parcel.set_aside, lease.patience)
-            reply, parcel.set_aside = yield from worker.receive(
+            reply, set_aside = yield from worker.receive(
                 self._vetting.largest_message, self._listening
             )
+            parcel = Parcel(self._supplier.refer)
+            parcel.arrive(set_aside, may_be_long=packed[0][0] == "costs")
             lease.settle()
             lease.has_answered = True
             match reply:
                 case [kind, list(results), raised, status] if kind == ANSWER:
                     return self._unpacked(requests, results, raised, status, parcel)
                 case [kind, str(name), arguments] if kind == QUESTION and name in _QUESTIONS:
-                    message = self._serve(name, arguments, parcel)
+                    arguments = codecs_of(_QUESTIONS[name])[0].unpack(arguments, parcel)
+                    message = self._serve(name, arguments, parcel := Parcel(parcel.refer))
                     yield from self._listening()
                 case [kind, str(how)] if kind == CRASHED:
                     lease.lose_to_crash(f"`{shorten(how, 40)}`")
@@ -98,6 +102,7 @@ class Conversation:
 
     def read(self, key: str) -> SourceFile:
         self._require_compiling()
+        self._lease.stand_by(TIME_FOR_HOST_CODE)
         return self._supplier.read(key)
 
     def _news(self, parcel: Parcel) -> list[Any]:
@@ -139,9 +144,8 @@ class Conversation:
         self._check_held()
         return answer
 
-    def _serve(self, name: str, plain: Any, parcel: Parcel) -> list[Any]:
-        given, result = codecs_of(_QUESTIONS[name])
-        arguments, parcel.set_aside = given.unpack(plain, parcel), []
+    def _serve(self, name: str, arguments: Sequence[Any], parcel: Parcel) -> list[Any]:
+        result = codecs_of(_QUESTIONS[name])[1]
         self._check_held()
         try:
             return [ANSWER, result.pack(getattr(self, name)(*arguments), parcel), None]

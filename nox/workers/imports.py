@@ -3,7 +3,7 @@
 from typing import Any
 
 from nox.analysis.loading import SourceFile, text_of
-from nox.engine.bundle import Bundle, Sources
+from nox.engine.bundle import Bundle, Sources, file_of
 from nox.syntax.source import Source
 from nox.workers.channel import Nonsense
 
@@ -14,8 +14,8 @@ class Supplier:
     """It gives a worker only what the loader gives, for imports of files that it has given."""
 
     def __init__(self, bundle: Bundle) -> None:
-        self._bundle = bundle
         self._origin = bundle.origin
+        self._settled = list(map(file_of, bundle.sources())) if bundle.is_settled else []
         self.begin()
 
     def begin(self) -> None:
@@ -23,6 +23,10 @@ class Supplier:
         entry = self._origin.entry
         self._files = {entry.key: entry}
         self._imports: dict[str, dict[str, str]] = {entry.key: {}}
+        self._sources: dict[str, Source] = {}
+        self._named: dict[str, list[SourceFile]] = {}
+        for file in self._settled or [entry]:
+            self._named.setdefault(file.name, []).append(file)
         self._located: set[str] = set()
         self._size = entry.size
         self._referred: list[Source] = []
@@ -43,6 +47,7 @@ class Supplier:
             raise Nonsense("a request for a file that it may not have")
         file = self._origin.loader.read(key, most - self._size if most else None)
         self._files[key], self._imports[key] = file, {}
+        self._named.setdefault(file.name, []).append(file)
         self._size += file.size
         return file
 
@@ -60,15 +65,19 @@ class Supplier:
                 return self._referred[number]
             case [str(name), str(text)] if not self._origin.entry.name:
                 self.held += len(text)
+                source = Source(name, text)
             case [str(name), int(length)]:
-                text = next((each for each in self._texts(name) if len(each) == length), "")
+                known = self._named.get(name, ())
+                fitting = (each for each in map(self._source, known) if len(each.text) == length)
+                source = next(fitting, None) or Source(name, "")
             case _:
                 raise Nonsense("a place in no source")
         self.held += _SOURCE_SIZE + len(name)
-        self._referred.append(Source(name, text))
-        return self._referred[-1]
+        self._referred.append(source)
+        return source
 
-    def _texts(self, name: str) -> list[str]:
-        if self._bundle.is_settled:
-            return [each["text"] for each in self._bundle.sources() if each["name"] == name]
-        return [text_of(file) for file in self._files.values() if file.name == name]
+    def _source(self, file: SourceFile) -> Source:
+        """One for each file, however often it is named."""
+        if file.key not in self._sources:
+            self._sources[file.key] = Source(file.name, text_of(file))
+        return self._sources[file.key]

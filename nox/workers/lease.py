@@ -3,8 +3,8 @@
 import math
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from nox.engine.execution import Refused
@@ -18,6 +18,7 @@ from nox.workers.pool import Seat, WorkerPool
 from nox.workers.worker import Worker
 
 _GRACE = 0.17  # Seconds for which a worker may keep its host waiting, once it should have stopped.
+_LONGEST_UNCLOCKED = 120.0  # Several times what the densest source takes to compile.
 _LONGEST_WAIT = 3600.0
 _GROWTH_PER_BYTE, _GROWTH_BESIDES = 2.5, 160 << 20  # Of its address space, by `max_memory`.
 _OR_COMPILING = "Compiling counts too. Look for a very large source, or one very long call."
@@ -39,12 +40,13 @@ class Lease:
         self.loss: Fault | None = None  # Why it has none any longer.
         self.interruption: Fault | None = None  # What the worker should be stopping for.
         self.has_answered = False
-        self._pool, self._seat = pool, Seat()
+        self._pool, self._seat = pool, Seat(lambda: clock.interrupt(_closed()))
         self._meter, self._clock, self._extend = meter, clock, extend
         self._shares_thread = shares_thread
         self._memory = 0.0  # The highest `max_memory` so far, as the script may still hold that.
         self._cpu = 0.0  # The worker's own clock, at the last look.
         self._has_waited = False
+        self._unclocked_until = math.inf
         self._overtime = 0.0
         self._late_wait: tuple[float, float] | None = None  # Its start and its greatest length.
 
@@ -55,6 +57,7 @@ class Lease:
             if not self._pool.try_seat(self._seat):
                 with self._clock.paused():
                     yield from self._pool.seat(self._seat, self._check)
+                self._clock.check_interrupted()
             worker = self.worker = self._pool.take(self._growth())
             if not worker.pid:
                 with self._clock.paused():
@@ -81,6 +84,17 @@ class Lease:
         if sys.platform != "linux":
             self._cpu = _cpu_time(0, self._cpu)
 
+    @contextmanager
+    def unclocked(self) -> Iterator[None]:
+        """For work of the worker's that is not the run's."""
+        self._unclocked_until = time.monotonic() + _LONGEST_UNCLOCKED
+        try:
+            with self._clock.paused():
+                yield
+        finally:
+            self.settle()
+            self._unclocked_until = math.inf
+
     def stand_by(self, seconds: float) -> None:
         self._seat.needed_until = time.monotonic() + seconds
 
@@ -93,7 +107,8 @@ class Lease:
         self._has_waited = False
         if self.worker:
             before, self._cpu = self._cpu, _cpu_time(self.worker.pid, self._cpu)
-            self._clock.helper_cpu += self._cpu - before
+            if self._unclocked_until == math.inf:
+                self._clock.helper_cpu += self._cpu - before
         if self._late_wait:
             # A host that is itself held up must not take that for the worker's doing.
             start, longest = self._late_wait
@@ -115,6 +130,8 @@ class Lease:
         self._has_waited = True
         self.notice_interruption()
         left, kind, used = self._time_left()
+        if time.monotonic() > self._unclocked_until:
+            self.lose("late", Interrupted(ErrorType.TIMEOUT, "The script's worker did not answer."))
         if self.interruption is None and left > 0:
             return min(left + 0.001, self._longest_wait())
         if self._overtime >= _GRACE:
@@ -144,7 +161,7 @@ class Lease:
     def lose_to_crash(self, how: str | None = None) -> NoReturn:
         assert self.worker is not None
         if not self._pool.is_open_to(self.worker):
-            self.lose("closed", Interrupted(ErrorType.CANCELLED, "The runtime was closed."))
+            self.lose("closed", _closed())
         status = None if how else self.worker.end(wants_status=True)
         if status == OUT_OF_MEMORY:
             self._lose_to_memory()
@@ -190,12 +207,19 @@ class Lease:
         return self._longest_wait()
 
     def _longest_wait(self) -> float:
-        is_watchful = self._clock.cancel is not None or self._clock.is_in_past
+        clock = self._clock
+        is_watchful = (
+            clock.cancel is not None or clock.is_in_past or self._unclocked_until < math.inf
+        )
         return TURN if is_watchful or not self._shares_thread else _LONGEST_WAIT
 
     def _growth(self) -> int:
         growth = _GROWTH_PER_BYTE * self._memory + _GROWTH_BESIDES
         return int(growth) if growth < 2**60 else 0
+
+
+def _closed() -> Interrupted:
+    return Interrupted(ErrorType.CANCELLED, "The runtime was closed.", None, {"worker": "closed"})
 
 
 def _cpu_time(pid: int, otherwise: float) -> float:

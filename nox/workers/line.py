@@ -115,7 +115,7 @@ class Host:
         )
         while (received := self.line.receive())[0][0] == INTERRUPT:
             self.interrupt(received[0][1])
-        (_, plain, raised), parcel.set_aside = received
+        (_, plain, raised), parcel = received[0], Parcel(self.refer, received[1])
         if raised:
             raise codec_for(Raised).unpack(raised, parcel)
         return result.unpack(plain, parcel)

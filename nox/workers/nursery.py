@@ -5,6 +5,7 @@ The command line starts one before it imports anything else, so this file must s
 
 from __future__ import annotations
 
+import _signal  # type: ignore[import-not-found]
 import _socket
 import os
 import struct
@@ -31,7 +32,6 @@ _START = (
 _NEEDED_TO_START = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT")
 _PATIENCE = 30.0  # Seconds.
 _CAN_FORK = hasattr(os, "fork")
-_SIGKILL = 9
 
 _starting = RLock()
 _shared: ref[Nursery] | None = None
@@ -87,7 +87,13 @@ class _Forking(Nursery):
         command = _command("nursery")
         # In a group of its own, so that Ctrl-C reaches a worker only as the cancel of its run.
         self._pid = os.posix_spawn(
-            command[0], command, _environment(), file_actions=actions, setpgroup=0, setsigmask=()
+            command[0],
+            command,
+            _environment(),
+            file_actions=actions,
+            setpgroup=0,
+            setsigmask=(),
+            setsigdef=(_signal.SIGCHLD,),  # Where that is ignored, it could not wait for a worker.
         )
 
     def is_usable(self) -> bool:
@@ -135,7 +141,7 @@ class _Forking(Nursery):
             if self._has_workers:
                 self._order(QUIT)
             elif self.is_usable():
-                os.kill(self._pid, _SIGKILL)
+                os.kill(self._pid, _signal.SIGKILL)
             os.waitpid(self._pid, 0)
 
 

@@ -14,14 +14,15 @@ from collections.abc import Callable
 from nox.tasks import TURN, Signal, Task, Wait, finished
 from nox.workers.channel import Nonsense
 from nox.workers.nursery import Nursery
-from nox.workers.worker import Worker
+from nox.workers.worker import Gone, Worker
 
 _FEWEST_SEATS = 8  # By default. More than the cores, so that a few long runs hold up no short one.
 _LONGEST_START = 60.0  # Seconds.
 
 
 class Seat:
-    def __init__(self) -> None:
+    def __init__(self, on_close: Callable[[], None]) -> None:
+        self.on_close = on_close
         self.needed_until = math.inf
         self.turn: Signal | None = None  # Set when it comes to the head of the queue.
 
@@ -29,6 +30,7 @@ class Seat:
 class WorkerPool:
     def __init__(self, size: int | None, is_fresh: bool, required: frozenset[str]) -> None:
         """If `is_fresh`, no worker is used twice. Each must be confined by all of `required`."""
+        self.is_size_chosen = size is not None  # If not, a run that sleeps or reads gives way too.
         self._size = size or max(os.cpu_count() or 1, _FEWEST_SEATS)
         self._is_fresh = is_fresh
         self._required = required
@@ -37,6 +39,7 @@ class WorkerPool:
     def _begin(self) -> None:
         self._process = os.getpid()
         self._lock = RLock()  # The collector may close a session on any thread, at any moment.
+        self._present: set[Seat] = set()  # Seated, in the queue, or standing by.
         self._seated: set[Seat] = set()
         self._queue: dict[Seat, None] = {}
         self._idle: list[Worker] = []
@@ -45,7 +48,11 @@ class WorkerPool:
 
     def __reduce__(self) -> tuple[object, ...]:
         """In another process, it has workers of its own."""
-        return WorkerPool, (self._size, self._is_fresh, self._required)
+        return WorkerPool, (
+            self._size if self.is_size_chosen else None,
+            self._is_fresh,
+            self._required,
+        )
 
     def seat(self, seat: Seat, check: Callable[[], float]) -> Task[None]:
         """Wait in the queue. `check` says how long for, or raises."""
@@ -60,6 +67,7 @@ class WorkerPool:
 
     def leave(self, seat: Seat) -> None:
         with self._lock:
+            self._present.discard(seat)
             self._seated.discard(seat)
             self._call_next()
 
@@ -85,7 +93,7 @@ class WorkerPool:
 
         try:
             yield from worker.greet(patience)
-        except (ConnectionError, Nonsense):
+        except (Gone, Nonsense):
             raise OSError(0, "it ended as it started") from None
         if missing := self._required - worker.confinement:
             raise OSError(0, f"this system cannot confine it by {min(missing)}")
@@ -119,6 +127,8 @@ class WorkerPool:
         with self._lock:
             idle, busy = self._idle, self._busy
             self._idle, self._busy = [], set()
+            for seat in list(self._present) if self._process == os.getpid() else ():
+                seat.on_close()
         while idle:
             idle.pop().end()
         while busy:
@@ -135,6 +145,7 @@ class WorkerPool:
             self._begin()
         with self._lock:
             seat.needed_until = math.inf
+            self._present.add(seat)
             if seat in self._seated:
                 return True
             if next(iter(self._queue), seat) is seat:

@@ -8,6 +8,7 @@ from nox.engine.bundle import Bundle
 from nox.engine.ending import Ending, Failure
 from nox.engine.execution import Event, Execution, Options
 from nox.engine.values import Copier
+from nox.library.errors import Fault
 from nox.library.types import JSON
 from nox.operations.timekeeper import Timekeeper
 from nox.syntax.source import Location
@@ -22,8 +23,10 @@ from nox.workers.lease import Lease
 from nox.workers.messages import Load, Loading, Status
 from nox.workers.pool import WorkerPool
 from nox.workers.vetting import Vetting
+from nox.workers.worker import Gone
 
 _MOST_KEPT = 8  # Compiled programs, in each worker.
+_QUICK_TO_COMPILE = 500  # Characters.
 _Given = ParamSpec("_Given")
 _Answer = TypeVar("_Answer")
 
@@ -101,7 +104,7 @@ class RemoteEngine:
                 unusable[str(name)] = str(problem)
         if copier.size > self._vetting.largest_message:  # A long string, held many times.
             raise Trip("max_memory", copier.size, self.meter.limits["max_memory"])
-        return Arguments(copies, unusable)
+        return Arguments(copies, unusable, copier.has_huge_int)
 
     def stand_by(self, seconds: float) -> None:
         self._lease.stand_by(seconds)
@@ -114,31 +117,48 @@ class RemoteEngine:
         """The results of some requests. The first of a run has the program compiled too."""
         lease = self._lease
         if lease.loss:
-            raise lease.loss
+            raise self._after_loss(lease.loss)
         if self._open_request:
             lease.lose_to_crash("a request that its host broke off")
-        if is_first := lease.worker is None:
-            yield from lease.begin()
-            requests = [(Loading.load, (self._load(),)), *requests]
-        else:
+        if lease.worker:
             yield from lease.resume()
+            return (yield from self._exchange(requests))
+        yield from lease.begin()
+        load = self._load()
+        first: Request = (Loading.load, (load,))
+        size = len(load.entry.content) if load.entry else 0
+        has_imports = size and self._bundle.is_settled and len(self._bundle.sources()) > 1
+        if not (self._bundle.is_admitted and (size > _QUICK_TO_COMPILE or has_imports)):
+            return (yield from self._exchange([first, *requests]))[1:]
+        with lease.unclocked():  # Or a run's time would depend on which worker it got.
+            yield from self._exchange([first])
+        return (yield from self._exchange(requests)) if requests else []
+
+    def _exchange(self, requests: list[Request]) -> Task[list[Any]]:
+        lease = self._lease
         self._open_request = requests[-1][0].__name__
         requests[0] = self._prepared(*requests[0])
         try:
             answer = yield from self._conversation.exchange(requests)
-            if is_first and answer.results:
+            if requests[0][0] is Loading.load and answer.results:
                 self._note_compiled()
             is_stale = self._vet(requests, answer)
         except Nonsense as nonsense:
             lease.lose_to_nonsense(nonsense)
-        except ConnectionError:
+        except Gone:
             lease.lose_to_crash()
         self._open_request = ""
         if answer.raised and is_stale:
-            return (yield from self._make(requests[len(answer.results) :]))
+            return answer.results + (yield from self._exchange(requests[len(answer.results) :]))
         if answer.raised:
             raise answer.raised
-        return answer.results[is_first:]
+        return answer.results
+
+    def _after_loss(self, loss: Fault) -> Fault:
+        if not self._is_session:
+            return loss
+        message = f"This session has lost its worker, and so its definitions. {loss.message}"
+        return Interrupted(loss.type, message, "Start another session.", loss.details)
 
     def _load(self) -> Load:
         bundle, options, worker = self._bundle, self._options, self._lease.worker
@@ -181,7 +201,8 @@ class RemoteEngine:
         if answer.raised:
             self._vetting.raised(answer.raised, requests[len(answer.results)][0].__name__)
         self._note_effect(*requests[-1], answer)
-        self._note_status(answer.status)
+        texts = (len(each) for each in answer.results if type(each) is str)
+        self._note_status(answer.status, self._supplier.held + sum(texts))
         last = answer.raised or answer.results[-1]
         if isinstance(last, Trip) and self.meter.limits != self._conversation.told_limits:
             if not answer.raised:
@@ -213,9 +234,10 @@ class RemoteEngine:
             self._conversation.told_limits[kind] = meter.limits[kind]
             self._lease.forgive()
 
-    def _note_status(self, status: Status) -> None:
-        if status.ending:
-            self._vetting.ending(status.ending)
+    def _note_status(self, status: Status, besides: int) -> None:
+        if status.ending and (worker := self._lease.worker):
+            # A session's input may come with it, and a run's arguments.
+            self._vetting.ending(status.ending, worker.last_size - 6 * besides)
         self._ending = (status.ending or self._ending) if status.is_over else None
         if status.is_over and not self._ending:
             raise Nonsense("an end with no outcome")

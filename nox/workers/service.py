@@ -11,6 +11,7 @@ from nox.engine.execution import Event, Execution, Options
 from nox.engine.program import CompileError
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
+from nox.syntax.tokens import INT_MAX
 from nox.vm.events import Failed, NeedsHost, Trip
 from nox.workers.declarations import redeclared
 from nox.workers.line import Host, Line
@@ -148,7 +149,7 @@ class _Service:
         used, outcome = execution.meter.used, execution.machine.outcome
         is_news, self._told_outcome = outcome is not self._told_outcome, outcome
         return Status(
-            int(used["max_instructions"]),
+            min(int(used["max_instructions"]), INT_MAX),
             execution.compiled_instructions,
             int(used["max_depth"]),
             execution.meter.allocated,

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from nox.engine.ending import Ending, Failure
+from nox.engine.ending import LONGEST_MESSAGE, MOST_FRAMES, Ending, Failure
 from nox.engine.execution import Options
 from nox.engine.outline import Outline
 from nox.engine.plugins import Forward, Plugin
@@ -23,6 +23,8 @@ from nox.workers.channel import Nonsense
 from nox.workers.declarations import functions_of
 
 _LEEWAY = 48 << 20  # Bytes, on top of twice `max_memory`.
+_SIZE_PER_BYTE, _SIZE_BESIDES = 12, 1 << 12  # A result comes twice, and both may have escapes.
+_LARGEST_FAILURE = 8 << 20
 _LARGEST_AMOUNT = 2**80
 _VEIL: dict[str, object] = {"veiled": True}
 _WRITTEN_BY_ENGINE = {"limit", "reason", "argument", "status"}
@@ -68,7 +70,7 @@ class Vetting:
             case Fault():
                 self._fault(outcome)
             case Failure():
-                self.ending(outcome)
+                self.ending(outcome, 0)
             case Outline(main=None) if request == "startable_outline":
                 raise Nonsense("a program that can start, with no `main`")
             case CompileError() if all(each.severity != "error" for each in outcome.diagnostics):
@@ -126,15 +128,22 @@ class Vetting:
         if math.isinf(own) or (is_exact and trip.limit != own):
             raise Nonsense("a trip at a limit that the host never set")
 
-    def ending(self, ending: Ending) -> None:
+    def ending(self, ending: Ending, size: int) -> None:
+        """`size` is that of its message, less any source in it."""
         if isinstance(ending, Failure):
             self._fault(ending.fault)
+            is_long = len(ending.fault.message) > LONGEST_MESSAGE or len(ending.stack) > MOST_FRAMES
+            if is_long or size > _LARGEST_FAILURE:
+                raise Nonsense("an error that is too large")
             facts = ending.facts or {}
             _require_scalars(facts)
             if facts.keys() - _FACTS or type(facts.get("omittedFrames", 0)) is not int:
                 raise Nonsense("an error of the wrong shape")
-        elif ending.text is not None:
-            self._count("max_output", sizes.utf8_length(ending.text))
+        else:
+            shown = sizes.utf8_length(ending.text or "")
+            self._count("max_output", shown)
+            if size > _SIZE_PER_BYTE * shown + _SIZE_BESIDES:
+                raise Nonsense("a result that is larger than its text")
 
     def _fault(self, fault: Fault) -> None:
         """A host acts on details, such as the resource that was denied."""

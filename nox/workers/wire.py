@@ -3,10 +3,11 @@
 Unpacking checks every part against the annotation, and builds nothing that it does not name.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from enum import Enum
-from functools import cache
-from operator import attrgetter
+from functools import cache, reduce
+from operator import attrgetter, getitem
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -15,13 +16,15 @@ from nox.engine.program import CompileError
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
 from nox.syntax.diagnostics import Diagnostic
+from nox.syntax.recursion import with_room
 from nox.syntax.source import Location, Source, Span
 from nox.vm.events import Interrupted, Trip
 from nox.vm.limits import Limits
 from nox.workers.channel import LONG, Nonsense
 
 _LARGEST_NUMBER = 2**80
-_WIDEST_SEARCHED = 16  # For long strings, among the members of a value such as a reply.
+_MOST_ITEMS = 50_000  # In the lists and tables of a message, a script's values aside.
+_SEARCHED = frozenset({str, list, dict})
 
 
 class Parcel:
@@ -31,13 +34,23 @@ class Parcel:
         """`refer` turns a `Source` into plain data in a worker, and back in the host."""
         self.refer = refer
         self.set_aside = set_aside or []
+        self.items_left: float = math.inf  # Unpacking is slow, and does not look at the clock.
+        self._numbers: dict[int, int] = {}
+
+    def arrive(self, set_aside: list[str], *, may_be_long: bool = False) -> None:
+        """Begin on a worker's message."""
+        self.set_aside, self.items_left = set_aside, _MOST_ITEMS * (10 if may_be_long else 1)
+
+    def count(self, items: int) -> None:
+        self.items_left -= items
+        if self.items_left < 0:
+            raise Nonsense("a message with too many parts")
 
     def put_aside(self, text: str) -> int:
-        for number, each in enumerate(self.set_aside):
-            if each is text:
-                return number
-        self.set_aside.append(text)
-        return len(self.set_aside) - 1
+        if id(text) not in self._numbers:
+            self._numbers[id(text)] = len(self.set_aside)
+            self.set_aside.append(text)
+        return self._numbers[id(text)]
 
     def take_back(self, number: object) -> str:
         if type(number) is not int or not 0 <= number < len(self.set_aside):
@@ -135,6 +148,7 @@ def _sequence(build: type, element: Codec) -> Codec:
     def unpack(plain: Any, parcel: Parcel) -> Any:
         if type(plain) is not list:
             raise _misshapen()
+        parcel.count(len(plain))
         return build(plain and [element.unpack(each, parcel) for each in plain])
 
     return Codec(lambda value, parcel: [element.pack(each, parcel) for each in value], unpack)
@@ -147,6 +161,7 @@ def _table(member: Codec) -> Codec:
     def unpack(plain: Any, parcel: Parcel) -> Any:
         if type(plain) is not dict:
             raise _misshapen()
+        parcel.count(len(plain))
         return plain and {key: member.unpack(each, parcel) for key, each in plain.items()}
 
     return Codec(pack, unpack)
@@ -161,25 +176,51 @@ def _unpack_text(plain: Any, parcel: Parcel) -> str:
 
 
 def _pack_value(value: Any, parcel: Parcel) -> Any:
-    """A script's value. A list stands for any that needs more than JSON, and so for an array."""
-    if type(value) is str and len(value) >= LONG:
-        return [parcel.put_aside(value)]
-    if type(value) is dict and len(value) <= _WIDEST_SEARCHED:
-        long = (key for key, each in value.items() if type(each) is str and len(each) >= LONG)
-        numbers = {key: parcel.put_aside(value[key]) for key in long}
-        return [value | numbers, list(numbers)] if numbers else value
-    return [value, []] if type(value) is list else value
+    """A script's value, and the way to each long string that a number in it stands for."""
+    if type(value) not in _SEARCHED or (type(value) is str and len(value) < LONG):
+        return value
+    places: list[list[Any]] = []
+
+    def lighten() -> Any:
+        places.clear()
+        return _lightened([value], [], places, parcel)
+
+    return [with_room(lighten), places]
+
+
+def _lightened(holder: Any, way: list[Any], places: list[list[Any]], parcel: Parcel) -> Any:
+    """The same container if it has no long string, and else a copy."""
+    copy, is_array = holder, type(holder) is list
+    if _SEARCHED.isdisjoint(map(type, holder if is_array else holder.values())):
+        return holder
+    for key, member in enumerate(holder) if is_array else holder.items():
+        if type(member) is str and len(member) >= LONG:
+            places.append([*way, key])
+            lighter: Any = parcel.put_aside(member)
+        elif type(member) is list or type(member) is dict:
+            way.append(key)
+            lighter = _lightened(member, way, places, parcel)
+            way.pop()
+        else:
+            continue
+        if lighter is not member:
+            copy = holder.copy() if copy is holder else copy
+            copy[key] = lighter
+    return copy
 
 
 def _unpack_value(plain: Any, parcel: Parcel) -> Any:
     match plain:
-        case [number]:
-            return parcel.take_back(number)
-        case [list(array), []]:
-            return array
-        case [dict(members), list(keys)] if all(type(key) is str for key in keys):
-            return members | {key: parcel.take_back(members.get(key)) for key in keys}
-        case list():
+        case [[_] as root, list(places)]:
+            parcel.count(len(places))
+            try:
+                for *way, last in places:
+                    holder = reduce(getitem, way, root)
+                    holder[last] = parcel.take_back(holder[last])
+            except (ValueError, TypeError, LookupError):
+                raise _misshapen() from None
+            return root[0]
+        case list() | dict():
             raise _misshapen()
     return plain
 

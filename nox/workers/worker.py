@@ -14,6 +14,10 @@ _LARGEST_READ = 1 << 16
 Patience = Callable[[], Task[float]]  # How long to wait next. It raises to stop waiting.
 
 
+class Gone(Exception):
+    """The worker's end of the socket has closed."""
+
+
 class Worker:
     def __init__(self, memory: int) -> None:
         """Raises `OSError`. `memory` is how much it may grow, and 0 is no limit."""
@@ -23,6 +27,7 @@ class Worker:
         self._memory = memory
         self.pid = 0  # These two are known once it has greeted its host.
         self.confinement: frozenset[str] = frozenset()
+        self.last_size = 0  # Of its latest message.
         self.kept: list[int] = []  # The serials of the bundles that it holds, the latest last.
 
     def greet(self, patience: Patience) -> Task[None]:
@@ -37,7 +42,7 @@ class Worker:
             self.nursery.limit_memory(self._number, memory)
 
     def send(self, message: list[Any], set_aside: list[str], patience: Patience) -> Task[None]:
-        """Raises `OSError` if it has gone."""
+        """Raises `Gone`."""
         for piece in channel.encode(message, set_aside):
             unsent = memoryview(piece)
             while unsent:
@@ -45,6 +50,8 @@ class Worker:
                     unsent = unsent[self._socket.send(unsent, QUIETLY) :]
                 except BlockingIOError:
                     yield Watch(self._socket.fileno(), True, (yield from patience()))
+                except OSError:
+                    raise Gone from None
 
     def tell(self, message: list[Any]) -> bool:
         """A short message that has no answer. False if it did not take it at once."""
@@ -54,7 +61,7 @@ class Worker:
         return False
 
     def receive(self, most: float, patience: Patience) -> Task[tuple[Any, list[str]]]:
-        """Raises `Nonsense` at once for one of over `most` bytes, and `OSError` if it has gone."""
+        """Raises `Nonsense` at once for one of over `most` bytes, and `Gone`."""
         frame = bytearray()
         while len(frame) < (size := channel.frame_size(frame)):
             if size > most:
@@ -64,11 +71,14 @@ class Worker:
                 data = self._socket.recv(_LARGEST_READ * (16 if frame else 1))
             except BlockingIOError:
                 continue
+            except OSError:
+                raise Gone from None
             if not data:
-                raise ConnectionResetError
+                raise Gone
             frame += data
         if len(frame) > size:
             raise Nonsense("a message that nobody asked for")
+        self.last_size = size
         return channel.decode(frame, most)
 
     def is_quiet(self) -> bool:

@@ -130,3 +130,19 @@ def test_a_run_that_the_resuming_host_stopped_replays(cli):
 def test_the_resuming_hosts_limit_on_source_binds():
     with pytest.raises(nox.RecordingError, match="does not compile"):
         resumed(deferred('Env.get("A");').recording.to_json(), max_source_size=10)
+
+
+@pytest.mark.parametrize("limit", ["max_time", "max_cpu_time"])
+def test_a_run_that_was_deferred_for_want_of_time_is_asked_again(limit, cli):
+    source = "main() { int i = 0; while (i < 1000000) { i++; } return i; }"
+    limits, asked = nox.Limits(max_instructions=0, **{limit: "20ms"}), []
+    waiting = nox.Runtime(limits=limits, resources=lambda _: nox.Deferred()).run(source)
+    waiting.recording.save("run.json")
+
+    def extend(request):
+        asked.append(request.kind)
+        return nox.Extended(60)
+
+    assert (nox.Runtime(resources=extend).resume("run.json").data, asked) == (1_000_000, [limit])
+    assert nox.Runtime().resume("run.json").error.type == "TimeoutError"
+    assert "ends here" in cli("replay", "run.json").err

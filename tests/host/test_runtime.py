@@ -66,7 +66,7 @@ def test_every_failure_of_a_script_is_in_the_result(folder):
         ({1: 2}, "key"),
     ],
 )
-def test_a_wrong_argument_is_named(value, cause):
+def test_a_wrong_argument_is_named(value, cause, each_isolation):
     message = nox.Runtime().run(GREETER, {"who": value}).error.message
     assert "`who`" in message
     assert cause in message

@@ -6,6 +6,10 @@ from pathlib import Path
 import pytest
 
 import nox
+from nox.analysis.loading import SourceFile
+from nox.engine.bundle import Bundle, Origin
+from nox.host.loaders import HostLoader
+from nox.workers.imports import Supplier
 from tests.fuzzing import forgery
 from tests.support.hosting import Asked
 from tests.support.processes import PATIENCE
@@ -88,6 +92,10 @@ def test_a_denial_does_not_tell_a_worker_where_a_path_leads(forged, folder):
         'answer(Trip("max_source_size", 2**30, 4 << 20))',
         'answer(ending=Failure(Fault(ErrorType.SECURITY, "", None, {"cause": "not_allowed"})))',
         'answer(ending=Success("x" * (17 << 20), None, None))',
+        'answer(ending=Success(None, "x" * 100_000, None))',
+        'answer(ending=Failure(Fault(ErrorType.ERROR, "x" * 20_000)))',
+        'answer(ending=Failure(Fault(ErrorType.ERROR, ""), None, [StackEntry("", "", 1)] * 3_000))',
+        'answer(ending=Failure(Fault(ErrorType.ERROR, ""), None, [StackEntry("", "", 1)] * 99000))',
         'line.send([QUESTION, "read", ["/etc/passwd"]]); line.receive()',
         'line.send([QUESTION, "locate", ["script.nox", "a.nox"]]); line.receive()',
         'line.send([QUESTION, "exchange", []]); line.receive()',
@@ -103,6 +111,15 @@ def test_what_no_script_could_say_ends_the_worker(code, forged, server):
 
     assert is_nonsense(result)
     assert (asked, server.received) == ([], [])
+
+
+def test_a_source_that_is_named_many_times_is_held_once():
+    entry = SourceFile("key", "big.nox", b"// comment")
+    supplier = Supplier(Bundle(Origin(entry, HostLoader(None), nox.Limits())))
+
+    first, second = (supplier.refer(["big.nox", 10]) for _ in range(2))
+
+    assert (first.text, first is second) == ("// comment", True)
 
 
 def test_a_small_message_cannot_stand_for_much_memory(forged):

@@ -13,7 +13,7 @@ import pytest
 
 import nox
 from nox.workers import nursery
-from tests.support.processes import PATIENCE, environment
+from tests.support.processes import PATIENCE, environment, run_process
 from tests.support.workers import SLOW_SEARCH, descendants, eventually, is_alive, new_processes
 
 SUM = "main() { return 1 + 2; }"
@@ -108,6 +108,75 @@ def test_closing_ends_the_runs_that_are_under_way():
     result = runtime.run(SLOW_SEARCH, on_yield=lambda _: runtime.close())
 
     assert (result.error.is_cancelled, result.error.details["worker"]) == (True, "closed")
+
+
+def test_closing_ends_a_run_that_is_being_asked_about_or_is_in_the_queue(folder):
+    def decide(_):
+        runtime.close()
+        return nox.Granted()
+
+    runtime, started = nox.Runtime(isolation="process", workers=1), threading.Event()
+    assert runtime.run('main() { File.write("a", ""); }', permissions=decide).error.is_cancelled
+    assert os.listdir() == []
+    with ThreadPoolExecutor(2) as threads:
+        sleeper = "main() { yield 1; Date.sleep(50000); }"
+        runs = [threads.submit(runtime.run, sleeper, on_yield=lambda _: started.set())]
+        started.wait()
+        runs.append(threads.submit(runtime.run, SUM))
+        eventually(lambda: runtime._defaults.settings.workers._queue)
+        runtime.close()
+
+    assert [each.result().error.details["worker"] for each in runs] == ["closed"] * 2
+
+
+@pytest.mark.asyncio
+async def test_by_default_runs_that_sleep_hold_up_no_other():
+    runtime, asleep = nox.Runtime(isolation="process"), asyncio.Queue()
+    source, count = "main() { yield 1; Date.sleep(50000); }", os.cpu_count() + 8
+    runs = asyncio.gather(*(runtime.run_async(source, on_yield=asleep.put) for _ in range(count)))
+    async with asyncio.timeout(30):
+        for _ in range(count):
+            await asleep.get()
+    runtime.close()
+
+    assert all(each.error.is_cancelled for each in await runs)
+
+
+def test_a_loader_may_fail_or_use_the_runtime():
+    def refusing(_):
+        raise ConnectionRefusedError
+
+    runtime, source = nox.Runtime(isolation="process", workers=1), 'import "a.nox" as a; main() {}'
+
+    assert runtime.compile(source, loader=lambda _: f"// {runtime.run(SUM).value}")
+    with pytest.raises(ConnectionRefusedError):
+        runtime.compile(source, loader=refusing)
+
+
+def test_a_host_may_ignore_its_children(write):
+    host = f"""import nox, signal
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+runtime = nox.Runtime(isolation="fresh")
+print(sum(runtime.run({SUM!r}).ok for _ in range(20)))"""
+
+    assert run_process(write("host.py", host), command=[sys.executable]).stdout == b"20\n"
+
+
+def test_compiling_a_program_again_is_not_on_a_runs_time():
+    program = nox.Runtime().compile("void f() { int a = 0;" + "a++;" * 30_000 + "} main() {}")
+
+    assert nox.Runtime(isolation="fresh").run(program, limits=nox.Limits(max_cpu_time=0.2)).ok
+
+
+def test_long_strings_cross_as_they_are_at_any_depth():
+    source = """main(json given) {
+        return (given.a[1] as string).length() + (given.a[2].b as string).length();
+    }"""
+    given = {"a": ["😀", "\x01" * 9_000_000, {"b": "\ud83d\ude00" * 10_000}]}
+    runtime = nox.Runtime(isolation="process", limits=nox.Limits(max_memory="16MB"))
+
+    assert runtime.run(source, {"given": given}).data == 9_020_000
+    assert runtime.run("main(json j) { return j; }", {"j": given["a"][::2]}).data == given["a"][::2]
 
 
 @pytest.mark.parametrize("victim", [0, 1])
