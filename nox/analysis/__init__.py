@@ -3,7 +3,6 @@
 It goes on past errors, and leaves a model that tools can query. It knows nothing of bytecode.
 """
 
-from nox.analysis.declarations import check_module
 from nox.analysis.loading import Loader, SourceFile, load_modules
 from nox.analysis.model import CheckedProgram, Module
 from nox.library import STANDARD_LIBRARY
@@ -20,6 +19,8 @@ def analyse(
     library: Registry = STANDARD_LIBRARY,
 ) -> CheckedProgram:
     """Read, parse and check a file and all that it imports. A limit of 0 is off."""
+    from nox.analysis.declarations import check_module  # A host with workers never checks.
+
     parsed = load_modules(entry, loader, max_ast_depth, max_source_size)
 
     def check_all() -> CheckedProgram:

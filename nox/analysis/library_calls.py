@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from nox.analysis import lambdas, literals, problems
 from nox.analysis.model import ResolvedCall
 from nox.analysis.signatures import signature
-from nox.library.namespaces.regex import REGEX
+from nox.library import STANDARD_LIBRARY
 from nox.library.registry import Gather, Lambda, LibraryFunction, Parameter
 from nox.library.types import (
     ANY_MAP,
@@ -113,7 +113,8 @@ class LibraryCall:
             expressions.expect(node, JSON)  # Any array will do, as its elements are only read.
         else:
             expressions.expect(node, self._settle(declared))
-            if self.function.owner is REGEX and parameter.name == "pattern":
+            owner = self.function.owner
+            if parameter.name == "pattern" and owner is STANDARD_LIBRARY.namespaces["Regex"]:
                 self._warn_of_dollar(tree.ungroup(node))
 
     def _warn_of_dollar(self, node: tree.Expression) -> None:

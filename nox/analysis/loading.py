@@ -10,8 +10,6 @@ from nox.syntax import problems as syntax_problems
 from nox.syntax import tree
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import Problem, Reporter
-from nox.syntax.parser import parse
-from nox.syntax.parser.cursor import TooManyTokens
 from nox.syntax.source import Source, Span
 
 # The compiler's memory goes by tokens, and hostile source can have one in every byte.
@@ -110,6 +108,9 @@ def parse_file(
     size_so_far: int = 0,
     tokens_so_far: int = 0,
 ) -> ParsedModule:
+    from nox.syntax.parser import parse
+    from nox.syntax.parser.cursor import TooManyTokens
+
     if 0 < max_source_size < size_so_far + source.size:
         return _unread(source, "", syntax_problems.SOURCE_TOO_LARGE, limit=max_source_size)
     content = source.content

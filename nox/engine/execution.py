@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from nox.analysis.loading import SourceFile
-from nox.bytecode.generator import numbering_of
 from nox.engine import objections
 from nox.engine.arguments import Arguments, bind_arguments
 from nox.engine.bundle import Bundle
@@ -154,6 +153,8 @@ class Execution:
 
     def plain_functions(self) -> dict[str, int]:
         """Those of the entry that have no parameters, each with its number for `start_function`."""
+        from nox.bytecode.generator import numbering_of
+
         checked = self.program.checked
         if errors := objections.forbidden_calls(checked.modules, self.options.forbidden_effects):
             raise CompileError(errors)

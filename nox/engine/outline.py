@@ -10,7 +10,6 @@ from nox.engine.program import Compiled
 from nox.records import record
 from nox.syntax import tree
 from nox.syntax.diagnostics import Diagnostic, shorten
-from nox.syntax.parser import parse_headers
 from nox.syntax.source import Source
 
 
@@ -75,6 +74,8 @@ def contract_of(program: Compiled) -> Contract:
 
 def read_headers(source: str) -> Headers:
     """A script's headers, read without compiling it."""
+    from nox.syntax.parser import parse_headers
+
     return _gather(parse_headers(Source("", source.removeprefix("\ufeff"))))
 
 

@@ -46,8 +46,8 @@ def library_with(plugins: Sequence[Plugin]) -> Registry:
     if not plugins:
         return STANDARD_LIBRARY
     return Registry(
-        [*STANDARD_LIBRARY.namespaces.values(), *(plugin._namespace for plugin in plugins)],
-        STANDARD_LIBRARY.receivers.values(),
+        {**STANDARD_LIBRARY.namespaces, **{each.name: each._namespace for each in plugins}},
+        STANDARD_LIBRARY.receivers,
         [group for plugin in plugins for group in plugin._methods.values()],
     )
 

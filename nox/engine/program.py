@@ -10,7 +10,6 @@ from nox.analysis import analyse
 from nox.analysis.loading import Loader, SourceFile
 from nox.analysis.model import CheckedProgram
 from nox.bytecode.code import ProgramCode
-from nox.bytecode.generator import generate
 from nox.engine.plugins import Plugin, library_with
 from nox.syntax.diagnostics import Diagnostic, Problem, Reporter
 from nox.syntax.source import Source, Span
@@ -104,6 +103,8 @@ class Compiled:
 def compile_program(
     entry: SourceFile, loader: Loader, limits: Limits, plugins: Sequence[Plugin] = ()
 ) -> Compiled:
+    from nox.bytecode.generator import generate
+
     checked = analyse(
         entry,
         loader,

@@ -12,7 +12,7 @@ them have one; `values.defaults.fresh` gives a default to put in a value.
 To take a lambda, declare a parameter whose type is a `Lambda`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import Enum, StrEnum, auto
 from typing import Protocol, TypeVar
 
@@ -246,17 +246,39 @@ class Group:
         return register
 
 
+class LazyGroups(Mapping[str, Group]):
+    """Each is imported when it is first wanted, since a script uses few and start-up counts."""
+
+    def __init__(self, **modules: str) -> None:
+        """For each name, the module of `namespaces` that makes the group's last declaration."""
+        self._modules = modules
+        self._loaded: dict[str, Group] = {}
+
+    def __getitem__(self, name: str) -> Group:
+        if name not in self._loaded:
+            module = __import__(f"nox.library.namespaces.{self._modules[name]}", fromlist=["*"])
+            groups = {each.name: each for each in vars(module).values() if isinstance(each, Group)}
+            self._loaded[name] = groups[name]
+        return self._loaded[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._modules)
+
+    def __len__(self) -> int:
+        return len(self._modules)
+
+
 class Registry:
     def __init__(
         self,
-        namespaces: Iterable[Group],
-        receivers: Iterable[Group],
+        namespaces: Mapping[str, Group],
+        receivers: Mapping[str, Group],
         extensions: Iterable[Group] = (),
     ) -> None:
         """`extensions` are plugins' methods, each group on the one type of its receiver."""
         self.extensions = list(extensions)
-        self.namespaces = {group.name: group for group in namespaces}
-        self.receivers = {group.name: group for group in receivers}
+        self.namespaces = namespaces
+        self.receivers = receivers
 
     def methods(self, receiver: Type) -> dict[str, LibraryFunction]:
         if isinstance(receiver, ArrayType):

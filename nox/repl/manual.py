@@ -68,7 +68,7 @@ def wrapped(text: str, columns: int) -> str:
 
 def _groups(workbench: Workbench) -> dict[str, Group]:
     library = workbench.definitions.library
-    return library.receivers | library.namespaces
+    return {**library.receivers, **library.namespaces}
 
 
 def _by_name(symbols: Iterable[Symbol]) -> dict[str, Description]:

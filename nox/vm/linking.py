@@ -14,7 +14,6 @@ from nox.vm.events import Unexecuted
 from nox.vm.frames import Routine, Site, Step
 from nox.vm.limits import Limits
 from nox.vm.machine import Machine
-from nox.vm.steps import BUILDERS
 
 _LINKING_WORK = 512
 
@@ -39,6 +38,8 @@ def link(program: ProgramCode, counting: Counting) -> list[Routine]:
 
 def link_routine(routine: Routine, routines: list[Routine], counting: Counting) -> None:
     """Fill in the steps of one function, whose callees are among `routines`."""
+    from nox.vm.steps import BUILDERS
+
     code, steps = routine.code, routine.steps
     turns = Counter(loop.turn for loop in code.map.loops) if counting.turns else None
     wrapped: dict[int, Step] = {}  # A trap or a tally holds these, so they cannot be replaced.

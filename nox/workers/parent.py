@@ -7,16 +7,16 @@ import select
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import NoReturn
 
-from nox.library import THIRD_PARTY
+from nox.library import STANDARD_LIBRARY, THIRD_PARTY
 from nox.workers import service
 from nox.workers.confinement import Confinement
 from nox.workers.nursery import ANSWER, AUTOPSY, FORK, LIMIT, ORDER, QUIT, Socket
 
 _SYSTEM_LIBRARIES = ("/lib", "/lib64", "/usr/lib", "/usr/lib64", "/etc/ld.so.cache")
+_ALWAYS_NEEDED = ("analysis.declarations", "syntax.parser", "bytecode.generator", "vm.steps")
 _WORTH_SHARING = ("nox.jit.machine", "nox.jit.compiler", "nox.jit.runner", "nox.vm.tidying", "re2")
 _LOOK_FOR_HOST = 0.5  # Seconds. A fork of the host may be keeping its socket open.
 _SIGKILL = 9
@@ -25,6 +25,8 @@ _SIGKILL = 9
 def main() -> NoReturn:
     role, *host_folders = sys.argv[1:]
     del sys.argv[1:]
+    for module in _ALWAYS_NEEDED:
+        __import__(f"nox.{module}")
     readable = _settle_imports(host_folders)
     os.environ.clear()
     gc.freeze()
@@ -119,7 +121,9 @@ class _Parent:
         if number == 2:  # The first is wanted at once, and may be the only one.
             for module in _WORTH_SHARING:
                 with suppress(ImportError):
-                    import_module(module)
+                    __import__(module)
+            for groups in (STANDARD_LIBRARY.namespaces, STANDARD_LIBRARY.receivers):
+                dict(groups)  # Which imports them.
         gc.freeze()  # Or a worker's collector would touch, and so copy, every page.
         size, nursery = _address_space(), os.getpid()
         with suppress(OSError):  # The host then finds the socket closed.

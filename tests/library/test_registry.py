@@ -117,7 +117,7 @@ def library_with_structs():
     group.declare(node, "root")(lambda: None)
     row = Parameter("Row", TYPE_NAME, wants_struct=True)
     group.declare(CHOSEN.array, "rows", row, takes_type=True)(lambda wanted: [])
-    return Registry([group], STANDARD_LIBRARY.receivers.values())
+    return Registry({group.name: group}, STANDARD_LIBRARY.receivers)
 
 
 @pytest.mark.parametrize(
