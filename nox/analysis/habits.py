@@ -24,6 +24,7 @@ def _each(names: str, advice: str) -> dict[str, str]:
     return dict.fromkeys(names.split(), advice)
 
 
+TALLY = "For a tally, declare `map<string, int> counts = {};`."
 _OUTPUT = "Send output with `yield value;`, or `return` it from `main`."
 _TO_NUMBER = "Write `text.toInt()` or `text.toDouble()`, or `Number.parse(text)` for `$1,200.50`."
 _TO_TEXT = "Write `value.toString()`, or a template: `total: ${value}`."
@@ -238,7 +239,7 @@ def conversion_advice(found: Type, wanted: Type) -> str | None:
     if found is DOUBLE and wanted is INT:
         return (
             "Say how to round: `x.toInt()` or `Math.round(x)`."
-            " Ints have their own `abs()`, `min(n)` and `max(n)`."
+            " Ints have their own `abs()`, `min(n)` and `max(n)`. Start a double total from `0.0`."
         )
     if wanted is STRING and found.name == "Xml.Element":
         return 'Read its `text`, or search within it: `element.select("td")`.'
@@ -255,7 +256,10 @@ def unary_advice(operator: str, found: Type, wanted: Type) -> str | None:
     if found is JSON and operator == "!":
         return "Compare it, as in `value == null`, or cast it: `!(value as boolean)`."
     if found is JSON and operator in ("++", "--"):
-        return f"Check it with a cast: `object.count = (object.count as int) {operator[0]} 1`."
+        cast = f"object.count = (object.count as int) {operator[0]} 1"
+        return f"Check it with a cast: `{cast}`. {TALLY}"
+    if found is STRING and operator == "-":
+        return f"{_TO_NUMBER} To sort text downwards, pass `true` after the key."
     return conversion_advice(found, wanted)
 
 

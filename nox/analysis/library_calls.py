@@ -51,6 +51,7 @@ _ALLOWED: dict[Type, tuple[tuple[Type, ...], str]] = {
     KEY: (tuple(each for each in SCALARS if each is not DOUBLE), "strings, ints or booleans"),
 }
 # `\\\$` does escape a dollar sign, and within a class one needs no escape.
+_TYPED_BY_PLACE = (tree.ArrayLiteral, tree.Conditional)
 _ESCAPE_OR_CLASS = r"\\\\\\\$|\\.|\[[^\[\]]*\]"
 
 
@@ -111,6 +112,10 @@ class LibraryCall:
             self._fallback(node)
         elif declared is ELEMENT.array and self.settled[ELEMENT] is JSON:
             expressions.expect(node, JSON)  # Any array will do, as its elements are only read.
+        elif parameter.takes_rows and not isinstance(tree.ungroup(node), _TYPED_BY_PLACE):
+            found = expressions.value(node, declared)
+            has_rows = isinstance(found, ArrayType) and isinstance(found.element, ArrayType)
+            expressions.convert(node, found, JSON if has_rows else declared)
         else:
             expressions.expect(node, self._settle(declared))
             owner = self.function.owner

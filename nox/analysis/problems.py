@@ -176,7 +176,7 @@ NUMBER_FROM_CELL = Problem(
 ORDER_OF_CELLS = Problem(
     "W0110",
     'Every cell from `Csv.parse` is a string, so `{name}` puts "10" before "9".',
-    _TYPED_TABLE + ' To order text, write `sortBy(row => row.getString("name", ""))`.',
+    _TYPED_TABLE + " To order text, make the key `row => row.name as string`.",
 )
 DOLLAR_IN_PATTERN = Problem(
     "W0111",

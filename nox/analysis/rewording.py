@@ -62,6 +62,8 @@ def _cast_of_operand(
     cast = f"({text} as {wanted})"
     if isinstance(node, tree.Assignment) and is_left:
         cast = f"{text} = {cast} {sign[:-1]} {_quoted(module, node.value) or '…'}"
+        if isinstance(operand, tree.Index):
+            return f"Check the json value with a cast: `{cast}`. {habits.TALLY}"
     return _size_meant(module, operand) or f"Check the json value with a cast: `{cast}`."
 
 

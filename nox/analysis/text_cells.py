@@ -18,6 +18,7 @@ from nox.syntax.walking import declarations, walk
 _GETTERS = ("json.getInt", "json.getDouble")
 _SETTERS = ("json.setInt", "json.setDouble", "json.setJson")
 _MAKE_OTHERS = ("map", "flatMap", "reduce")
+_ORDER_BY = ("sortBy", "sortedBy", "minBy", "maxBy", "min", "max")
 _TAKE_IN = ("push", "insert")
 
 
@@ -30,13 +31,26 @@ def warn_of_text_cells(scope: Scope) -> None:
     holders = _reached(module, sources, nodes)
     rewritten = {_text(key) for node in nodes for key in _keys_written(module, node)}
     for call in module.calls.values():
-        name = _name(call)
-        is_suspect = name in _GETTERS or (name == "array.sortBy" and not call.lambda_)
-        if is_suspect and call.arguments[0] in holders:
-            key = _text(call.arguments[1])
-            if key is None or key not in rewritten:
-                problem = problems.NUMBER_FROM_CELL if name in _GETTERS else problems.ORDER_OF_CELLS
+        is_getter = _name(call) in _GETTERS
+        for holder, key in _cells_as_numbers(module, call):
+            if holder in holders and (_text(key) is None or _text(key) not in rewritten):
+                problem = problems.NUMBER_FROM_CELL if is_getter else problems.ORDER_OF_CELLS
                 scope.report(problem, call.node.name, name=call.node.name.text)
+                break
+
+
+def _cells_as_numbers(module: Module, call: ResolvedCall) -> Iterator[tuple[tree.Node, tree.Node]]:
+    """The holder and the key of each member that the call may take for a number."""
+    name = _name(call)
+    if name in _GETTERS or (name == "array.sortBy" and not call.lambda_):
+        yield call.arguments[0], call.arguments[1]
+    elif call.lambda_ and name.removeprefix("array.") in _ORDER_BY:
+        body = call.lambda_.node.body
+        for part in body.elements if isinstance(body, tree.ArrayLiteral) else [body]:
+            match part:
+                case tree.Member(name=key) | tree.Index(index=key):
+                    if module.types.get(part.head) is JSON:
+                        yield part.head, key
 
 
 def _name(call: ResolvedCall) -> str:

@@ -97,6 +97,7 @@ class Parameter:
     default: Value = REQUIRED
     accepts_null: bool = False  # Otherwise null is a NullAccessError, unless the type is json.
     wants_struct: bool = False  # For a `TYPE_NAME`: it must name a struct.
+    takes_rows: bool = False  # For a `json[]` that is only read: any array of arrays will do too.
     # One that came after its function's release is not passed where it is left out, so that a
     # released call keeps its instructions. The implementation has the default too.
     is_added: bool = False

@@ -192,6 +192,7 @@ HEAVY = {
     "rich",
     "textual",
 }
+FOR_THE_WORKER = {"nox.syntax.parser", "nox.vm.steps", "nox.library.namespaces.date"}
 SLOW_TO_START = {"dataclasses", "json", "pathlib", "threading"}
 
 
@@ -201,6 +202,7 @@ SLOW_TO_START = {"dataclasses", "json", "pathlib", "threading"}
         ("import nox", HEAVY | SLOW_TO_START),
         ("import nox; assert nox.Runtime().run('main() { return 1; }').ok", HEAVY),
         ("from nox.cli import main; assert main(['run', 'main.nox']) == 0", HEAVY | SLOW_TO_START),
+        ("from nox.cli import main; assert main(['run', 'main.nox']) == 0", FOR_THE_WORKER),
     ],
 )
 def test_nothing_heavy_is_loaded_until_it_is_used(write, code, unwanted):

@@ -169,6 +169,10 @@ def test_a_damaged_document_is_read_or_is_a_parse_error(name):
     [
         ('return rows[0].getDouble("n", 0.0);', ["W0109"]),
         ('rows.sortBy("n");', ["W0110"]),
+        ("return rows.maxBy(r => r.n);", ["W0110"]),
+        ('return rows.sortedBy(r => [1, r["n"], r.m]);', ["W0110"]),
+        ("return rows.max(r => r.n as string);", []),
+        ('return rows.groupBy(r => "k").entries().sortedBy(e => e.key);', []),
         ('return rows.filter(r => r.has("n")).sum(r => r.getInt("n", 0));', ["W0109"]),
         ('return rows.groupBy(r => "k").entries()[0].value[0].getInt("n", 0);', ["W0109"]),
         ('json[] kept = []; kept.push(rows[0]); return kept[0].getInt("n", 0);', ["W0109"]),

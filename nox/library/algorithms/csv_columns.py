@@ -14,6 +14,7 @@ from nox.syntax.diagnostics import counted
 _LONGEST_NAME = 1_000  # A longer one is matched only as it is written.
 _MOST_LISTED = 12
 _IGNORED = re.compile(r"[\s_\-\ufeff]+")
+_UNIT = re.compile(r"[(\[].*|\W", re.DOTALL)
 
 
 def loosened(context: Context, name: str) -> str:
@@ -69,6 +70,29 @@ class Columns:
             raise self._reader.invalid(self.header, cause, advice)
         return found[0]
 
+    def near_misses(
+        self, absent: list[str], present: dict[str, str | int | None]
+    ) -> dict[str, str]:
+        """For a field such as `price`, a header such as "Price (€)" that no other field has."""
+        if not absent:
+            return {}
+        context, cells = self._context, self.header.cells
+        taken = {self.index(field, chosen) for field, chosen in present.items()}
+        fields = {loosened(context, field): field for field in absent}
+        found: dict[str, str] = {}
+        for index, cell in enumerate(cells):
+            field = fields.get(loosened(context, _UNIT.sub("", cell[:_LONGEST_NAME])))
+            if field and index not in taken:
+                found.setdefault(field, cell.strip())
+        return found
+
+    def misnamed(self, field: str, header: str) -> Fault:
+        return self._reader.invalid(
+            self.header,
+            f"no column matches {quoted(field)}, though {quoted(header)} is close",
+            f"Name its header: `{{ columns: {{ {quoted(field)}: {quoted(header)} }} }}`.",
+        )
+
     def _missing(self, field: str, chosen: str | None) -> Fault:
         cells = self.header.cells
         listed = ", ".join(quoted(cell.strip()) for cell in cells[:_MOST_LISTED])
@@ -76,6 +100,7 @@ class Columns:
         return self._reader.invalid(
             self.header,
             f"no column matches {quoted(field if chosen is None else chosen)}, among {listed}",
-            f'Name its header, as in `{{ columns: {{ {quoted(field)}: "Header" }} }}`, or give the'
-            " field a default. The option `header` names the header's row, or is 0 for none.",
+            f'Name its header, as in `{{ columns: {{ {quoted(field)}: "Header" }} }}`.'
+            + " A field with a default needs none, if another has one." * (chosen is None)
+            + " The option `header` names the header's row, or is 0 for none.",
         )

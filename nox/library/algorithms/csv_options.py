@@ -42,6 +42,7 @@ class Options:
                 raise _unfit(f"The option `{name}`", words, value)
         self.separator: str = given.get("separator", "")
         self.decimal: str = given.get("decimal", ".")
+        self.names_decimal = "decimal" in given
         self.header: int | None = given.get("header")
         self.columns: dict[str, str | int] = given.get("columns", {})
         self.keeps_empty_rows: bool = given.get("keepEmptyRows", False)

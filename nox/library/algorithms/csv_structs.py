@@ -8,7 +8,12 @@ from nox.library.algorithms.csv_columns import Columns, record_at
 from nox.library.algorithms.csv_options import Options
 from nox.library.algorithms.csv_records import Reader, Record
 from nox.library.algorithms.csv_tables import first_records, title_rows
-from nox.library.algorithms.written_numbers import Unreadable, read_double, read_int
+from nox.library.algorithms.written_numbers import (
+    Unreadable,
+    fits_either_mark,
+    read_double,
+    read_int,
+)
 from nox.library.context import Context
 from nox.library.errors import Fault, quoted
 from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, STRING, StructType, Type, Value
@@ -56,6 +61,8 @@ def read_structs(context: Context, text: str, struct: StructType, options: Optio
         texts = [each for each in row.values() if type(each) is str]
         table.tally.add(row_size + sizes.STRING * len(texts) + width * sum(map(len, texts)))
         rows.append(row)
+    if table.doubt:
+        raise table.doubt
     table.tally.charge()
     return rows
 
@@ -70,6 +77,9 @@ class _Table:
         self._options = options
         self._fields: list[_Field] = []
         self._headers: list[str] = []
+        # Semicolons are what spreadsheets write where the comma is the decimal mark.
+        self._is_sure_of_mark = options.names_decimal or reader.separator != ";"
+        self.doubt: Fault | None = None  # Of a number, until another has shown the mark.
         self.tally = Tally(context, sizes.ARRAY)
         options.check_fields(struct)
         context.check_collection(len(struct.fields), sizes.BARE_ENTRY)
@@ -115,10 +125,18 @@ class _Table:
             places = zip(fields, range(1, len(fields) + 1), strict=True)
             width = len(columns.header.cells)
             chosen = {name: n for name, n in places if n <= width or name not in struct.defaults}
-        present = {name for name in fields if name in chosen or (has_header and columns.has(name))}
+        present = {
+            name: chosen.get(name)
+            for name in fields
+            if name in chosen or (has_header and columns.has(name))
+        }
+        absent = [name for name in fields if name not in present] if has_header else []
+        misnamed = columns.near_misses(absent, present)
         for name, type_ in paced(self._context, struct.fields.items(), len(struct.fields)):
             # With no column at all, it is not the table that the script means.
             is_needed = name in present or name not in struct.defaults or not present
+            if name in misnamed:
+                raise columns.misnamed(name, misnamed[name])
             has_column = is_needed and name in fields
             yield _Field(name, type_, columns.index(name, chosen.get(name)) if has_column else None)
 
@@ -137,6 +155,8 @@ class _Table:
                     cause = f"{quoted(cell)} {problem.cause}"
                     advice = problem.suggestion or f"To take any text, declare `string {name};`."
                     raise self._invalid(record, field, cause, advice) from None
+                if not self._is_sure_of_mark and type_.plain in (INT, DOUBLE):
+                    self._weigh_mark(record, field, cell)
             elif name in self._struct.defaults:
                 row[name] = defaults.fresh(self._context, self._struct, name, self.tally)
             elif type_.is_primitive:
@@ -145,6 +165,17 @@ class _Table:
             else:
                 row[name] = None
         return row
+
+    def _weigh_mark(self, record: Record, field: _Field, cell: str) -> None:
+        if "." not in cell and "," not in cell:
+            return
+        self._context.spend(8 * STEP_WORK)
+        if not fits_either_mark(cell):
+            self._is_sure_of_mark, self.doubt = True, None
+        elif not self.doubt:
+            cause = f"{quoted(cell)} could have a decimal point or a decimal comma"
+            advice = 'Say which the file has: `{ decimal: "." }` or `{ decimal: "," }`.'
+            self.doubt = self._invalid(record, field, cause, advice)
 
     def _invalid(self, record: Record, field: _Field, cause: str, advice: str) -> Fault:
         column = field.column or 0

@@ -10,7 +10,8 @@ from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.values.building import CHUNK, TextBuilder
 
-_STRAY_PERCENT = re.compile(b"%(?![0-9A-Fa-f]{2})")
+STRAY_PERCENT = "%(?![0-9A-Fa-f]{2})"
+_STRAY_PERCENT = re.compile(STRAY_PERCENT.encode())
 _FROM_URL_SAFE = bytes.maketrans(b"-_", b"+/")
 _BLANKS = b" \t\r\n"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from nox.library.algorithms.encodings import percent_decode, percent_encode
+from nox.library.algorithms.encodings import STRAY_PERCENT, percent_decode, percent_encode
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.types import Value
@@ -24,6 +24,7 @@ _HOST_AND_PORT = re.compile(
     r"(?::(?P<port>[0-9]{0,5}))?"
 )
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+_BARE_HOST = re.compile(r"(?:localhost|[^:/?#.]++\.[^:/?#]++):[0-9]++(?:[/?#]|$)", re.IGNORECASE)
 _WEB_SCHEMES = ("http", "https")
 
 
@@ -34,6 +35,8 @@ def parse(context: Context, text: str) -> dict[str, Value]:
     found = _URL.fullmatch(text.strip())
     if not found or _CONTROL_CHARACTER.search(found[0]):
         raise _invalid(text, "it has a line end or another control character")
+    if found["scheme"] and _BARE_HOST.match(found[0]):
+        raise _invalid(text, "it has a host and a port, but no `//` before them")
     scheme = (found["scheme"] or "").lower()
     host, port = _host_and_port(text, found["authority"] or "")
     if scheme in _WEB_SCHEMES and not host:
@@ -61,7 +64,8 @@ def _host_and_port(text: str, authority: str) -> tuple[str, int | None]:
 def _parse_query(context: Context, query: str) -> dict[str, list[str]]:
     values: dict[str, list[str]] = {}
     tally = Tally(context, sizes.OBJECT)
-    for pair in filter(None, query.split("&")):
+    # As servers do, it takes a `%` that starts no escape for itself.
+    for pair in filter(None, re.sub(STRAY_PERCENT, "%25", query).split("&")):
         context.spend(8 * STEP_WORK)
         name, _, value = pair.replace("+", " ").partition("=")
         name = percent_decode(context, name)

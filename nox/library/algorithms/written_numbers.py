@@ -55,6 +55,11 @@ def read_int(text: str, decimal: str = ".") -> int:
     return int(number)
 
 
+def fits_either_mark(text: str) -> bool:
+    """Whether `1,250`, say, could be read with a decimal point and with a decimal comma."""
+    return all(_matched(text, mark) for mark in _OTHER_MARK)
+
+
 def _plain(text: str, decimal: str) -> str:
     """The same number as a program would write it."""
     if len(text) > LONGEST_NUMBER:

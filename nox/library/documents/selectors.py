@@ -151,8 +151,11 @@ class _Matcher:
     def _simple(self, part: Any) -> bytes:
         match part:
             case css.LocalNameSelector():
-                names = part.local_name, part.lower_local_name
-                return self._where(lambda node: node.name in names)
+                # HTML's names are all in lower case, and XML's go by their case.
+                exact = self._where(lambda node: node.name == part.local_name)
+                if 1 in exact or part.local_name == part.lower_local_name:
+                    return exact
+                return self._where(lambda node: node.name == part.lower_local_name)
             case css.IDSelector():
                 return self._attribute(["id"], "=", part.ident)
             case css.ClassSelector():
@@ -215,4 +218,5 @@ class _Matcher:
 
     def _unknown(self, name: str) -> Fault:
         advice = 'Choose among the results instead: `.filter(e => e.text.contains("Total"))`.'
+        advice += r" The colon of an XML prefix is escaped: `dc\:title`, in backticks."
         return _invalid(self._selector, f"{quoted(name)} is not supported", advice)

@@ -87,7 +87,8 @@ def parse_yaml(context: Context, text: str) -> Value:
         is_unfinished = "end of stream" in words or "expected ':'" in words
         mark = problem.context_mark if is_unfinished else problem.problem_mark
         offset = mark.index if mark else 0
-        raise document.invalid(offset, reworded(words, _CAUSES), _SYNTAX) from None
+        cause = reworded(words, _CAUSES)
+        raise document.invalid(offset, cause, None if cause == TOO_DEEP else _SYNTAX) from None
     except UnicodeError:
         raise document.invalid(document.text.find("%"), "a tag is not valid") from None
 

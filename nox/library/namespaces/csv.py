@@ -66,7 +66,7 @@ def rows(context: Context, text: str, given: Value) -> list[list[str]]:
 @CSV.declare(
     STRING,
     "stringify",
-    Parameter("rows", JSON.array),
+    Parameter("rows", JSON.array, takes_rows=True),
     Parameter("options", JSON, {}, is_added=True),
     effects=BUILDS,
 )
