@@ -47,7 +47,6 @@ class Conversation:
         self.told_limits = meter.limits.copy()  # As the worker has them.
         self._lease, self._meter, self._clock = lease, meter, clock
         self._supplier, self._vetting = supplier, vetting
-        self._is_told_to_stop = False
         self._is_compiling = False
 
     def exchange(self, requests: Sequence[Request]) -> Task[Answer]:
@@ -111,8 +110,7 @@ class Conversation:
         if limits != told:
             changed = {kind: limit for kind, limit in limits.items() if limit != told[kind]}
             self.told_limits = limits.copy()
-        interruption = self._lease.notice_interruption()
-        self._is_told_to_stop = interruption is not None
+        interruption = self._vetting.interruption = self._lease.notice_interruption()
         return [
             changed,
             [clock.elapsed(), clock.cpu_elapsed(), not clock.is_in_past],
@@ -124,8 +122,8 @@ class Conversation:
         """As the lease's `patience`, at moments when the worker can be told to stop."""
         lease = self._lease
         seconds = yield from lease.patience()
-        if lease.interruption and lease.worker and not self._is_told_to_stop:
-            self._is_told_to_stop, parcel = True, Parcel(self._supplier.refer)
+        if lease.interruption and lease.worker and not self._vetting.interruption:
+            self._vetting.interruption, parcel = lease.interruption, Parcel(self._supplier.refer)
             lease.worker.tell([INTERRUPT, codec_for(Fault).pack(lease.interruption, parcel)])
         return seconds
 

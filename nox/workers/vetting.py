@@ -53,6 +53,7 @@ class Vetting:
         self._plugins = plugins
         self.kept_output = 0
         self._own_details: dict[str, object] = {}  # Of the host's last error in the script.
+        self.interruption: Fault | None = None  # The one that the worker has been told of.
 
     @property
     def largest_message(self) -> float:
@@ -150,6 +151,8 @@ class Vetting:
         details = fault.details
         if details == _VEIL:
             fault.details = self._own_details
+            return
+        if self.interruption and details == self.interruption.details:
             return
         _require_scalars(details)
         limit = details.get("limit", "max_memory")

@@ -102,7 +102,8 @@ def test_closing_or_dropping_a_runtime_leaves_no_process():
         assert processes() == []
 
 
-def test_closing_ends_the_runs_that_are_under_way():
+@pytest.mark.parametrize("attempt", range(20))  # The worker may or may not answer before it ends.
+def test_closing_ends_the_runs_that_are_under_way(attempt):
     runtime = nox.Runtime(isolation="process")
 
     result = runtime.run(SLOW_SEARCH, on_yield=lambda _: runtime.close())
