@@ -55,7 +55,8 @@ def read_policy(path: str) -> tuple[list[Allow | Deny], list[Grant], Limits]:
                 section = f" in [[{kind}]] number {number}"
                 rules.append(_allow(entry, folder) if kind == "allow" else _deny(entry, folder))
     except (TypeError, ValueError) as problem:
-        message = str(problem).removesuffix(".")
+        is_unspellable = isinstance(problem, UnicodeEncodeError)
+        message = cause_of(problem) if is_unspellable else str(problem).removesuffix(".")
         ending = "" if message.endswith("?") else "."
         raise ValueError(
             f"The policy file `{path}` is not valid{section}: {message}{ending}"

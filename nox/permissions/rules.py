@@ -192,5 +192,7 @@ def _known_capability(written: object) -> str:
 
 
 def _folded(path: str) -> str:
-    """Where the file system ignores case, another spelling must not slip past a denial."""
-    return unicodedata.normalize("NFC", path).casefold() if _IGNORES_CASE else path
+    """Another spelling must not slip past a denial: accents look alike however they are encoded,
+    and some file systems ignore case."""
+    composed = unicodedata.normalize("NFC", path)
+    return composed.casefold() if _IGNORES_CASE else composed

@@ -59,6 +59,13 @@ def test_a_denied_file_is_denied_by_any_name(write):
     assert refusal('File.read("twin");', all_but(nox.Deny("file", "secret"))) == "deny_rule"
 
 
+@pytest.mark.parametrize(("saved", "denied"), [("\u00e9", "e\u0301"), ("e\u0301", "\u00e9")])
+def test_a_denial_holds_however_its_accents_are_encoded(write, saved, denied):
+    write(saved, "x")
+
+    assert refusal(f'File.read("{saved}");', all_but(nox.Deny("file", denied))) == "deny_rule"
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows the environment as a file")
 def test_a_denied_variable_cannot_be_read_from_proc():
     body = 'File.read("/proc/self/environ");'
