@@ -44,7 +44,7 @@ def _try_requests(random, root):
     policy = nox.Policy.load(policy_path)
     free = _under(allowed) - _under(denied) - {_identity(policy_path)}
     readable, anchors = _under(allowed) - _under(denied), [policy_path, *denied]
-    named = {str(Path(each).resolve()) for each in allowed}  # These may be made again.
+    named = {str(Path(each).resolve()) for each in allowed}  # These may be made again, filled.
     meanings, succeeded = list(map(_identity, anchors)), 0
     for _ in range(25):
         verb, path = random.choice(VERBS), _spelling(random, root, entries)
@@ -61,7 +61,9 @@ def _try_requests(random, root):
                 continue
             if place not in before:
                 new = (each for each in Path(place).parents if str(each) in before)
-                assert _identity(next(new, root)) in free or place in named, about
+                made = [each for each in map(str, Path(place).parents) if each not in before]
+                is_named = not named.isdisjoint({place, *made} - {str(root)})
+                assert _identity(next(new, root)) in free or is_named, about
             elif not content.startswith("link"):
                 assert identity in free, about
             if place in after:  # What was made may be used again.
