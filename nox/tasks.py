@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 from nox.records import record
 
 TURN = 0.02  # The longest wait between looks at the clock and the cancel flag.
+LONGEST_WAIT = 3600.0  # The same, for a task that is woken when there is news.
 
 
 class Need:

@@ -148,7 +148,7 @@ def _required(function: Function | LibraryFunction) -> int:
     if isinstance(function, LibraryFunction):
         return 0
     parameters = function.declaration.parameters
-    return sum(each.default is None and not each.is_variadic for each in parameters)
+    return sum(each.is_required for each in parameters)
 
 
 def _calling(

@@ -50,8 +50,8 @@ _ALLOWED: dict[Type, tuple[tuple[Type, ...], str]] = {
     SORT_KEY: ((*SCALARS, NULL), "numbers, strings or booleans, or arrays of them"),
     KEY: (tuple(each for each in SCALARS if each is not DOUBLE), "strings, ints or booleans"),
 }
-# `\\\$` does escape a dollar sign, and within a class one needs no escape.
 _TYPED_BY_PLACE = (tree.ArrayLiteral, tree.Conditional)
+# `\\\$` does escape a dollar sign, and within a class one needs no escape.
 _ESCAPE_OR_CLASS = r"\\\\\\\$|\\.|\[[^\[\]]*\]"
 
 

@@ -113,9 +113,8 @@ def parse_file(
 
     if 0 < max_source_size < size_so_far + source.size:
         return _unread(source, "", syntax_problems.SOURCE_TOO_LARGE, limit=max_source_size)
-    content = source.content
     try:
-        text = content.removeprefix("\ufeff") if isinstance(content, str) else decode(content)
+        text = _decoded(source.content)
     except EncodingError as problem:
         return _unread(source, problem.readable, syntax_problems.BAD_ENCODING, cause=problem)
     most = _most_tokens(max_source_size)
@@ -132,11 +131,14 @@ def parse_file(
 
 def text_of(source: SourceFile) -> str:
     """What `parse_file` makes of one that is not too large: all that can be read of it."""
-    content = source.content
     try:
-        return content.removeprefix("\ufeff") if isinstance(content, str) else decode(content)
+        return _decoded(source.content)
     except EncodingError as problem:
         return problem.readable
+
+
+def _decoded(content: str | bytes) -> str:
+    return content.removeprefix("\ufeff") if isinstance(content, str) else decode(content)
 
 
 def _most_tokens(max_source_size: int) -> int:

@@ -35,7 +35,7 @@ class _FunctionBody(Body):
             nothing = assembler.constant(initial_value(result_type), result_type, closing_brace)
             assembler.allow_pause(closing_brace)
             assembler.emit(closing_brace, op.RET, nothing)
-        required = sum(each.default is None and not each.is_variadic for each in node.parameters)
+        required = sum(each.is_required for each in node.parameters)
         return assembler.finish(self.function.name, registers, required, self.function.result)
 
     def _default(self, parameter: tree.Parameter, register: Operand) -> None:

@@ -40,9 +40,8 @@ class _Verifier:
         self.program = program
         self.function = function
         self.pc = 0
-        self.sealed: dict[
-            int, int
-        ] = {}  # Where each guard's handler that has passed starts and stops.
+        # Where each guard's handler that has passed starts and stops.
+        self.sealed: dict[int, int] = {}
         self.sizes = {PRIMITIVES: function.primitives, REFERENCES: function.references}
 
     def verify(self) -> None:

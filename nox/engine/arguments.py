@@ -63,7 +63,7 @@ def unknown(name: str, known: Collection[str], declaration: str) -> BadArgument:
 
 def is_required(parameter: Variable) -> bool:
     node = parameter.declaration
-    return isinstance(node, tree.Parameter) and node.default is None and not node.is_variadic
+    return isinstance(node, tree.Parameter) and node.is_required
 
 
 def mistyped(parameter: Typed, cause: str, suggestion: str | None = None) -> BadArgument:

@@ -43,7 +43,7 @@ def schema_of(main: Function | None) -> dict[str, Any]:
             described["description"] = variable.documentation
         if isinstance(node.default, tree.Literal):
             described["default"] = node.default.value
-        elif node.default is None and not node.is_variadic:
+        elif node.is_required:
             required.append(variable.name)
     definitions = {}
     for struct in structs:  # Grows as fields name more structs.

@@ -6,10 +6,9 @@ from typing import TypeVar
 
 from nox.engine.execution import Engine, Execution
 from nox.operations.timekeeper import Timekeeper
-from nox.tasks import TURN, Task
+from nox.tasks import LONGEST_WAIT, TURN, Task
 from nox.vm.events import Trip
 
-_LONGEST_WAIT = 3600.0
 _Outcome = TypeVar("_Outcome")
 
 
@@ -70,4 +69,4 @@ class Budget:
         if self.clock.cancel is not None or not self.shares_thread:
             return TURN
         left = self.meter.limits["max_time"] - self.clock.elapsed()
-        return min(max(left, 0) + 0.001, _LONGEST_WAIT)
+        return min(max(left, 0) + 0.001, LONGEST_WAIT)

@@ -291,6 +291,10 @@ class Parameter(Node):
     default: Expression | None
     is_variadic: bool
 
+    @property
+    def is_required(self) -> bool:
+        return self.default is None and not self.is_variadic
+
 
 @record
 class Function(Node):

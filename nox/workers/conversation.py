@@ -127,8 +127,14 @@ class Conversation:
             lease.worker.tell([INTERRUPT, codec_for(Fault).pack(lease.interruption, parcel)])
         return seconds
 
-    def _unpacked(self, requests: Sequence[Request], results: list[Any], *rest: Any) -> Answer:
-        raised, status, parcel = rest
+    def _unpacked(
+        self,
+        requests: Sequence[Request],
+        results: list[Any],
+        raised: Any,
+        status: Any,
+        parcel: Parcel,
+    ) -> Answer:
         if len(results) > len(requests) or (len(results) < len(requests)) == (raised is None):
             raise Nonsense("answers to requests that were not made")
         answer = Answer(

@@ -10,7 +10,7 @@ from typing import NoReturn
 from nox.engine.execution import Refused
 from nox.library.errors import ErrorType, Fault
 from nox.operations.timekeeper import Timekeeper
-from nox.tasks import TURN, Task
+from nox.tasks import LONGEST_WAIT, TURN, Task
 from nox.vm.events import Interrupted, Trip, guard_fault
 from nox.vm.meter import Meter
 from nox.workers.messages import OUT_OF_MEMORY, RELEASE
@@ -19,7 +19,6 @@ from nox.workers.worker import Worker
 
 _GRACE = 0.17  # Seconds for which a worker may keep its host waiting, once it should have stopped.
 _LONGEST_UNCLOCKED = 120.0  # Several times what the densest source takes to compile.
-_LONGEST_WAIT = 3600.0
 _GROWTH_PER_BYTE, _GROWTH_BESIDES = 2.5, 160 << 20  # Of its address space, by `max_memory`.
 _OR_COMPILING = "Compiling counts too. Look for a very large source, or one very long call."
 _A_FAULT = "That is a fault in Nox or beneath it. No other run was affected."
@@ -211,7 +210,7 @@ class Lease:
         is_watchful = (
             clock.cancel is not None or clock.is_in_past or self._unclocked_until < math.inf
         )
-        return TURN if is_watchful or not self._shares_thread else _LONGEST_WAIT
+        return TURN if is_watchful or not self._shares_thread else LONGEST_WAIT
 
     def _growth(self) -> int:
         growth = _GROWTH_PER_BYTE * self._memory + _GROWTH_BESIDES

@@ -110,7 +110,7 @@ def write(context: Context, holder: _Map, key: str | int, value: Value) -> None:
     text = _text(context, holder, key, "set")
     if text not in holder:
         context.check_collection(len(holder) + 1, sizes.BARE_ENTRY)
-        context.charge(sizes.ENTRY + (0 if text is key else sizes.of_text(text)))
+        context.charge(sizes.ENTRY + sizes.of_key(text, key))
     holder[text] = value
 
 
@@ -202,7 +202,7 @@ def map_values(context: Context, _: _Map, keyed: list[list[Value]]) -> _Map:
     for key, value in paced(context, zip(*keyed, strict=False), len(keyed[0])):
         text = as_text(context, key)
         members.note_lookup(context, text)
-        tally.add(sizes.ENTRY + (0 if text is key else sizes.of_text(text)))
+        tally.add(sizes.ENTRY + sizes.of_key(text, key))
         mapped[text] = value
     tally.charge()
     return mapped

@@ -205,7 +205,7 @@ def group_by(context: Context, _: _Array, keyed: _Keyed) -> dict[str, _Array]:
     for element, key in paced(context, zip(*keyed, strict=False), len(keyed[0])):
         text = _key_text(context, key)
         if text not in groups:
-            _reserve_key(context, tally, len(groups), sizes.ARRAY + _new_size(text, key))
+            _reserve_key(context, tally, len(groups), sizes.ARRAY + sizes.of_key(text, key))
             groups[text] = []
         groups[text].append(element)
     tally.charge()
@@ -220,7 +220,7 @@ def count_by(context: Context, _: _Array, keys: _Array) -> dict[str, int]:
     for key in paced(context, keys, len(keys)):
         text = _key_text(context, key)
         if text not in counts:
-            _reserve_key(context, tally, len(counts), _new_size(text, key))
+            _reserve_key(context, tally, len(counts), sizes.of_key(text, key))
         counts[text] = counts.get(text, 0) + 1
     tally.charge()
     return counts
@@ -234,7 +234,7 @@ def key_by(context: Context, _: _Array, keyed: _Keyed) -> dict[str, Value]:
     for element, key in paced(context, zip(*keyed, strict=False), len(keyed[0])):
         text = _key_text(context, key)
         if text not in found:
-            _reserve_key(context, tally, len(found), _new_size(text, key))
+            _reserve_key(context, tally, len(found), sizes.of_key(text, key))
         found[text] = element
     tally.charge()
     return found
@@ -346,10 +346,6 @@ def _key_text(context: Context, key: Value) -> str:
     if type(key) is list or type(key) is dict:
         raise Fault(ErrorType.TYPE, f"Cannot use {described(key)} as a key.")
     return as_text(context, key)
-
-
-def _new_size(text: str, key: Value) -> int:
-    return 0 if text is key else sizes.of_text(text)
 
 
 def _reserve_key(context: Context, tally: Tally, count: int, contents: int) -> None:

@@ -60,6 +60,11 @@ def admit_character(context: Context, character: str) -> str:
     return character if character <= LAST_SHARED else admit_text(context, character)
 
 
+def of_key(text: str, key: Value) -> int:
+    """What the text of a map's key adds: nothing if the script's key was that string already."""
+    return 0 if text is key else of_text(text)
+
+
 def admit_object(context: Context, fields: dict[str, Value]) -> dict[str, Value]:
     """Charge for a small object, but not for what it holds."""
     context.check_collection(len(fields), BARE_ENTRY)
