@@ -18,7 +18,7 @@ class Traps:
     def __init__(self, routines: list[Routine]) -> None:
         """The routines are changed, so they must be no other run's."""
         self._routines = routines
-        self._plain: dict[Place, Step] = {}
+        self._armed: set[Place] = set()
         codes = list(enumerate(routine.code for routine in routines))
         self.pauses = {Place(number, pc) for number, code in codes for pc in code.map.pauses}
         self.returns = {
@@ -33,15 +33,15 @@ class Traps:
 
     def arm(self, places: Iterable[Place], stops: Callable[[Place, Frame], bool]) -> None:
         self.disarm()
-        for place in places:
+        self._armed = set(places)
+        for place in self._armed:
             routine = self._routines[place.function]
-            plain = self._plain[place] = routine.steps[place.pc]
-            routine.steps[place.pc] = _trap(place, routine, plain, stops)
+            routine.intercept(place.pc, _trap(place, routine, routine.steps[place.pc], stops))
 
     def disarm(self) -> None:
-        for place, plain in self._plain.items():
-            self._routines[place.function].steps[place.pc] = plain
-        self._plain.clear()
+        for place in self._armed:
+            self._routines[place.function].restore(place.pc)
+        self._armed.clear()
 
 
 def _trap(

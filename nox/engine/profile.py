@@ -36,7 +36,8 @@ class Profile:
         self._tallies = []
         for routine in self.routines:
             tally = [0] * len(routine.steps)
-            routine.steps[:] = [_tallied(step, tally, pc) for pc, step in enumerate(routine.steps)]
+            for pc, step in enumerate(routine.steps):
+                routine.intercept(pc, _tallied(step, tally, pc))
             self._tallies.append((routine.code, tally))
 
     def costs(self) -> Costs:

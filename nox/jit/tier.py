@@ -139,8 +139,8 @@ class Tier:
                 ]
             self.entries, self._shared = entries, Habits(len(entries), _HOT_ENTRY)
             for number, (function, loop) in enumerate(entries):
-                steps, pc = self.routines[function].steps, loop.test if loop else 0
-                steps[pc] = _watched(steps[pc], number)
+                routine, pc = self.routines[function], loop.test if loop else 0
+                routine.intercept(pc, _watched(routine.steps[pc], number))
 
 
 class TierAware(Machine):

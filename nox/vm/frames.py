@@ -40,6 +40,7 @@ class Routine:
     def __init__(self, code: FunctionCode) -> None:
         self.code = code
         self.steps: list[Step] = []
+        self._displaced: dict[int, Step] = {}
         self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
         self._handlers: dict[ErrorType, tuple[list[int], list[Handler | None]]] = {}
         self.discard = code.primitives + code.references
@@ -47,6 +48,15 @@ class Routine:
         self.blank += code.constants[:DIRECT_CONSTANTS]
         for parameter in code.parameters[code.required :]:
             self.blank[self.slot(parameter)] = NOT_GIVEN
+
+    def intercept(self, pc: int, step: Step) -> None:
+        """Run another step in an instruction's place. It may look at the whole machine."""
+        self._displaced.setdefault(pc, self.steps[pc])
+        self.steps[pc] = step
+
+    def restore(self, pc: int) -> None:
+        """Undo every `intercept` of an instruction."""
+        self.steps[pc] = self._displaced.pop(pc)
 
     def handler_at(self, pc: int, error: ErrorType) -> Handler | None:
         """Looked up in a table, so that a function of many `try`s cannot make errors slow."""
