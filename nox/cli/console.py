@@ -48,6 +48,9 @@ class Console:
         ]
         self.err("\n".join(lines) + "\n")
 
+    def note(self, message: str) -> None:
+        self.err(f"{self.style.help('note')}: {visible(message)}\n")
+
     def _write(self, pieces: Iterable[str], end: str = "") -> None:
         if sys.stdout is None:
             raise OutputClosed("it is closed")

@@ -10,10 +10,11 @@ from nox.host.results import Result, compilation_error
 JSON = Option("--json", "", "Print one JSON object with the outcome, in place of the output")
 
 
-def report(result: Result, console: Console, *, is_json: bool = False) -> int:
+def report(result: Result, console: Console, *, is_json: bool = False, **more: object) -> int:
+    """`more` are further keys for the JSON."""
     error = result.error
     if is_json:
-        console.json(result.to_json())
+        console.json(result.to_json() | more)
     elif error:
         console.err(render.script_error(error, console.style))
     elif result.value is not None:

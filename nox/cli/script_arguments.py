@@ -57,9 +57,11 @@ def collect(
     line: CommandLine,
     typed: dict[str, str | None],
     ask: Callable[[str], str | None],
+    earlier: dict[str, Value] | None = None,
 ) -> dict[str, Value]:
-    """Single arguments win over those in `--args`. `ask` is used for any that are missing."""
-    arguments: dict[str, Value] = {}
+    """Single arguments win over those in `--args`, and those over the `earlier` ones. `ask` is
+    used for any that are missing."""
+    arguments = dict(earlier or {})
     for text in line.all(OBJECT.name):
         arguments |= _object(text)
     pairs = [pair.partition("=") for pair in line.all(PAIR.name)]

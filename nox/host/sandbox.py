@@ -37,6 +37,7 @@ from nox.vm.limits import LIMITS
 if TYPE_CHECKING:
     from nox.permissions.answers import Decided
     from nox.permissions.gate import Gate
+    from nox.recording.matching import Matcher
     from nox.recording.recorder import Recorder
 
 _QUICK_TO_COMPILE = 2_000  # Characters, which take a few milliseconds.
@@ -73,6 +74,7 @@ class Sandbox:
             self.engine, self.clock, self.extend, shares_thread=settings.shares_thread
         )
         self.recorder: Recorder | None = None
+        self._matcher: Matcher | None = None
         self.yields: list[str] = []
         self._rule_uses: dict[str, int] = {}  # How often each allow rule has been used.
         self._load_time = 0.0
@@ -92,6 +94,11 @@ class Sandbox:
             self.budget, self.bundle, self.settings.limits, self._rule_uses, is_wanted=is_wanted
         )
         return self.recorder
+
+    def answer_from(self, matcher: Matcher) -> None:
+        """Before the start. It stands in for the world, behind the recorder if there is one."""
+        self._matcher = matcher
+        matcher.attach(self.budget, self.emit, self._note_decision)
 
     def load(self) -> Task[None]:
         """Have a worker compile it, on the run's time. Raises `CompileError` or `Interrupted`."""
@@ -225,12 +232,20 @@ class Sandbox:
             self.settings.policy,
             self.settings.audit_log,
             lambda request: self._ask(AskPermission(request)),
-            self.recorder.note_decision if self.recorder else lambda decision: None,
+            self._note_decision,
             self._rule_uses,
             lambda: self.engine.location,
         )
 
+    def _note_decision(self, decision: dict[str, object]) -> None:
+        if self.recorder:
+            self.recorder.note_decision(decision)
+
     def _perform(self, call: HostCall) -> Task[Value]:
+        matcher = self._matcher
+        return matcher.answer(call, self._carry_out) if matcher else self._carry_out(call)
+
+    def _carry_out(self, call: HostCall) -> Task[Value]:
         if call.plugin is None:
             from nox.operations.dispatch import perform
 

@@ -68,6 +68,8 @@ class Timekeeper:
         self.helper_cpu = 0.0  # Spent for this run on other threads.
         self.logical_ms = LOGICAL_EPOCH_MS
         self.journal: Past | None = None
+        # Given the real clock, and asked in its place.
+        self.read_real: Callable[[Callable[[], int]], int] = lambda read: read()
         self.is_in_past = False  # Time was counted when this part of the run first happened.
         self.counts_replay = False  # A resuming host's time limits bound the past as well.
         # As text, because an int seed would lose its sign.
@@ -141,7 +143,7 @@ class Timekeeper:
 
     def _now(self) -> int:
         if self.seed is None:
-            return time.time_ns() // 1_000_000
+            return self.read_real(lambda: time.time_ns() // 1_000_000)
         self.logical_ms += 1
         return self.logical_ms - 1
 

@@ -14,7 +14,7 @@ from nox.library.values.numbers import WideInt, json_integer
 from nox.operations.budget import Budget
 from nox.operations.dispatch import is_well_formed
 from nox.recording.ceilings import Ceilings
-from nox.recording.journal import Entry, Journal, RecordingError
+from nox.recording.journal import Entry, Journal, RecordingError, digest
 from nox.syntax.diagnostics import shorten
 from nox.tasks import Task
 from nox.vm.events import Interrupted, Trip
@@ -22,14 +22,23 @@ from nox.vm.events import Interrupted, Trip
 # Totals that a call adds to. Its memory and its output are charged again when it is replayed.
 TOTALS = ("max_instructions", "max_file_read", "max_file_write", "max_network")
 TIME_LIMITS = ("max_time", "max_cpu_time")
+REQUESTS = ("http.request", "http.request_with")
+SEARCH = "regex.search"
 _ENTRY_SIZE = 1_000
-_REQUESTS = ("http.request", "http.request_with")
 _REPLY = (("status", int), ("body", str))
 
 
 def described(call: HostCall) -> Entry:
+    """`asked` is a checksum of what `about` leaves out or cuts short, if anything."""
     about = [shorten(each) for each in call.arguments[:2] if type(each) is str]
-    return {"operation": call.operation, "about": about}
+    entry: Entry = {"operation": call.operation, "about": about}
+    for position, each in enumerate(call.arguments if call.operation != SEARCH else ()):
+        if position > 1 or each not in about:
+            is_headers = position == 2 and call.operation in REQUESTS
+            value = sorted(each.items()) if is_headers else each
+            text = value if type(value) is str else as_json_text(value)
+            entry["asked"] = digest(text, digest(type(each).__name__, entry.get("asked", 0)))
+    return entry
 
 
 def recorded(
@@ -107,7 +116,7 @@ def replayed(
     if "guard" in entry:
         raise recorded_refusal(entry["guard"], ceilings)
     answer = entry["text"] if "text" in entry else _read_answer(call, entry["json"])
-    if entry.get("then") == call.operation and call.operation in _REQUESTS and type(answer) is list:
+    if entry.get("then") == call.operation and call.operation in REQUESTS and type(answer) is list:
         if is_well_formed(hop := HostCall(call.operation, tuple(answer))):
             return hop
     elif "then" not in entry and (yield from _could_answer(call, answer, budget)):
@@ -127,7 +136,7 @@ def _read_answer(call: HostCall, text: str) -> Value:
 
 
 def _could_answer(call: HostCall, answer: Value, budget: Budget) -> Task[bool]:
-    if call.operation in _REQUESTS:
+    if call.operation in REQUESTS:
         return type(answer) is dict and all(type(answer.get(key)) is of for key, of in _REPLY)
     return (yield from budget.ask(Execution.could_answer, answer))
 

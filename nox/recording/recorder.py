@@ -13,7 +13,7 @@ from nox.library.registry import HostCall
 from nox.library.types import Value
 from nox.operations.budget import Budget
 from nox.recording import calls
-from nox.recording.calls import TIME_LIMITS
+from nox.recording.calls import SEARCH, TIME_LIMITS
 from nox.recording.ceilings import Ceilings
 from nox.recording.journal import ENDS_HERE, Entry, Journal, RecordingError, digest, diverged
 from nox.recording.stored import RecordedRun, Recording, new_recording
@@ -23,7 +23,6 @@ from nox.vm.limits import LIMITS, Limits
 
 _Ask = Callable[[Trip], Task[float]]  # The host's new limit. It raises `Refused` if there is none.
 
-_SEARCH = "regex.search"
 _SLOWEST_REPLAY = 20  # Times the recorded run, on top of its time limit.
 
 
@@ -134,7 +133,7 @@ class Recorder:
         journal, asked = self.journal, calls.described(call)
         entries, cursor = journal.calls, journal.cursor.calls
         coming = [entry["operation"] for entry in entries[cursor : cursor + 1]]
-        if call.operation == _SEARCH and self._clock.is_in_past and coming != [_SEARCH]:
+        if call.operation == SEARCH and self._clock.is_in_past and coming != [SEARCH]:
             # An earlier Nox made some searches at once that are now handed over.
             return (yield from perform(call))
         if entry := journal.next_call(asked):

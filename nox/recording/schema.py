@@ -55,6 +55,7 @@ _GUARD = {"kind": _one_of(LIMITS), "used": _amount, "limit": _amount, "reason": 
 _CALL = {
     "operation": str,
     "about": [str],
+    "asked?": _count,
     "decisions?": [{"capability": str, "resource": str, "refusal": _TEXT_OR_NULL, "by": str}],
     "yields?": [str],
     "used?": {f"{kind}?": _count for kind in TOTALS},

@@ -16,6 +16,7 @@ from nox.engine.program import CompileError
 from nox.library.errors import Fault
 from nox.operations.opening import replace_file
 from nox.permissions.paths import canonical, cause_of
+from nox.recording.calls import TIME_LIMITS
 from nox.recording.journal import RecordingError
 from nox.recording.schema import FORMAT, flaw
 from nox.syntax.decoding import decode
@@ -102,6 +103,20 @@ class RecordedRun:
             self.limits = Limits(**document["limits"])
         except ValueError:
             raise RecordingError("The recording is damaged, in its sources or limits.") from None
+
+    def final_limits(self) -> Limits:
+        """As far as they were raised, for a program that will reach them at other places."""
+        document = self.recording._document
+        raises = [pair for call in document["calls"] for pair in call.get("extended", {}).items()]
+        raises += document["clocks"]["limits"].items()
+        for kind, answers in document["extensions"].items():
+            raises += [(kind, each["new_limit"] or 0) for each in answers]
+        highest = {
+            kind: limit if kind in TIME_LIMITS else int(limit)
+            for kind, limit in sorted(raises)
+            if 0 < getattr(self.limits, kind) < limit
+        }
+        return self.limits | Limits(**highest)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

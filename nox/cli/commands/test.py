@@ -3,9 +3,10 @@
 import os
 import sys
 from collections import deque
+from functools import lru_cache
 from typing import NamedTuple
 
-from nox.cli import render
+from nox.cli import fixtures, render, unmade
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, style_for
 from nox.cli.host import TerminalHost
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
@@ -16,9 +17,12 @@ from nox.engine.execution import Execution
 from nox.engine.program import CompileError
 from nox.host.blocking import drive
 from nox.host.program import as_compile_error
-from nox.host.results import Result, compilation_error
+from nox.host.results import Result, compilation_error, not_started
 from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
+from nox.library.errors import ErrorType, Fault
+from nox.recording.journal import RecordingError
+from nox.recording.matching import Matcher, Past, Write
 from nox.syntax.diagnostics import Diagnostic, counted, shorten
 from nox.syntax.visible import visible
 
@@ -34,7 +38,7 @@ COMMAND = Command(
     "Runs each function that has no parameters and a name starting with `test`, in a sandbox of its"
     " own. A test fails by raising an error, as `Assert` does. A folder stands for the `.nox` files"
     " under it, and no path for the current folder. Exits with 1 if any test fails.",
-    {"Options": [ONLY, JSON, HELP], **ISOLATED_SECTIONS},
+    {"Options": [ONLY, JSON, fixtures.REPLAY, HELP], **ISOLATED_SECTIONS},
 )
 
 
@@ -42,10 +46,13 @@ class _Outcome(NamedTuple):
     file: str
     name: str | None  # None for a file that does not compile.
     result: Result
+    writes: list[Write] | None = None  # With a recording as its fixture.
 
     def to_json(self) -> dict[str, object]:
         whole = self.result.to_json()
         del whole["result"]
+        if self.writes is not None:
+            whole["writes"] = unmade.as_json(self.writes)
         return {"file": self.file, "name": self.name} | whole
 
 
@@ -69,6 +76,7 @@ def main(words: list[str], console: Console) -> int:
     paths, settings, host = scripts_under(operands), settings_from(line), _Host(console, line)
     settings.cancel = host.interrupt
     report = _Report(console, is_json=line.has(JSON.name))
+    past_from = lru_cache(maxsize=8)(fixtures.past_from)
     with host.interrupt.listening():
         for path in paths:
             try:
@@ -80,9 +88,10 @@ def main(words: list[str], console: Console) -> int:
                     return USAGE
                 report.add_broken_file(path, problem.diagnostics)
                 tests = {}
+            pasts = [past_from(each) for each in fixtures.fixtures_of(path, line) if tests]
             for name, number in tests.items():
                 if not host.interrupt.is_set():
-                    report.add(_Outcome(path, name, _run(bundle, number, settings, host)))
+                    report.add(_Outcome(path, name, *_run(bundle, number, settings, host, pasts)))
             if host.interrupt.is_set():
                 report.finish()
                 return INTERRUPTED
@@ -103,14 +112,22 @@ def _tests(bundle: Bundle, settings: Settings, host: _Host, wanted: list[str]) -
     }
 
 
-def _run(bundle: Bundle, function: int, settings: Settings, host: _Host) -> Result:
+def _run(
+    bundle: Bundle, function: int, settings: Settings, host: _Host, pasts: list[Past]
+) -> tuple[Result, list[Write] | None]:
     host.yields.clear()
+    matcher = Matcher(pasts) if pasts else None
     with Sandbox(bundle, settings) as sandbox:
-        result = drive(sandbox.call(function), host)
+        if matcher:
+            sandbox.answer_from(matcher)
+        try:
+            result = drive(sandbox.call(function), host)
+        except RecordingError as problem:
+            result = not_started(Fault(ErrorType.ERROR, str(problem)))
     result.yields = list(host.yields)
-    if result.error:
+    if result.error and not matcher:  # No flag changes what a recording answers.
         add_flag_advice(result.error)
-    return result
+    return result, matcher.writes if matcher else None
 
 
 def _no_tests(line: CommandLine) -> UsageError:
@@ -138,6 +155,7 @@ class _Report:
                 lines = (visible(text, keep_layout=True).split("\n") for text in result.yields)
                 explanation += self._style.strong("last yields:") + "\n"
                 explanation += "".join(f"  {line}\n" for each in lines for line in each)
+            explanation += unmade.as_text(outcome.writes or [])
         remark = f" (handled a {result.tripped})" if result.tripped else ""
         self._note(outcome, f"{outcome.name}{remark}", explanation)
 
