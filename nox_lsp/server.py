@@ -14,8 +14,21 @@ from nox.engine.plugins import library_with
 from nox.permissions.paths import is_within
 from nox.plugins.loading import load_plugins
 from nox_lsp.connection import Connection
-from nox_lsp.features import calls, decorations, edits, navigation, outline, rename, typing_aids
+from nox_lsp.features import (
+    actions,
+    calls,
+    decorations,
+    edits,
+    hints,
+    imports,
+    navigation,
+    outline,
+    rename,
+    runnables,
+    typing_aids,
+)
 from nox_lsp.features.diagnostics import diagnostics
+from nox_lsp.features.writing import Refused
 from nox_lsp.workspace import Workspace
 
 _PAUSE = 0.04  # Seconds without an edit.
@@ -52,9 +65,12 @@ _REQUESTS: list[tuple[str, Callable[[Workspace, Any], object], object]] = [
     (types.TEXT_DOCUMENT_PREPARE_CALL_HIERARCHY, calls.prepare, None),
     (types.CALL_HIERARCHY_INCOMING_CALLS, calls.incoming, None),
     (types.CALL_HIERARCHY_OUTGOING_CALLS, calls.outgoing, None),
-    (types.TEXT_DOCUMENT_INLAY_HINT, decorations.inlay_hints, None),
-    (types.TEXT_DOCUMENT_CODE_LENS, decorations.code_lenses, None),
+    (types.TEXT_DOCUMENT_INLAY_HINT, hints.inlay_hints, None),
+    (types.TEXT_DOCUMENT_CODE_LENS, runnables.code_lenses, None),
     (types.TEXT_DOCUMENT_FORMATTING, edits.formatting, None),
+    (types.WORKSPACE_WILL_RENAME_FILES, imports.mend_imports, _FILES),
+    ("nox/tests", runnables.tests, None),
+    ("nox/parameters", runnables.parameters, None),
 ]
 
 
@@ -81,6 +97,11 @@ class Server:
         self._on(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, lambda _: self._read_folders())
         self._on(types.WORKSPACE_DID_CHANGE_WATCHED_FILES, self._changed_on_disk)
         self._on(types.WORKSPACE_DID_DELETE_FILES, self._deleted, _FILES)
+        self._on(
+            types.WORKSPACE_DID_RENAME_FILES,
+            lambda _: self._schedule(self._workspace.forget()),
+            _FILES,
+        )
 
     def _on(self, method: str, handler: Callable[[Any], object], options: object = None) -> None:
         # pygls sets attributes on a handler, which a method or a partial would not take.
@@ -89,22 +110,17 @@ class Server:
     def _answer(self, feature: Callable[[Workspace, Any], object], params: object) -> object:
         try:
             return feature(self._workspace, params)
-        except rename.Refused as refusal:
+        except Refused as refusal:
             raise JsonRpcException(str(refusal), _REQUEST_FAILED) from None
 
     def _colours(self, params: types.SemanticTokensParams) -> types.SemanticTokens:
         return decorations.semantic_tokens(self._workspace, params, has_grammar=self._has_grammar)
 
-    def _code_actions(self, params: types.CodeActionParams) -> list[types.CodeAction]:
-        only = params.context.only
-        is_wanted = not only or any(kind in ("", types.CodeActionKind.QuickFix) for kind in only)
-        return edits.code_actions(self._workspace, params) if is_wanted else []
-
     def _initialize(self, params: types.InitializeParams) -> None:
         client = self._workspace.client = self.connection.protocol.client
-        kinds = types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix])
         if client.has("textDocument.codeAction.codeActionLiteralSupport"):
-            self._on(types.TEXT_DOCUMENT_CODE_ACTION, self._code_actions, kinds)
+            offer = partial(self._answer, actions.code_actions)
+            self._on(types.TEXT_DOCUMENT_CODE_ACTION, offer, actions.KINDS)
         else:  # It takes only commands, and a fix is an edit.
             self._on(types.TEXT_DOCUMENT_CODE_ACTION, lambda _: [])
         options = params.initialization_options

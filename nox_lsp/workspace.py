@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from urllib.parse import quote
@@ -12,11 +12,12 @@ from lsprotocol import types
 from pygls.uris import from_fs_path, to_fs_path
 
 from nox.analysis import analyse
-from nox.analysis.loading import SourceFile, Unloadable
+from nox.analysis.loading import SourceFile, Unloadable, parse_file
 from nox.analysis.model import CheckedProgram, Definition, Module
 from nox.host.loaders import FileLoader
 from nox.library import STANDARD_LIBRARY
 from nox.permissions.paths import is_within
+from nox.syntax import tree
 from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.source import Spanned
 from nox.vm.limits import Limits
@@ -53,9 +54,8 @@ class Workspace:
         self._checked: dict[str, Document] = {}
 
     def key(self, uri: str) -> str:
-        with suppress(ValueError):
-            if uri.startswith("file:") and (path := to_fs_path(uri)):
-                return os.path.realpath(path)
+        if path := path_of(uri):
+            return os.path.realpath(path)
         # A buffer with no file imports as if it stood in the first folder.
         return os.path.join(os.path.realpath([*self.folders, os.curdir][0]), quote(uri, safe=""))
 
@@ -122,10 +122,18 @@ class Workspace:
 
     def documents_with(self, *words: str) -> Iterator[Document]:
         """Of the files in the workspace, or open, that have any of these in their text."""
-        for key in dict.fromkeys([*self.texts, *islice(self._files(), _MOST_FILES)]):
-            text = self.text(key)
-            if any(word in text for word in words):
-                yield self.checked(key)
+        return map(self.checked, self._keys_with(words, self.folders))
+
+    def files_with(
+        self, word: str, *, beside: str | None = None
+    ) -> Iterator[tuple[str, tree.File]]:
+        """The same, only parsed. With no workspace, those in the folder of the file `beside`."""
+        folders = self.folders or ([os.path.dirname(beside)] if beside else [])
+        return ((key, self.parsed(key)) for key in self._keys_with([word], folders))
+
+    def parsed(self, key: str) -> tree.File:
+        file = _source_file(key, self.text(key))
+        return parse_file(file, LIMITS.max_ast_depth, LIMITS.max_source_size).file
 
     def location(self, module: Module, span: Spanned) -> types.Location:
         found = Positions(module.file.source, self.encoding).range(span)
@@ -136,12 +144,26 @@ class Workspace:
         has_text = bool(definition.module.file.source.text)
         return self.location(definition.module, definition.identifier) if has_text else None
 
-    def _files(self) -> Iterator[str]:
-        for root in self.folders:
-            for folder, subfolders, names in islice(os.walk(root), _MOST_FOLDERS):
-                subfolders[:] = sorted(filter(is_worth_searching, subfolders))
-                paths = (os.path.join(folder, name) for name in sorted(names))
-                yield from (os.path.realpath(path) for path in paths if path.endswith(".nox"))
+    def _keys_with(self, words: Sequence[str], folders: list[str]) -> Iterator[str]:
+        for key in dict.fromkeys([*self.texts, *islice(_scripts_in(folders), _MOST_FILES)]):
+            text = self.text(key)
+            if any(word in text for word in words):
+                yield key
+
+
+def path_of(uri: str) -> str | None:
+    with suppress(ValueError):
+        path = to_fs_path(uri) if uri.startswith("file:") else None
+        return path if path and "\0" not in path else None
+    return None
+
+
+def _scripts_in(roots: list[str]) -> Iterator[str]:
+    for root in roots:
+        for folder, subfolders, names in islice(os.walk(root), _MOST_FOLDERS):
+            subfolders[:] = sorted(filter(is_worth_searching, subfolders))
+            paths = (os.path.join(folder, name) for name in sorted(names))
+            yield from (os.path.realpath(path) for path in paths if path.endswith(".nox"))
 
 
 def is_worth_searching(name: str) -> bool:

@@ -19,6 +19,7 @@ class Description(NamedTuple):
     kind: Kind
     declaration: str = ""  # As it would be written in Nox.
     documentation: str = ""
+    parameters: int = 0  # How many a call of it can be given.
 
 
 def kind_of(symbol: Symbol) -> Kind:
@@ -38,7 +39,8 @@ def describe(symbol: Symbol) -> Description:
     documentation = symbol.documentation
     if isinstance(symbol, LibraryFunction) and (twin := symbol.with_lambda):
         documentation += f" With a lambda, it is `{signature(twin)}`."
-    return Description(symbol.name, kind_of(symbol), _declaration(symbol), documentation)
+    count = len(symbol.parameters) if isinstance(symbol, Function | LibraryFunction) else 0
+    return Description(symbol.name, kind_of(symbol), _declaration(symbol), documentation, count)
 
 
 def _declaration(symbol: Symbol) -> str:

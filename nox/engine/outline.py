@@ -57,7 +57,7 @@ class Contract:
 def outline_of(program: Compiled) -> Outline:
     entry = program.checked.entry
     warnings = tuple(program.checked.diagnostics)
-    main = _main(entry.main) if entry.main else None
+    main = main_of(entry.main) if entry.main else None
     return Outline(_gather(entry.file.headers), warnings, main)
 
 
@@ -90,7 +90,7 @@ def switches_of(file: SourceFile, max_source_size: int) -> dict[str, bool]:
     }
 
 
-def _main(main: Function) -> Main:
+def main_of(main: Function) -> Main:
     return Main(
         shorten(signature(main)), main.documentation, list(map(_parameter, main.parameters))
     )

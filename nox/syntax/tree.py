@@ -12,6 +12,8 @@ from nox.records import record
 from nox.syntax.source import Source
 from nox.syntax.tokens import Token
 
+TEST_PREFIX = "test"
+
 
 @record
 class Node:
@@ -304,6 +306,10 @@ class Function(Node):
     body: Block
     has_broken_signature: bool
     has_syntax_error: bool
+
+    @property
+    def is_test(self) -> bool:
+        return self.name.text.startswith(TEST_PREFIX) and not self.parameters
 
 
 class File:

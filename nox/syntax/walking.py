@@ -1,8 +1,9 @@
 """Visits every node of a tree, however deep it is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from nox.syntax import tree
+from nox.syntax.source import Spanned
 
 
 def declarations(file: tree.File) -> list[tree.Node]:
@@ -21,3 +22,24 @@ def walk(*roots: tree.Node) -> Iterator[tree.Node]:
             pending += reversed(vars(part).values())
         elif isinstance(part, list | tuple):
             pending += reversed(part)
+
+
+def parts(node: tree.Node) -> Iterator[tree.Node]:
+    """Those directly inside it."""
+    pending: list[object] = list(reversed(vars(node).values()))
+    while pending:
+        part = pending.pop()
+        if isinstance(part, tree.Node):
+            yield part
+        elif isinstance(part, list | tuple):
+            pending += reversed(part)
+
+
+def path_to(file: tree.File, span: Spanned) -> list[tree.Node]:
+    """The nodes that hold all of a span, from a declaration inwards."""
+    path: list[tree.Node] = []
+    choices: Iterable[tree.Node] = declarations(file)
+    while inner := next((n for n in choices if n.start <= span.start <= span.end <= n.end), None):
+        path.append(inner)
+        choices = parts(inner)
+    return path

@@ -1,4 +1,4 @@
-"""What the editor draws around the text: colours, names and types, and links above `main`."""
+"""The colours of the text."""
 
 import re
 from collections.abc import Iterator
@@ -7,11 +7,8 @@ from itertools import pairwise
 from lsprotocol import types
 
 from nox.analysis.descriptions import kind_of
-from nox.analysis.effects import library_uses
-from nox.analysis.model import Definition, Function, Module, ResolvedCall
-from nox.library.registry import Lambda
-from nox.library.types import UNKNOWN
-from nox.syntax import tokens, tree
+from nox.analysis.model import Definition
+from nox.syntax import tokens
 from nox.syntax.diagnostics import Reporter
 from nox.syntax.lexer import scan
 from nox_lsp.workspace import Document, Workspace
@@ -64,57 +61,3 @@ def _classified(document: Document, has_grammar: bool) -> Iterator[tuple[int, in
             yield token.start, token.end, _BY_TOKEN[token.kind], 0
         elif tokens.is_type_word(token, following) and not has_grammar:
             yield token.start, token.end, "type", 0
-
-
-def inlay_hints(workspace: Workspace, params: types.InlayHintParams) -> list[types.InlayHint]:
-    document = workspace.document(params.text_document)
-    start, end = map(document.positions.offset, (params.range.start, params.range.end))
-    named = (pair for call in document.module.calls.values() for pair in _named_arguments(call))
-    kinds = types.InlayHintKind
-    hints = [(each.start, f"{name}:", kinds.Parameter) for name, each in named]
-    hints += [(at, f": {type_}", kinds.Type) for at, type_ in _inferred_types(document.module)]
-    return [
-        types.InlayHint(
-            document.positions.position(at), label, kind, padding_right=kind is kinds.Parameter
-        )
-        for at, label, kind in sorted(hints)
-        if start <= at <= end
-    ]
-
-
-def _inferred_types(module: Module) -> Iterator[tuple[int, object]]:
-    """After the name of each `var`."""
-    for variable in (*module.globals.values(), *module.locals):
-        written = getattr(variable.declaration, "type", None)
-        is_var = written and written.name.text == tokens.VAR and written.name not in module.symbols
-        if is_var and variable.type is not UNKNOWN:
-            yield variable.identifier.end, variable.type
-
-
-def _named_arguments(call: ResolvedCall) -> Iterator[tuple[str, tree.Expression]]:
-    """Not where the name says nothing: a library function's only one, or an argument so called."""
-    names = [each.name * (not isinstance(each.type, Lambda)) for each in call.target.parameters]
-    if isinstance(call.target, Function):
-        names = names[call.has_receiver :]
-    elif len(names) < 2:
-        return
-    for name, argument in zip(names, call.node.arguments, strict=False):
-        last = argument.name if isinstance(argument, tree.Member) else argument
-        is_written = argument.end > argument.start and not isinstance(argument, tree.Invalid)
-        if is_written and len(name) > 1 and getattr(last, "text", "").lower() != name.lower():
-            yield name, argument
-
-
-def code_lenses(workspace: Workspace, params: types.CodeLensParams) -> list[types.CodeLens]:
-    document = workspace.document(params.text_document)
-    if document.module.main is None:
-        return []
-    asked = sorted({each for use in library_uses(document.program) for each in use.capabilities})
-    uri, where = params.text_document.uri, document.positions.range(document.module.main.identifier)
-    commands = [types.Command("Run", "nox.run", arguments=[uri])]
-    commands.append(types.Command("Debug", "nox.debug", arguments=[uri]))
-    # Code that does not check may have calls that were not seen.
-    nothing = "Can touch nothing" if not document.program.has_errors else ""
-    if summary := f"Can ask for {', '.join(asked)}" if asked else nothing:
-        commands.append(types.Command(summary, ""))
-    return [types.CodeLens(where, command) for command in commands]

@@ -7,13 +7,11 @@ from lsprotocol import types
 
 from nox.analysis.model import Definition, Field, Function, Module
 from nox.syntax.diagnostics import shorten
+from nox.syntax.source import Span
 from nox.syntax.tokens import KEYWORDS
-from nox_lsp.features.navigation import Name, symbol_at, uses
+from nox_lsp.features.navigation import symbol_at, uses
+from nox_lsp.features.writing import Edit, Refused, applied, text_edits
 from nox_lsp.workspace import Document, Workspace
-
-
-class Refused(Exception):
-    """Its message is for the person who asked."""
 
 
 def prepare_rename(workspace: Workspace, params: types.PrepareRenameParams) -> types.Range | None:
@@ -29,19 +27,19 @@ def rename(workspace: Workspace, params: types.RenameParams) -> types.WorkspaceE
         raise Refused(f"`{shorten(new)}` is not a name: use letters, digits and `_`.")
     if new in KEYWORDS and not isinstance(symbol, Field):
         raise Refused(f"`{new}` is a reserved word.")
-    names: defaultdict[Module, list[Name]] = defaultdict(list)
+    edits: defaultdict[Module, list[Edit]] = defaultdict(list)
     for module, name in uses(workspace, document, symbol):
-        names[module].append(name)
-    edited = {module.key: _replaced(module, found, new) for module, found in names.items()}
+        edits[module].append(Edit(Span(name.start, name.end), new))
+    edited = {
+        module.key: applied(module.file.source.text, found) for module, found in edits.items()
+    }
     # A file that has the new name already may now mean something else by it.
     affected = {each.module.key for each in workspace.documents_with(new)} | edited.keys()
     for key in sorted(affected):
         _require_same_meaning(workspace.checked(key), workspace.check(key, edited), new)
     changes = {
-        workspace.uri(module.key): [
-            types.TextEdit(workspace.location(module, name).range, new) for name in found
-        ]
-        for module, found in names.items()
+        workspace.uri(module.key): text_edits(workspace, module.file.source, found)
+        for module, found in edits.items()
     }
     return types.WorkspaceEdit(changes)
 
@@ -57,14 +55,6 @@ def _renamed(
     if isinstance(symbol, Function) and symbol.result is None:
         raise Refused("`main` cannot be renamed.")
     return document, symbol
-
-
-def _replaced(module: Module, names: list[Name], new: str) -> str:
-    text, pieces, end = module.file.source.text, [], 0
-    for name in names:
-        pieces += [text[end : name.start], new]
-        end = name.end
-    return "".join(pieces) + text[end:]
 
 
 def _require_same_meaning(before: Document, after: Document, new: str) -> None:

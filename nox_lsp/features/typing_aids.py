@@ -1,6 +1,7 @@
 """Completion, signature help and hover."""
 
 import os
+import re
 from contextlib import suppress
 from functools import partial
 
@@ -21,6 +22,8 @@ from nox_lsp.workspace import Workspace, is_worth_searching
 
 _SIGNATURE = "textDocument.signatureHelp.signatureInformation"
 _ITEM = "textDocument.completion.completionItem"
+_PARENTHESIS = re.compile(r"\w*[ \t]*\(")
+_ARGUMENT_START = re.compile(r"[(,]\s*(\w+\.)?\Z")
 _KINDS = {
     "variable": types.CompletionItemKind.Variable,
     "parameter": types.CompletionItemKind.Variable,
@@ -44,8 +47,24 @@ def completion(workspace: Workspace, params: types.CompletionParams) -> types.Co
         importable=partial(_importable, key),
     )
     replaced = positions.range(Span(start, offset))
-    items = [_item(workspace.client, each, rank, replaced) for rank, each in enumerate(suggestions)]
+    is_call = _wants_parentheses(workspace, key, positions.source.text, Span(start, offset))
+    items = [
+        _item(workspace.client, each, rank, replaced, is_call)
+        for rank, each in enumerate(suggestions)
+    ]
     return types.CompletionList(is_incomplete=False, items=items)
+
+
+def _wants_parentheses(workspace: Workspace, key: str, text: str, word: Span) -> bool:
+    """Not if they are there, nor where a function's name stands for a lambda."""
+    if _PARENTHESIS.match(text, word.end):
+        return False
+    if not _ARGUMENT_START.search(text, max(word.start - 200, 0), word.start):
+        return True
+    call = call_at(text, word.end, partial(_scene, workspace, key))
+    if call is None or call.active >= len(call.parameters):
+        return True
+    return "=>" not in call.function.declaration[slice(*call.parameters[call.active])]
 
 
 def signature_help(
@@ -79,8 +98,12 @@ def hover(workspace: Workspace, params: types.HoverParams) -> types.Hover | None
     markup = Markup(workspace.client.prefers_markdown("textDocument.hover.contentFormat"))
     if name := module.name_at(offset):
         symbol = module.symbols[name]
-        _, _, declaration, documentation = describe(symbol)
-        paragraphs = markup.code(declaration), markup.prose(documentation), _permissions(symbol)
+        said = describe(symbol)
+        paragraphs = (
+            markup.code(said.declaration),
+            markup.prose(said.documentation),
+            _permissions(symbol),
+        )
         return types.Hover(markup.content(*paragraphs), document.positions.range(name))
     node = module.expression_at(offset)
     if node is None or isinstance(node, tree.Literal) or module.types[node] is UNKNOWN:
@@ -127,9 +150,14 @@ def _importable(key: str, folder: str) -> list[str]:
 
 
 def _item(
-    client: Client, suggestion: Description, rank: int, replaced: types.Range
+    client: Client, suggestion: Description, rank: int, replaced: types.Range, is_call: bool
 ) -> types.CompletionItem:
-    name, kind, declaration, documentation = suggestion
+    name, kind, declaration, documentation, parameters = suggestion
+    text, is_snippet = name, False
+    if is_call and kind in ("function", "method"):
+        is_snippet = bool(parameters) and client.has(f"{_ITEM}.snippetSupport")
+        # Only a snippet can leave the cursor between the two.
+        text += "($0)" if is_snippet else "(" if parameters else "()"
     markup = Markup(client.prefers_markdown(f"{_ITEM}.documentationFormat"))
     return types.CompletionItem(
         name,
@@ -137,5 +165,6 @@ def _item(
         detail=" ".join(declaration.split()) or None,
         documentation=markup.documentation(documentation),
         sort_text=f"{rank:05}",
-        text_edit=types.TextEdit(replaced, name),
+        text_edit=types.TextEdit(replaced, text),
+        insert_text_format=types.InsertTextFormat.Snippet if is_snippet else None,
     )

@@ -7,7 +7,19 @@ import pytest
 from lsprotocol import converters, types
 
 from nox.syntax.source import Span
-from nox_lsp.features import calls, decorations, edits, navigation, outline, rename, typing_aids
+from nox_lsp.features import (
+    actions,
+    calls,
+    decorations,
+    edits,
+    hints,
+    navigation,
+    outline,
+    rename,
+    runnables,
+    typing_aids,
+    writing,
+)
 from nox_lsp.features.diagnostics import diagnostics
 from nox_lsp.workspace import Workspace
 from tests.fuzzing.mutations import mutated, originals
@@ -29,20 +41,25 @@ def test_no_feature_fails(seed):
             outline.document_symbols(workspace, types.DocumentSymbolParams(document)),
             outline.folding_ranges(workspace, types.FoldingRangeParams(document)),
             decorations.semantic_tokens(workspace, types.SemanticTokensParams(document)),
-            decorations.code_lenses(workspace, types.CodeLensParams(document)),
-            decorations.inlay_hints(workspace, types.InlayHintParams(document, everything)),
-            edits.code_actions(workspace, types.CodeActionParams(document, everything, None)),
+            runnables.code_lenses(workspace, types.CodeLensParams(document)),
+            hints.inlay_hints(workspace, types.InlayHintParams(document, everything)),
+            actions.code_actions(
+                workspace, types.CodeActionParams(document, everything, types.CodeActionContext([]))
+            ),
             edits.formatting(workspace, types.DocumentFormattingParams(document, None)),
         ]
         for _ in range(4):
             position = positions.position(random.randrange(len(text) + 1))
+            word = types.Range(position, positions.position(random.randrange(len(text) + 1)))
+            asked = types.CodeActionParams(document, word, types.CodeActionContext([]))
+            answers.append(actions.code_actions(workspace, asked))
             at = types.RenameParams(document, position, "fresh")
             for feature in (
                 *(typing_aids.completion, typing_aids.signature_help, typing_aids.hover),
                 *(navigation.definition, navigation.type_definition, navigation.highlights),
                 *(calls.prepare, rename.rename),
             ):
-                with suppress(rename.Refused):
+                with suppress(writing.Refused):
                     answers.append(feature(workspace, at))
         answered += sum(bool(CONVERTER.unstructure(each)) for each in answers)
     assert answered > 200

@@ -160,7 +160,7 @@ async def test_inlay_hints(editor, at):
     everything = types.Range(types.Position(0, 0), types.Position(99, 0))
     params = types.InlayHintParams(range=everything, **whole(at))
     found = await editor.ask("textDocument/inlayHint", params)
-    assert [each.label for each in found] == ["shape:", "scale:", "shape:", "path:", "old:", "new:"]
+    assert [each.label for each in found] == ["scale:", "old:", "new:"]
 
 
 async def test_folding(editor, at):
@@ -224,9 +224,81 @@ async def test_hover_on_what_is_inferred(editor, marked, part):
     assert part in hover.contents.value
 
 
-async def test_inlay_hints_give_the_type_of_each_var(editor):
+async def test_inlay_hints_give_the_type_of_a_var(editor):
     everything = types.Range(types.Position(0, 0), types.Position(99, 0))
     document = editor.type(f"|{INFERRED}")["text_document"]
     params = types.InlayHintParams(range=everything, text_document=document)
     found = await editor.ask("textDocument/inlayHint", params)
-    assert [each.label for each in found] == [": int", ": entry<int, int>", ": double?[]"]
+    assert [each.label for each in found] == [": entry<int, int>", ": double?[]"]
+
+
+@pytest.mark.parametrize(
+    ("code", "labels"),
+    [
+        ('File.read("a"); one("a"); one(text); Json.stringify(1);', []),
+        ("Json.stringify(1, true); [1].sorted(true);", ["pretty:", "descending:"]),
+        ("int maxWidth = 1; int[] heights = [1]; box(maxWidth, heights[0]);", []),
+        ("int bandwidth = 1; box(bandwidth, 2);", ["width:", "height:"]),
+        ('var a = 1; var b = `x`; var c = -1.5; var d = ({}).x as int; var e = "1".toInt();', []),
+        ("var shape = all()[0]; var other = shape;", [": s.Shape"]),
+        ("var a = [nothing];", []),
+    ],
+)
+async def test_no_inlay_hint_says_nothing(editor, at, code, labels):
+    document = editor.type(
+        '|import "lib/shapes.nox" as s; s.Shape[] all() { return []; } void one(string path) {}\n'
+        f"void box(int width, int height) {{}} main(string text) {{ {code} }}"
+    )["text_document"]
+    everything = types.Range(types.Position(0, 0), types.Position(99, 0))
+    found = await editor.ask("textDocument/inlayHint", types.InlayHintParams(document, everything))
+    assert [each.label for each in found] == labels
+
+
+@pytest.mark.parametrize(
+    ("marked", "label", "inserted"),
+    [
+        ("tw|", "twice", "twice($0)"),
+        ("no|", "none", "none()"),
+        ("1.tw|", "twice", "twice()"),
+        ('"a".sp|', "split", "split($0)"),
+        ("Math.p|", "pi", "pi()"),
+        ("tw|ice(1)", "twice", "twice"),
+        ("[1].map(tw|)", "twice", "twice"),
+        ("[1].map(Math.|)", "sqrt", "sqrt"),
+        ("[1].map(n => tw|)", "twice", "twice($0)"),
+        ("[1].push(tw|)", "twice", "twice($0)"),
+        ("Ma|", "Math", "Math"),
+    ],
+)
+async def test_completion_adds_the_parentheses_of_a_call(editor, marked, label, inserted):
+    at = editor.type(f"int twice(int n) {{ return n; }} void none() {{}} main() {{ {marked}; }}")
+    found = await editor.ask("textDocument/completion", types.CompletionParams(**at))
+    (item,) = (each for each in found.items if each.label == label)
+    assert item.text_edit.new_text == inserted
+    assert (item.insert_text_format == types.InsertTextFormat.Snippet) == ("$" in inserted)
+
+
+async def test_tests_are_listed_and_have_links(editor):
+    editor.save("far/one.nox", "void testFar() {}")
+    editor.save("none.nox", "void testWith(int n) {} // test")
+    document = editor.type("|int testOne() { return 1; }\nvoid helper() {}")["text_document"]
+    lenses = await editor.ask("textDocument/codeLens", types.CodeLensParams(document))
+    assert [(each.command.title, list(each.command.arguments)) for each in lenses] == [
+        (title, [document.uri, "testOne"]) for title in ("Run test", "Debug test")
+    ]
+    files = await editor.ask("nox/tests", {})
+    assert {file["uri"]: [each["name"] for each in file["tests"]] for file in files} == {
+        document.uri: ["testOne"],
+        editor.uri("far/one.nox"): ["testFar"],
+    }
+    (file,) = await editor.ask("nox/tests", {"uri": document.uri})
+    assert file["tests"][0]["range"]["end"]["character"] == len("int testOne() { return 1; }")
+
+
+async def test_the_parameters_of_main_are_listed(editor):
+    uri = editor.type("|main(\n// Who.\nstring name, int n = 2) {}")["text_document"].uri
+    found = await editor.ask("nox/parameters", {"uri": uri})
+    assert [tuple(each.values()) for each in found] == [
+        ("name", "string", True, None, "Who."),
+        ("n", "int", False, "2", ""),
+    ]

@@ -149,7 +149,8 @@ def _members(place: Place, scene: Scene) -> list[Description]:
     own = [
         each for name, each in functions.items() if is_preferred(each, methods.get(name), receiver)
     ]
-    return _described([*fields, *own, *methods.values()])
+    as_methods = [each._replace(parameters=each.parameters - 1) for each in _described(own)]
+    return [*_described(fields), *as_methods, *_described(methods.values())]
 
 
 def _fields(place: Place, check: Check, opened_at: int) -> list[Description]:
