@@ -80,6 +80,8 @@ class Calls:
             return self._library(link, function, None, None)
         if function:
             scope.report(problems.MISSING_CALL, name, name=name.text, what="function")
+        elif isinstance(namespace, Group) and namespace.problem:
+            scope.report(problems.NO_SERVER, head, namespace=head.text, cause=namespace.problem)
         elif isinstance(namespace, Group):
             meant = habits.method_meant(habits.FUNCTIONS.get(name.text, name.text), functions)
             facts = {"namespace": head.text, "what": "function"}

@@ -8,6 +8,7 @@ from nox.library.namespaces import http
 from nox.library.registry import Effect, LibraryFunction, Registry
 from nox.records import record
 from nox.syntax import tree
+from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location
 
 _MOST_PIECES = 100  # How much of an expression is followed in search of its text.
@@ -130,7 +131,7 @@ def check_permission_headers(program: CheckedProgram, library: Registry) -> None
         return
     entry = program.entry
     reporters = {module.file.source: module.reporter for module in program.modules}
-    known = set(capabilities_of(library))
+    known: set[str] = set()  # Only if it is needed, since there may be thousands of tools.
     first_uses: dict[str, Use] = {}
     for use in library_uses(program):
         for capability in use.capabilities:
@@ -141,10 +142,13 @@ def check_permission_headers(program: CheckedProgram, library: Registry) -> None
             continue
         capability = header.value.replace(":", ".")
         declared.add(capability)
+        if capability in first_uses:
+            continue
+        known = known or set(capabilities_of(library))
         if capability not in known:
-            hint = f"The capabilities are {', '.join(sorted(known))}."
+            hint = f"The capabilities are {shorten(', '.join(sorted(known)), 1_000)}."
             entry.reporter.report(problems.UNKNOWN_PERMISSION, header, hint=hint, name=header.value)
-        elif capability not in first_uses:
+        else:
             entry.reporter.report(problems.UNUSED_PERMISSION, header, fix="", capability=capability)
     for capability, use in first_uses.items():
         if declared.isdisjoint(use.capabilities):

@@ -23,6 +23,7 @@ from nox.library.types import (
     UNKNOWN,
     VOID,
     MapType,
+    StructType,
     Type,
     is_accepted,
     needs_conversion,
@@ -40,6 +41,7 @@ class Expressions:
         self.module = scope.module
         self.calls = Calls(self)
         self.array_changes = 0  # How many places so far may have changed an array.
+        self._sent: set[tree.Expression] = set()
         self._whole_statement: tree.Expression | None = None
 
     def expect(self, node: tree.Expression, wanted: Type) -> None:
@@ -63,10 +65,26 @@ class Expressions:
                 return
         self.module.types[node] = wanted
 
+    def expect_sent(self, node: tree.Expression, wanted: Type) -> None:
+        """Check the argument of a tool."""
+        from nox.analysis.sent import parts_of
+
+        self._sent.update(parts_of(node))
+        self.expect(node, wanted)
+
+    def check_choices(self, node: tree.Expression, holder: Type | None, field: str) -> None:
+        if isinstance(holder, StructType) and field in holder.choices:
+            from nox.analysis.sent import check_choices
+
+            check_choices(self, node, holder.choices[field])
+
     def convert(self, node: tree.Expression, found: Type, wanted: Type) -> None:
         if not is_accepted(found, wanted):
             from nox.analysis.rewording import for_conversion
+            from nox.analysis.sent import has_the_fields
 
+            if node in self._sent and has_the_fields(found, wanted):
+                return
             hint, fix = for_conversion(self.module, node, found, wanted)
             if (found, wanted) == (DOUBLE, INT) and self.scope.lambdas:
                 hint = _REDUCE_ADVICE if len(self.scope.lambdas[-1].parameters) > 1 else hint
@@ -124,6 +142,8 @@ class Expressions:
             wanted = UNKNOWN
         if node.operator == "=":
             self.expect(node.value, wanted)
+            if isinstance(target, tree.Member):
+                self.check_choices(node.value, self.module.types.get(target.head), target.name.text)
             return
         found = self.value(node.value)
         if operators.binary_result(node.operator[:-1], wanted, found):

@@ -104,6 +104,8 @@ class LibraryCall:
         elif declared is TYPE_NAME:
             self.call.arguments.remove(node)
             self.settled[CHOSEN] = self._type_argument(node, parameter)
+        elif parameter.is_sent:
+            expressions.expect_sent(node, declared)
         elif declared is CHOSEN:
             self.settled[CHOSEN] = self._type_of_default(node)
         elif declared is TOTAL:

@@ -114,6 +114,7 @@ def expect_object(expressions: Expressions, node: tree.ObjectLiteral, wanted: Ty
         elif fields is not None and key.text in fields:
             scope.module.symbols[key] = fields[key.text]
             value_type = fields[key.text].type
+            expressions.check_choices(entry.value, wanted, key.text)
         elif fields is not None:
             if is_certain:
                 unused = (name for name in fields if name not in given)
@@ -128,8 +129,8 @@ def expect_object(expressions: Expressions, node: tree.ObjectLiteral, wanted: Ty
 def _require_fields(
     expressions: Expressions, node: tree.ObjectLiteral, struct: StructType, given: set[str]
 ) -> None:
-    required = len(struct.fields) - len(struct.defaults)
-    is_short = sum(name not in struct.defaults for name in given) < required
+    excused = struct.optional or struct.defaults
+    is_short = sum(name not in excused for name in given) < len(struct.fields) - len(excused)
     if is_short and expressions.scope.would_report(node):
         missing = (name for name in struct.required if name not in given)
         listed = ", ".join(f"`{name}`" for name in islice(missing, _MOST_FIELDS_NAMED))

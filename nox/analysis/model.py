@@ -66,6 +66,11 @@ class Struct(Definition):
 @record
 class Field(Definition):
     type: Type
+    note: str = ""  # From a tool's schema.
+
+    @property
+    def documentation(self) -> str:
+        return self.note or documentation(self.module.file, self.declaration)
 
 
 @record
@@ -171,8 +176,10 @@ def definition_of(struct: StructType) -> Struct:
         source = Source("<library>", "")
         module, nowhere = Module(source.name, tree.File(source), Reporter(source)), tree.Node(0, 0)
         fields = {
-            name: Field(module, tree.Identifier(0, 0, name), nowhere, type_)
-            for name, type_ in struct.fields.items()
+            key: Field(
+                module, tree.Identifier(0, 0, key), nowhere, type_, struct.notes.get(key, "")
+            )
+            for key, type_ in struct.fields.items()
         }
         name = tree.Identifier(0, 0, struct.name.partition("<")[0].rpartition(".")[2])
         struct.definition = Struct(module, name, nowhere, struct, fields)

@@ -39,6 +39,7 @@ UNKNOWN_NAMESPACE = Problem("E0510", "There is no variable or namespace `{name}`
 EXTRA_FIELD = Problem(
     "E0511", "`{type}` has no field `{name}` to give.", "Remove it, or add it to the type."
 )
+NO_SERVER = Problem("E0512", "`{namespace}` cannot be used. {cause}")
 
 # Types.
 MISMATCH = Problem("E0601", "Expected {wanted}, but this is {found}.")
@@ -109,6 +110,7 @@ DEFAULT_NOT_LITERAL = Problem(
     "The default of a field must be a literal.",
     'Write a value such as `0`, `"none"`, `null` or `[]`.',
 )
+NOT_A_CHOICE = Problem("E0627", "Expected {choices}, but this is {found}.")
 
 # Control flow.
 MISSING_RETURN = Problem(

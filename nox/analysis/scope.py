@@ -152,6 +152,9 @@ class Scope:
         name: tree.Identifier | tree.Name,
     ) -> Type:
         self.module.symbols[namespace] = plugin
+        if plugin.problem:
+            self.report(problems.NO_SERVER, namespace, namespace=plugin.name, cause=plugin.problem)
+            return UNKNOWN
         if name.text not in plugin.structs:
             facts = {"namespace": plugin.name, "what": "type"}
             self.unknown(problems.NOT_IN_NAMESPACE, name, plugin.structs, None, **facts)
@@ -173,7 +176,7 @@ class Scope:
         for prefix, imported in self._imported():
             yield from (f"{prefix}.{name}" for name in imported.functions)
         for group in self.library.namespaces.values():
-            yield from (function.full_name for function in group.functions.values())
+            yield from (f"{group.name}.{name}" for name in group.functions)
 
     def imported_function(self, name: str) -> str | None:
         """How a function of an imported module is called, if one has this name."""

@@ -1,6 +1,7 @@
 """Chooses the subcommand, and tells what keeps it from running."""
 
 import os
+import sys
 from collections.abc import Callable
 
 from nox.cli.catalogue import COMMANDS, module_of
@@ -40,6 +41,9 @@ def obey(words: list[str], once_loaded: Callable[[], None] | None) -> int:
     except MemoryError:
         console.complain("Stopped, because this computer has run out of memory.")
         return FAILURE
+    finally:
+        if tools := sys.modules.get("nox.cli.tools"):  # Only `--tools` pays for importing it.
+            tools.close_all()
 
 
 def _require_current_folder() -> None:

@@ -28,8 +28,10 @@ RULES: dict[Option, tuple[str, ...]] = {
     Option("--allow-env-all", "", "Allow reading every environment variable"): ("env.read",),
     Option("--allow-sysinfo", "PROP", "Allow reading a system property"): ("env.system",),
     Option("--allow-sysinfo-all", "", "Allow reading every system property"): ("env.system",),
-    Option("--allow-plugin", "CAT:ACTION", "Allow one action of a plugin"): ("plugin",),
-    Option("--allow-plugin-cat", "CAT", "Allow every action in a plugin's category"): ("plugin",),
+    Option("--allow-plugin", "CAT:ACTION", "Allow one action of a plugin, or one tool"): (
+        "plugin",
+    ),
+    Option("--allow-plugin-cat", "CAT", "Allow a whole category, or server"): ("plugin",),
     Option("--allow-all", "", "Allow everything that is not denied"): ("*",),
     Option("--deny-file", "PATH", "Deny everything on a file, or under a folder"): ("file",),
     Option("--deny-http", "HOST[:PORT]", "Deny every request to a host or an address"): ("http",),
@@ -49,6 +51,9 @@ RESTRICTIONS = {
 
 POLICY_FILE = Option("--policy-file", "FILE", "Read rules, restrictions and limits from TOML")
 AUDIT_LOG = Option("--audit-log", "FILE", "Append a line of JSON for each decision")
+READ_ONLY_TOOLS = Option(
+    "--allow-read-only-tools", "", "Allow each tool that its server says only reads"
+)
 NO_PROMPT = Option("--no-prompt", "", "Never ask; deny what no rule allows")
 AUTO_EXTEND = Option("--auto-extend", "", "Double a limit whenever it is reached")
 IMPORT_ROOT = Option("--import-root", "DIR", "Let imports come from this folder too")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from nox.analysis.effects import KnownText, Use
+from nox.analysis.effects import Use
 from nox.library.registry import Effect
 from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location
@@ -70,7 +70,11 @@ def _entry(use: Use, capability: str) -> _Entry:
 
     known = use.resource
     if Effect.HOST in use.function.effects:
-        known = KnownText(capability.replace(".", ":"), is_whole=True)
+        # A server's name may have dots, and so may a tool's.
+        tools = getattr(getattr(use.function.implementation, "carrier", None), "namespace", None)
+        category = tools.server if tools else capability.partition(".")[0]
+        resource = f"{category}:{capability[len(category) + 1 :]}"
+        return _Entry(capability, resource, allowing_flag(capability, resource), use.location)
     target = known.prefix if known.is_whole else _settled_part(capability, known.prefix)
     flag = None
     if target and _is_usable(capability, target):

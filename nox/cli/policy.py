@@ -60,7 +60,11 @@ def _bad_value(option: Option, problem: ValueError) -> UsageError:
 def allowing_flag(capability: str, resource: str) -> str | None:
     """The narrowest flag that allows a request, quoted for a shell."""
     family = capability.partition(".")[0]
-    if not resource or (family == "env" and resource != resource.replace(",", "").strip()):
+    if resource.replace(":", ".", 1) == capability:  # A server may well be called `file`.
+        family = capability = "plugin"
+    if not resource or (
+        family in ("env", "plugin") and resource != resource.replace(",", "").strip()
+    ):
         return None  # It would be read as a list, and so allow names that were not asked for.
     if visible(resource) != resource:
         return None  # What a terminal shows of it would name something else.

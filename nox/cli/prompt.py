@@ -28,13 +28,13 @@ class Prompt:
 
     def _read_choice(self, question: Question) -> str:
         terminal, style = self._terminal, self._terminal.style
-        prompt = (
-            f"{style.warning(f'[{question.topic}]')} {visible(question.text)} (y/n, ? for more): "
-        )
+        keys = "y/n, a for always, a number for that many more, ?"
+        keys = keys if question.takes_count else "y/n, ? for more"
+        prompt = f"{style.warning(f'[{question.topic}]')} {visible(question.text)} ({keys}): "
         while (typed := terminal.ask(prompt)) is not None:
             key = typed.strip().lower()
             key = _SPELLED_OUT.get(key, key)
-            if any(choice.key == key for choice in question.choices):
+            if question.offers(key) or (key == "c" and question.takes_count):  # It means `a`.
                 return key
             terminal.say(
                 "".join(

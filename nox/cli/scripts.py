@@ -20,10 +20,12 @@ from nox.syntax.problems import UNREADABLE_FILE
 from nox.vm.limits import Limits
 
 if TYPE_CHECKING:
-    from nox.plugins.module import Module
+    from nox.cli.tools import Tools
+    from nox.engine.plugins import Plugin
 
 STDIN = "-"
 PLUGIN = Option("--plugin", "MODULE|FILE", "Load a plugin, which is trusted and not sandboxed")
+TOOLS = Option("--tools", "FILE", "Start the MCP servers in this file, and let scripts call them")
 
 
 class Script:
@@ -50,7 +52,7 @@ class Script:
     def bundle(self, line: CommandLine, limits: Limits, *import_roots: str) -> Bundle:
         source = self.read(limits)
         loader = loader_from(line, os.path.dirname(source.key), *import_roots)
-        return Bundle(Origin(source, loader, limits), plugins_from(line))
+        return Bundle(Origin(source, loader, limits), plugins_from(line, source.content))
 
     def _read_stdin(self, most: int | None) -> SourceFile:
         if sys.stdin is None:
@@ -73,15 +75,30 @@ def loader_from(line: CommandLine, *folders: str) -> FileLoader:
     return FileLoader([*folders, os.curdir, *roots], advice)
 
 
+def plugins_from(line: CommandLine, source: str | bytes | None = None) -> list[Plugin]:
+    """With any tools. All are loaded once, however many scripts the command has."""
+    if not line.has(TOOLS.name):
+        return _modules_from(line)
+    return [*_modules_from(line), *_tools_from(line).toolboxes(source)]
+
+
 @lru_cache(maxsize=1)
-def plugins_from(line: CommandLine) -> list[Module]:
-    """They are loaded once, however many scripts the command has."""
+def _tools_from(line: CommandLine) -> Tools:
+    from nox.cli.tools import Tools
+
+    taken = [each.name for each in _modules_from(line)]
+    max_time = flags.limits_from(line).max_time
+    return Tools(line.all(TOOLS.name), taken, line.has(flags.READ_ONLY_TOOLS.name), max_time)
+
+
+@lru_cache(maxsize=1)
+def _modules_from(line: CommandLine) -> list[Plugin]:
     if not line.has(PLUGIN.name):
         return []
     from nox.plugins.loading import load_plugins
 
     try:
-        return load_plugins(line.all(PLUGIN.name))
+        return [*load_plugins(line.all(PLUGIN.name))]
     except ValueError as problem:
         raise UsageError(str(problem)) from None
 

@@ -2,7 +2,7 @@
 
 from nox.cli import flags, isolation
 from nox.cli.options import CommandLine, Option, UsageError
-from nox.cli.scripts import PLUGIN
+from nox.cli.scripts import PLUGIN, TOOLS
 from nox.engine.execution import MODES
 from nox.host.results import ScriptError
 from nox.host.settings import Settings
@@ -17,9 +17,10 @@ MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)")
 CONCURRENCY = Option("--allow-concurrency", "", "Let the script call a plugin's async functions")
 
 SECTIONS = {
-    "Running": [SEED, MODE, PLUGIN, CONCURRENCY],
+    "Running": [SEED, MODE, PLUGIN, TOOLS, CONCURRENCY],
     "Permissions": [
         *flags.RULES,
+        flags.READ_ONLY_TOOLS,
         flags.NO_PROMPT,
         flags.POLICY_FILE,
         flags.AUDIT_LOG,

@@ -38,8 +38,7 @@ class Questions:
         )
         while (answer := self._answers.get())[0] not in (self._asked, None):
             pass  # It is late, and was meant for an earlier question.
-        is_offered = answer[1] in [choice.key for choice in question.choices]
-        return self._consent.choose(request, answer[1] if is_offered else "n")
+        return self._consent.choose(request, answer[1] if question.offers(answer[1]) else "n")
 
     def answer(self, number: int, key: str) -> None:
         if number == self._asked:

@@ -28,7 +28,7 @@ from nox.vm.events import Interrupted
 from nox.vm.frames import Frame
 
 if TYPE_CHECKING:
-    from nox.plugins.module import Module
+    pass
 
 _Goal = Callable[[Place], bool]
 _Depth = tuple[int, int]  # Of calls, and then of lambdas, which are stepped through like calls.
@@ -79,7 +79,7 @@ class Debugger:
 
     @classmethod
     def replaying(
-        cls, recording: Recording, plugins: Sequence[Module], context: RuntimeContext
+        cls, recording: Recording, plugins: Sequence[Plugin], context: RuntimeContext
     ) -> Debugger:
         """Raises `RecordingError` if the recorded program cannot be compiled."""
         run = RecordedRun(recording, plugins)

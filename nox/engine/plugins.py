@@ -12,6 +12,8 @@ from nox.library.types import Type, Value
 class Plugin:
     """Its members are private because `nox.Module` is one."""
 
+    _is_tools = False  # Whether it is a `ToolNamespace`, which need not be imported to tell.
+
     def __init__(self, name: str) -> None:
         self.name = name
         self._namespace = Group(name)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, Unpack
 from nox.analysis.loading import SourceFile, Unloadable
 from nox.engine.bundle import Bundle, Origin
 from nox.engine.execution import MODES
-from nox.engine.plugins import require_distinct
+from nox.engine.plugins import Plugin, require_distinct
 from nox.engine.program import CompileError
 from nox.host import checks
 from nox.host.blocking import drive
@@ -35,6 +35,8 @@ from nox.workers import CONFINEMENTS, ISOLATIONS
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from nox.plugins.tools.servers import Servers
+
 Path: TypeAlias = str | os.PathLike[str]
 Runnable: TypeAlias = Program | str | os.PathLike[str]
 Arguments: TypeAlias = Mapping[str, object]
@@ -48,6 +50,9 @@ class Runtime:
 
     With `isolation`, scripts are compiled and run in confined processes, of which at most `workers`
     are busy at once. They start when needed, and end with `close`, a `with` block or the host.
+
+    `tools` is a file of `{"mcpServers": …}`, or what it would hold. Each server becomes a
+    namespace. They are started here, and end as workers do.
     """
 
     def __init__(
@@ -68,6 +73,8 @@ class Runtime:
         isolation: Literal["none", "process", "fresh"] = "none",
         workers: int | None = None,
         require_confinement: Iterable[str] = (),
+        tools: Path | Mapping[str, Any] | None = None,
+        allow_read_only_tools: bool = False,
     ) -> None:
         checks.one_of("mode", mode, MODES)
         checks.one_of("isolation", isolation, ISOLATIONS)
@@ -76,10 +83,10 @@ class Runtime:
             raise ValueError("`workers` must be a whole number, 1 or more.")
         if required and isolation == "none":
             raise ValueError('`require_confinement` needs `isolation` to be "process" or "fresh".')
-        self._plugins: list[Module] = checks.list_of("modules", modules, Module)
+        self._plugins: list[Plugin] = checks.list_of("modules", modules, Module, Plugin)
         require_distinct(self._plugins)
         forbidden = checks.some_of("forbidden_effects", forbidden_effects, list(Effect))
-        if self._plugins and not allow_concurrency:
+        if (self._plugins or tools is not None) and not allow_concurrency:
             forbidden |= {Effect.CONCURRENCY}
         settings = Settings(
             checks.optional("limits", limits, Limits) or Limits(),
@@ -102,8 +109,11 @@ class Runtime:
         self._defaults = Defaults(
             settings, permissions, resources, Caps(*caps) if any(caps) else None
         )
+        self._servers: Servers | None = None
         if required:
             _ = self.confinement
+        if tools is not None:
+            self._start_servers(tools, allow_read_only_tools)
 
     @property
     def confinement(self) -> frozenset[str]:
@@ -119,7 +129,12 @@ class Runtime:
             raise RuntimeError(f"A worker cannot be had: {problem.strerror}.") from None
 
     def close(self) -> None:
-        """End its workers, and so any run or session that has one. A later run starts others."""
+        """End its servers, its workers, and any run or session that has one of those workers.
+
+        A later run starts others.
+        """
+        if self._servers:
+            self._servers.close()
         if workers := self._defaults.settings.workers:
             workers.close()
 
@@ -225,6 +240,18 @@ class Runtime:
                 failure = problem
                 return (not_started(failure) for _ in many_args)
         return map_runs(self.run, program, many_args, executor)
+
+    def _start_servers(self, tools: Path | Mapping[str, Any], allows_read_only: bool) -> None:
+        from nox.plugins.tools.config import Config
+        from nox.plugins.tools.servers import Servers
+
+        self._servers = Servers(
+            Config(tools if isinstance(tools, Mapping) else checks.path("tools", tools)),
+            taken=[plugin.name for plugin in self._plugins],
+            allows_read_only=checks.optional("allow_read_only_tools", allows_read_only, bool),
+            max_time=Run(self._defaults, {}).settings.limits.max_time,
+        )
+        self._plugins += self._servers.toolboxes()
 
     def _restart(self, run: Run, recording: Recording | Path) -> None:
         if isinstance(recording, str | os.PathLike):

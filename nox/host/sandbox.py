@@ -235,6 +235,7 @@ class Sandbox:
             self._note_decision,
             self._rule_uses,
             lambda: self.engine.location,
+            {rule for each in self.bundle.plugins for rule in getattr(each, "protections", ())},
         )
 
     def _note_decision(self, decision: dict[str, object]) -> None:

@@ -29,7 +29,8 @@ class Aliasing:
         for struct in self._types:
             for name, type_ in struct.fields.items() if isinstance(struct, StructType) else ():
                 self._field_types[name].append(type_)
-        self._pending: list[Type] = []
+        # A tool's struct may lack its optional fields.
+        self._pending: list[Type] = [each for each in self._types if getattr(each, "optional", ())]
         arrays = [each for each in self._types if isinstance(each, ArrayType)]
         # An array of structs may stand for an array of json, and be given anything.
         if any(each.element is JSON for each in arrays):

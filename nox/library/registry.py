@@ -98,6 +98,7 @@ class Parameter:
     accepts_null: bool = False  # Otherwise null is a NullAccessError, unless the type is json.
     wants_struct: bool = False  # For a `TYPE_NAME`: it must name a struct.
     takes_rows: bool = False  # For a `json[]` that is only read: any array of arrays will do too.
+    is_sent: bool = False  # To a tool, so any struct with the right fields will do.
     # One that came after its function's release is not passed where it is left out, so that a
     # released call keeps its instructions. The implementation has the default too.
     is_added: bool = False
@@ -192,6 +193,7 @@ class Group:
         self.is_added = is_added
         self.functions: dict[str, LibraryFunction] = {}
         self.structs: dict[str, StructType] = {}
+        self.problem: str | None = None  # Why it is empty, if its server could not be had.
         self.for_json: list[str] = []  # The methods of arrays that a json array has too.
         self.not_for_structs: list[str] = []  # The methods of json that a struct lacks.
 

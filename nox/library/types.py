@@ -79,12 +79,17 @@ class StructType(Type):
         self.fields = fields or {}
         # As they are written, and shared by every run: `defaults.fresh` gives one for use.
         self.defaults: dict[str, Value] = {}
+        # What only a tool's schema can say: the fields that may be absent, and are then read as
+        # null; the values that a field's scalars may have; and what each field is for.
+        self.optional: frozenset[str] = frozenset()
+        self.choices: dict[str, list[Value]] = {}
+        self.notes: dict[str, str] = {}
         self.definition: object = None  # The checker's note of where it is declared.
 
     @property
     def required(self) -> Iterable[str]:
-        """The fields that have no default."""
-        return (name for name in self.fields if name not in self.defaults)
+        """The fields that must be given."""
+        return (key for key in self.fields if key not in self.defaults and key not in self.optional)
 
     @property
     def parts(self) -> Iterable[Type]:

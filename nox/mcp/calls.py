@@ -103,7 +103,7 @@ class Call:
         question = self._consent.question(request)
         await self._events.put(Asking(question, request))
         key = await self._answers.get()
-        return self._consent.choose(request, key if key in dict(question.choices) else "n")
+        return self._consent.choose(request, key if question.offers(key) else "n")
 
 
 def _running(sandbox: Sandbox, arguments: Mapping[str, object]) -> Task[Result]:

@@ -1,6 +1,6 @@
 """The permission bridge of one run: every request passes here, and is approved or refused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -27,6 +27,7 @@ class Gate:
         note: Callable[[dict[str, object]], None],
         uses: dict[str, int],
         locate: Callable[[], Location | None],
+        protections: Iterable[Deny] = (),
     ) -> None:
         """Each decision is told to `note`. `uses` counts what each rule has allowed so far."""
         self.locate = locate  # Where in its source the script stands.
@@ -36,14 +37,23 @@ class Gate:
         self._note = note
         self._uses = uses
         self._denials = [rule for rule in self._policy.rules if isinstance(rule, Deny)]
-        self._denials += [*self._policy._protections, *([log.protection] if log else [])]
+        self._denials += [
+            *protections,
+            *self._policy._protections,
+            *([log.protection] if log else []),
+        ]
 
-    def approve(self, request: _Request, as_written: str) -> Task[Approval[_Request]]:
-        """Raises the SecurityError of a refusal, which names the resource only `as_written`."""
+    def approve(
+        self, request: _Request, as_written: str, *, is_harmless: bool = False
+    ) -> Task[Approval[_Request]]:
+        """Raises the SecurityError of a refusal, which names the resource only `as_written`.
+
+        One that `is_harmless` needs no answer, unless a rule has something to say about it.
+        """
         approval = Approval(request, as_written, self._count_use)
         objection, decided_by = self._ruled_out(request)
         if objection is None:
-            objection, decided_by = yield from self._decide(approval)
+            objection, decided_by = yield from self._decide(approval, is_harmless)
         if self._log and not self._log.permission(
             request, approval.request, objection and objection.reason, decided_by
         ):
@@ -93,12 +103,16 @@ class Gate:
         breaches = (breach(restriction, request) for restriction in self._policy.restrictions)
         return next(filter(None, breaches), None), "restriction"
 
-    def _decide(self, approval: Approval[Any]) -> Task[tuple[Objection | None, str]]:
+    def _decide(
+        self, approval: Approval[Any], is_harmless: bool
+    ) -> Task[tuple[Objection | None, str]]:
         request = approval.request
         allowing = (rule for rule in self._policy.rules if isinstance(rule, Allow))
         covering = sorted((rule for rule in allowing if rule.covers(request)), key=_precedence)
         if usable := [rule for rule in covering if not self._lapse(rule)]:
             return self._apply_rules(approval, usable)
+        if is_harmless and not covering:
+            return None, "read-only hint"
         decided = yield from self._ask(request)
         answer = decided.answer
         if isinstance(answer, Granted):

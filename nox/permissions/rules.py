@@ -170,9 +170,9 @@ class Deny(Rule):
         )
 
 
-def protection(path: str) -> Deny:
+def protection(path: str, capabilities: str | Iterable[str] = _CHANGES) -> Deny:
     """A script must not rewrite the rules of its next run, or the record of this one."""
-    return Deny(_CHANGES, os.path.join(os.curdir, path) if path.startswith("~") else path)
+    return Deny(capabilities, os.path.join(os.curdir, path) if path.startswith("~") else path)
 
 
 def _in_utc(moment: datetime) -> datetime:

@@ -46,7 +46,10 @@ def call_plugin(
     gate: Gate, budget: Budget, emit: Callable[[str], Task[None]], call: HostCall
 ) -> Task[Value]:
     plugin = call.plugin
-    assert isinstance(plugin, PluginFunction)
+    if not isinstance(plugin, PluginFunction):
+        from nox.plugins.tools.calling import call_tool
+
+        return (yield from call_tool(gate, budget, call))
     services = Services(gate, budget, emit, plugin.capabilities)
     arguments = _arguments(plugin, call.arguments)
 

@@ -127,6 +127,15 @@ def _listed(names: list[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def listed_choices(choices: list[object]) -> str:
+    """As in `"asc" or "desc"`."""
+    import json
+
+    shown = [shorten(json.dumps(each, ensure_ascii=False), 40) for each in choices[:_MOST_LISTED]]
+    *others, last = shown + ["another of its list"] * (len(choices) > _MOST_LISTED)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
 def closest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a misspelling of."""
     from difflib import get_close_matches

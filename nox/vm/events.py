@@ -63,10 +63,14 @@ class Trip(Unexecuted):
         self.limit = limit
 
 
+WAITING_FOR = "It was waiting for"  # Begins a reason that is no secret of the host's.
+
+
 def guard_fault(trip: Trip, reason: str | None, kind: type[Fault] = Fault) -> Fault:
     """The error of a limit that is not extended."""
     limit = LIMITS[trip.kind]
     message = limit.message.format(limit.unit.show(trip.limit))
+    message += f" {reason}" if reason and reason.startswith(WAITING_FOR) else ""
     details: dict[str, object] = {"limit": trip.kind} | ({"reason": reason} if reason else {})
     return kind(limit.error, message, limit.suggestion, details)
 

@@ -104,6 +104,11 @@ class Conversation:
         self._lease.stand_by(TIME_FOR_HOST_CODE)
         return self._supplier.read(key)
 
+    def tools(self, namespace: str, kind: str, name: str) -> str:
+        from nox.workers.tools import answer
+
+        return answer(self._vetting.plugins, namespace, kind, name)
+
     def _news(self, parcel: Parcel) -> list[Any]:
         clock, limits, told = self._clock, self._meter.limits, self.told_limits
         changed = {}

@@ -1,6 +1,6 @@
 """Plugins' signatures as text, so that a worker can check calls without having their code."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -8,6 +8,14 @@ from nox.engine.json_text import as_json_text, from_json_text
 from nox.engine.plugins import Forward, Plugin, group_for, groups_of
 from nox.library.registry import REQUIRED, Effect, LibraryFunction, Parameter
 from nox.library.types import BY_KEYWORD, ArrayType, StructType, Type
+
+
+def function_labelled(plugins: Sequence[Plugin], label: object) -> LibraryFunction | None:
+    owner, _, rest = label.partition(".") if isinstance(label, str) else ("", "", "")
+    name, _, receiver = rest.partition(" ")
+    groups = (group for each in plugins if each.name == owner for group in groups_of(each))
+    found = (group.functions.get(name) for group in groups if f"{group.receiver or ''}" == receiver)
+    return next(found, None)
 
 
 def functions_of(plugins: Sequence[Plugin]) -> Iterator[tuple[str, LibraryFunction]]:
@@ -19,12 +27,28 @@ def functions_of(plugins: Sequence[Plugin]) -> Iterator[tuple[str, LibraryFuncti
 
 
 def declared(plugins: Sequence[Plugin]) -> str:
-    return as_json_text(list(map(_plugin, plugins)))
+    """Of tools, only their servers. A worker asks for the signatures that it needs."""
+    servers = [_server(each) for each in plugins if each._is_tools]
+    return as_json_text([[_plugin(each) for each in plugins if not each._is_tools], servers])
+
+
+def redeclared(text: str, ask: Callable[[str, str, str], str]) -> list[Plugin]:
+    plugins, servers = _read(text)
+    if not servers:
+        return plugins
+    from nox.workers.tools import RemoteTools
+
+    return [*plugins, *(RemoteTools(ask, *each) for each in servers)]
 
 
 @lru_cache(maxsize=4)
-def redeclared(text: str) -> list[Plugin]:
-    return [_stand_in(*each) for each in from_json_text(text)]
+def _read(text: str) -> tuple[list[Plugin], list[Any]]:
+    plugins, servers = from_json_text(text)
+    return [_stand_in(*each) for each in plugins], servers
+
+
+def _server(tools: Any) -> list[str | None]:
+    return [tools.name, tools.server, tools.problem]
 
 
 def _plugin(plugin: Plugin) -> list[Any]:

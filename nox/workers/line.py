@@ -101,6 +101,9 @@ class Host:
         file: SourceFile = self._ask(Questions.read, key)
         return file
 
+    def tools(self, namespace: str, kind: str, name: str) -> str:
+        return str(self._ask(Questions.tools, namespace, kind, name))
+
     def refer(self, source: Source) -> Any:
         """A source is described once, and then goes by number."""
         if source in self._numbers:

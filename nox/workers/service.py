@@ -69,7 +69,7 @@ class _Service:
             kind, self._host.sends_text = Workbench, True
         if load.entry:
             origin = Origin(load.entry, self._host, load.compile_limits)
-            self._kept[load.serial] = Bundle(origin, redeclared(load.plugins))
+            self._kept[load.serial] = Bundle(origin, redeclared(load.plugins, self._host.tools))
         options = Options(load.limits, load.forbidden_effects, load.keeps_yields, load.mode)
         self._execution = kind(self._kept[load.serial], options, self._host)
 

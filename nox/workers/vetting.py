@@ -6,7 +6,6 @@ A worker that has been taken over may do whatever some script could, and no more
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 
 from nox.engine.ending import LONGEST_MESSAGE, MOST_FRAMES, Ending, Failure
 from nox.engine.execution import Options
@@ -14,13 +13,13 @@ from nox.engine.outline import Outline
 from nox.engine.plugins import Forward, Plugin
 from nox.engine.program import CompileError
 from nox.library.errors import GUARD_ERRORS, Fault
-from nox.library.registry import Effect, HostCall, LibraryFunction
+from nox.library.registry import Effect, HostCall
 from nox.library.values import sizes
 from nox.vm.events import NeedsHost, Trip, Yielded
 from nox.vm.limits import LIMITS
 from nox.vm.meter import QUANTUM, Meter
 from nox.workers.channel import Nonsense
-from nox.workers.declarations import functions_of
+from nox.workers.declarations import function_labelled
 
 _LEEWAY = 48 << 20  # Bytes, on top of twice `max_memory`.
 _SIZE_PER_BYTE, _SIZE_BESIDES = 12, 1 << 12  # A result comes twice, and both may have escapes.
@@ -50,7 +49,7 @@ class Vetting:
         """`meter` is the host's, which counts calls and output for itself."""
         self._meter = meter
         self._options = options
-        self._plugins = plugins
+        self.plugins = plugins
         self.kept_output = 0
         self._own_details: dict[str, object] = {}  # Of the host's last error in the script.
         self.interruption: Fault | None = None  # The one that the worker has been told of.
@@ -159,13 +158,9 @@ class Vetting:
         if details.keys() - _WRITTEN_BY_ENGINE or limit not in (*LIMITS, "max_total_memory"):
             raise Nonsense("an error that the engine never raises")
 
-    @cached_property
-    def _functions(self) -> dict[object, LibraryFunction]:
-        return dict(functions_of(self._plugins))
-
     def _plugin_call(self, call: HostCall) -> HostCall:
         """The arguments' types are checked as they are converted for the plugin."""
-        function = self._functions.get(call.plugin)
+        function = function_labelled(self.plugins, call.plugin)
         if not function or len(call.arguments) != len(function.parameters) + bool(
             function.owner.receiver
         ):

@@ -5,6 +5,7 @@ In each `.txt` file here, `=== name` starts an example and `--- path` another of
 must run.
 """
 
+import json
 import re
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from nox.syntax.parser.guesses import GUESSES
 from tests.support.cases import read_case
 from tests.support.processes import ROOT
 from tests.support.snapshots import assert_matches
+from tests.support.tools import config, write_shop
 
 FILES = sorted(Path(__file__).parent.glob("*.txt"))
 PROBLEMS = sorted(
@@ -163,14 +165,19 @@ async def tick() -> int:
 
 
 @pytest.fixture
-def unwritable_examples(cli, write):
+def unwritable_examples(cli, write, folder):
     """What is shown for the mistakes that a short text cannot hold."""
     variables = "".join(f"int _{n} = 0;\n" for n in range(32_769))
     plugin = write("clock_plugin.py", ASYNC_PLUGIN)
+    write_shop(folder)
+    mail = write("mail.json", json.dumps(config(mail={"command": "mail-server"})))
+    status = 'main() { Shop.setStatus({ id: 1, status: "payed" }); }'
     runs = {
         "E0001": ["missing.nox"],
         "E0002": [write("latin.nox", 'main() { yield "café"; }'.encode("latin-1"))],
         "E0005": [write("dense.nox", ";" * (2 << 20))],
+        "E0512": [write("send.nox", "main() { Mail.send(); }"), "--tools", mail],
+        "E0627": [write("pay.nox", status), "--tools", "mcp.json"],
         "E0801": [write("huge.nox", f"main() {{\n{variables}}}")],
         "E0802": [write("tick.nox", "main() { return Clock.tick(); }"), "--plugin", plugin],
     }

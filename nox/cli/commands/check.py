@@ -7,7 +7,7 @@ from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.permission_report import PermissionReport
-from nox.cli.scripts import PLUGIN, Script, is_unreadable, scripts_under, show_diagnostics
+from nox.cli.scripts import PLUGIN, TOOLS, Script, is_unreadable, scripts_under, show_diagnostics
 from nox.engine.program import Compiled, CompileError
 from nox.syntax.diagnostics import Diagnostic, counted
 
@@ -20,7 +20,7 @@ COMMAND = Command(
     "nox check [OPTIONS] PATH…",
     "Reports errors and warnings without running anything. A folder stands for the `.nox` files"
     " under it, and `-` for standard input. Exits with 1 only for errors.",
-    {"Options": [JSON, PERMISSIONS, PLUGIN, *flags.COMPILER_OPTIONS, HELP]},
+    {"Options": [JSON, PERMISSIONS, PLUGIN, TOOLS, *flags.COMPILER_OPTIONS, HELP]},
 )
 
 

@@ -6,7 +6,7 @@ from nox.bytecode.disassembler import disassemble
 from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
-from nox.cli.scripts import PLUGIN, STDIN, Script, is_unreadable, show_diagnostics
+from nox.cli.scripts import PLUGIN, STDIN, TOOLS, Script, is_unreadable, show_diagnostics
 from nox.engine.program import CompileError
 from nox.operations.opening import replace_file
 from nox.permissions.paths import cause_of
@@ -19,7 +19,7 @@ COMMAND = Command(
     "nox compile [OPTIONS] FILE",
     "Writes a script's bytecode, annotated with its source, beside it with the ending `.noxc`."
     " That is text for reading: Nox only ever runs source.",
-    {"Options": [OUTPUT, STDOUT, PLUGIN, *flags.COMPILER_OPTIONS, HELP]},
+    {"Options": [OUTPUT, STDOUT, PLUGIN, TOOLS, *flags.COMPILER_OPTIONS, HELP]},
 )
 
 

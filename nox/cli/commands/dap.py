@@ -11,7 +11,7 @@ from nox.cli.launch import Launch
 from nox.cli.options import HELP, Command, CommandLine, UsageError
 from nox.cli.outcome import report
 from nox.cli.render import Style
-from nox.cli.scripts import show_diagnostics
+from nox.cli.scripts import TOOLS, show_diagnostics
 from nox.cli.settings import SECTIONS, add_flag_advice
 from nox.cli.stdio import claim_stdio
 from nox.dap.adapter import Adapter, Launched
@@ -30,7 +30,7 @@ COMMAND = Command(
     "nox dap",
     "The debug adapter, for an editor to start. It speaks the Debug Adapter Protocol on standard"
     " input and output.",
-    {"Options": [HELP]},
+    {"Options": [TOOLS, HELP]},
 )
 _LAUNCH = Command("", "", {"": [script_arguments.PAIR, script_arguments.OBJECT], **SECTIONS})
 _ARGUMENT_ADVICE = "Give it under `args` in the launch configuration."
@@ -44,7 +44,9 @@ def main(words: list[str], console: Console) -> int:
         console.out(COMMAND.help())
         return SUCCESS
     connection = Connection(*claim_stdio())
-    Adapter(connection, partial(_launch, _EditorConsole(connection))).serve()
+    # A launch may change the folder.
+    tools = [f"{TOOLS.name}={os.path.abspath(os.path.expanduser(x))}" for x in line.all(TOOLS.name)]
+    Adapter(connection, partial(_launch, _EditorConsole(connection), tools)).serve()
     return SUCCESS
 
 
@@ -63,13 +65,13 @@ class _EditorConsole(Console):
         self._connection.event("output", category="stderr", output=text)
 
 
-def _launch(console: Console, given: Message, questions: Questions) -> Launched:
+def _launch(console: Console, tools: list[str], given: Message, questions: Questions) -> Launched:
     path = given.get("program")
     if not isinstance(path, str) or path in ("", "-"):
         raise Refusal("`program` must be the path of a script.")
     try:
         os.chdir(given.get("cwd") or os.curdir)
-        line = CommandLine(_LAUNCH, _words(given))
+        line = CommandLine(_LAUNCH, tools + _words(given))
         launch, host = Launch(line, path), TerminalHost(console, line)
         host.terminal = None  # The editor's own terminal is not the person's.
         program = launch.compile()

@@ -182,9 +182,10 @@ def _members(context: Context, value: Value, wanted: Type, allows_gaps: bool) ->
     fields, defaults = wanted.fields, wanted.defaults
     found = map(value.get, fields, repeat(_MISSING))
     members = paced(context, zip(fields, found, fields.values(), strict=True), len(fields))
-    if not (defaults and allows_gaps):
+    excused = wanted.optional or (defaults if allows_gaps else ())
+    if not excused:
         return members
-    return (each for each in members if each[1] is not _MISSING or each[0] not in defaults)
+    return (each for each in members if each[1] is not _MISSING or each[0] not in excused)
 
 
 def _odd_key(context: Context, value: Value, wanted: Type) -> str | None:

@@ -1,0 +1,1 @@
+"""An agent's tools as typed namespaces. Unlike a plugin, nothing that a tool says is trusted."""
