@@ -12,7 +12,7 @@ from pygls.uris import to_fs_path
 
 from nox.engine.plugins import library_with
 from nox.permissions.paths import is_within
-from nox.plugins.loading import load_plugins
+from nox.plugins.loading import load_plugins, load_signatures
 from nox_lsp.connection import Connection
 from nox_lsp.features import (
     actions,
@@ -75,11 +75,12 @@ _REQUESTS: list[tuple[str, Callable[[Workspace, Any], object], object]] = [
 
 
 class Server:
-    def __init__(self, plugins: Sequence[str] = ()) -> None:
-        """`plugins` are loaded along with those of the client's settings."""
+    def __init__(self, plugins: Sequence[str] = (), tools: Sequence[str] = ()) -> None:
+        """`plugins` are loaded along with those of the client's settings. `tools` are files."""
         self.connection = Connection()
         self._workspace = Workspace()
         self._plugins = list(plugins)
+        self._tools = tools
         self._has_grammar = False
         self._stale: set[str] = set()
         self._timer: asyncio.TimerHandle | None = None
@@ -133,7 +134,13 @@ class Server:
         encoding = self.connection.workspace.position_encoding or "utf-16"
         self._workspace.encoding = getattr(encoding, "value", encoding)
         try:
-            self._workspace.library = library_with(load_plugins(self._plugins))
+            plugins = load_plugins(self._plugins)
+            self._workspace.library = library_with(plugins)
+            if self._tools:
+                tools = load_signatures(self._tools, [each.name for each in plugins])
+                self._workspace.library = library_with([*plugins, *tools])
+                if problems := [each.problem for each in tools if each.problem]:
+                    raise ValueError(" ".join(problems))
         except ValueError as problem:
             message = types.ShowMessageParams(types.MessageType.Error, str(problem))
             self.connection.window_show_message(message)

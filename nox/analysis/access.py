@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from nox.analysis import habits, literals, problems
@@ -24,6 +25,8 @@ from nox.syntax import tree
 
 if TYPE_CHECKING:
     from nox.analysis.expressions import Expressions
+
+_NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
 
 def member(expressions: Expressions, name: tree.Identifier, head: Type) -> Type:
@@ -56,6 +59,11 @@ def index(expressions: Expressions, node: tree.Index, head: Type) -> Type:
     if isinstance(head, MapType):
         expressions.expect(node.index, head.key)
         return head.value
+    if isinstance(head, StructType) and isinstance(node.index, tree.Literal):
+        name = node.index.value  # A tool's field may be called `content-type`.
+        if isinstance(name, str) and name in head.fields and not re.fullmatch(_NAME, name):
+            expressions.value(node.index)
+            return head.fields[name]
     key = expressions.plain(node.index, expressions.value(node.index))
     if head is JSON and key not in (INT, STRING, UNKNOWN):
         facts = {"wanted": "a string or an int", "found": with_article(key)}

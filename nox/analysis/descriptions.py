@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from nox.analysis.model import Alias, Field, Function, Struct, Symbol, Variable
 from nox.analysis.signatures import signature
+from nox.analysis.tool_texts import is_tool, tool_text
 from nox.library.registry import Group, LibraryFunction
 from nox.syntax import tree
 from nox.syntax.diagnostics import shorten
@@ -50,6 +51,8 @@ def _declaration(symbol: Symbol) -> str:
             return f"{symbol.type} {symbol.name} = {shorten(' '.join(written.split()), 60)}"
         case Variable() | Field():
             return f"{symbol.type} {symbol.name}"
+        case LibraryFunction() if is_tool(symbol):
+            return tool_text(symbol)
         case Function() | LibraryFunction():
             return signature(symbol)
         case Struct():

@@ -14,7 +14,7 @@ from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler, Label, Mark
 from nox.bytecode.opcodes import Operand
 from nox.library.namespaces.intrinsics import INTRINSICS
-from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, MapType, Type
+from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, MapType, StructType, Type
 from nox.syntax import tree
 
 
@@ -225,6 +225,10 @@ class Expressions:
         if isinstance(node, tree.Index) and isinstance(holder_type, MapType):
             key, has_text_key = self.value(node.index), holder_type.key is STRING
             return places.MapEntry(assembler, node, type_, holder, key, has_text_key)
+        if isinstance(node, tree.Index) and isinstance(holder_type, StructType):
+            assert isinstance(node.index, tree.Literal)
+            name = self.numbering.key(str(node.index.value))
+            return places.Field(assembler, node, type_, holder, name)
         if isinstance(node, tree.Index):
             place = places.JsonMember if is_json else places.Element
             return place(assembler, node, type_, holder, self.value(node.index))

@@ -7,7 +7,7 @@ from copy import copy
 from enum import StrEnum
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from nox.debug.breakpoints import Breakpoint, Breakpoints
 from nox.debug.checkpoints import Moment
@@ -17,6 +17,7 @@ from nox.debug.history import Decision
 from nox.debug.inspection import Item, StackFrame
 from nox.debug.timeline import Stuck, Timeline
 from nox.debug.traps import Place, Traps
+from nox.engine.plugins import Plugin
 from nox.engine.program import Compiled
 from nox.host.context import RuntimeContext
 from nox.host.results import Result
@@ -26,9 +27,6 @@ from nox.recording.stored import RecordedRun, Recording
 from nox.syntax.source import Source
 from nox.vm.events import Interrupted
 from nox.vm.frames import Frame
-
-if TYPE_CHECKING:
-    pass
 
 _Goal = Callable[[Place], bool]
 _Depth = tuple[int, int]  # Of calls, and then of lambdas, which are stepped through like calls.

@@ -86,7 +86,7 @@ class Runtime:
         self._plugins: list[Plugin] = checks.list_of("modules", modules, Module, Plugin)
         require_distinct(self._plugins)
         forbidden = checks.some_of("forbidden_effects", forbidden_effects, list(Effect))
-        if (self._plugins or tools is not None) and not allow_concurrency:
+        if self._plugins and not allow_concurrency:
             forbidden |= {Effect.CONCURRENCY}
         settings = Settings(
             checks.optional("limits", limits, Limits) or Limits(),

@@ -1,20 +1,37 @@
 """The protocol's side: lists the tools, and carries a call's progress, questions and result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 from typing import Any, NamedTuple
 
 from mcp import MCPError, types
 from mcp.server.context import ServerRequestContext
-from mcp.server.lowlevel import Server
+from mcp.server.lowlevel import NotificationOptions, Server
 from mcp.server.stdio import stdio_server
+from mcp.server.subscriptions import InMemorySubscriptionBus, ListenHandler, ToolsListChanged
 
 from nox.engine.bundle import Bundle
 from nox.engine.program import CompileError
+from nox.engine.tools import ToolNamespace
+from nox.host.program import Program
 from nox.host.results import Result, ScriptError
 from nox.host.settings import Settings
 from nox.mcp.calls import Asking, Call, Starter, Waiting
-from nox.mcp.tools import CHECK, EVALUATORS, LANGUAGE, RUN, ScriptTool, encodable
+from nox.mcp.names import Wish
+from nox.mcp.saving import Shelf, Unsaved
+from nox.mcp.search import Index
+from nox.mcp.tools import (
+    EVALUATORS,
+    LANGUAGE,
+    RUN,
+    SAVE,
+    SAVER,
+    SEARCH,
+    ScriptTool,
+    encodable,
+    gateway_tools,
+    tool_for,
+)
 from nox.permissions.requests import ResourceRequest
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.visible import visible
@@ -39,11 +56,16 @@ class Front(NamedTuple):
     bundle_text: Callable[[str], Bundle] | None  # If the model may run its own source.
     error_text: Callable[[ScriptError], str]
     diagnostics_text: Callable[[Iterable[Diagnostic]], str]
+    namespaces: Sequence[ToolNamespace] = ()  # Of the tools that scripts can call.
+    shelf: Shelf | None = None  # If the model may keep its own source.
 
 
 class ToolServer:
     def __init__(self, tools: list[ScriptTool], front: Front) -> None:
-        self._listed = [tool.listed for tool in tools]
+        self._listed = {tool.listed.name: tool.listed for tool in tools}
+        self._own = {tool.name: tool for tool in _own_tools(front)}
+        self._index = Index(front.namespaces)
+        self._changes = InMemorySubscriptionBus()
         self._tools = {name: tool for tool in tools for name in tool.names}
         self._front = front
         self._starter = Starter(front.settings)
@@ -58,14 +80,15 @@ class ToolServer:
             on_list_resources=self._list_resources,
             on_list_resource_templates=self._list_templates,
             on_read_resource=self._read_resource,
+            on_subscriptions_listen=ListenHandler(self._changes) if self._front.shelf else None,
         )
+        changing = NotificationOptions(tools_changed=bool(self._front.shelf))
         async with stdio_server() as (reader, writer):
-            await server.run(reader, writer, server.create_initialization_options())
+            await server.run(reader, writer, server.create_initialization_options(changing))
 
     async def _list_tools(self, _: _Context, page: _Page) -> types.ListToolsResult:
         _require_first_page(page)
-        evaluators = EVALUATORS * bool(self._front.bundle_text)
-        return types.ListToolsResult(tools=self._listed + evaluators)
+        return types.ListToolsResult(tools=[*self._listed.values(), *self._own.values()])
 
     async def _list_resources(self, _: _Context, page: _Page) -> types.ListResourcesResult:
         _require_first_page(page)
@@ -82,8 +105,9 @@ class ToolServer:
             is_early = context.protocol_version < _ASKS_BY_RESULT
             code = _NO_RESOURCE if is_early else types.INVALID_PARAMS
             raise MCPError(code, f"There is no resource `{shorten(params.uri)}`.")
-        text = files("nox").joinpath("primer.md").read_text(encoding="utf-8")
-        page = types.TextResourceContents(uri=LANGUAGE.uri, mime_type=LANGUAGE.mime_type, text=text)
+        page = types.TextResourceContents(
+            uri=LANGUAGE.uri, mime_type=LANGUAGE.mime_type, text=_primer()
+        )
         return types.ReadResourceResult(contents=[page])
 
     async def _call_tool(self, context: _Context, params: types.CallToolRequestParams) -> _Answer:
@@ -95,8 +119,10 @@ class ToolServer:
             return await self._follow(context, name, call)
         if name in self._tools:
             return await self._start(context, name, self._tools[name].bundle, given)
-        if name not in (CHECK, RUN) or not self._front.bundle_text:
+        if name not in self._own or not self._front.bundle_text:
             raise MCPError(types.INVALID_PARAMS, f"There is no tool `{shorten(name)}`.")
+        if name == SEARCH:
+            return self._search(given.get("query") or "", given.get("page", 1))
         source, arguments = given.get("source"), given.get("args") or {}
         if not isinstance(source, str) or not isinstance(arguments, dict):
             return _failure("`source` must be a string, and `args` an object.")
@@ -109,7 +135,36 @@ class ToolServer:
             return _failure(self._front.diagnostics_text(problem.diagnostics))
         asked = ", ".join(sorted(program.capabilities)) or "nothing"
         warnings = self._front.diagnostics_text(program.warnings)
+        if name == SAVE:
+            return await self._save(context, str(given.get("name") or ""), source, program)
         return _texts(f"{warnings}No errors. It can ask for {asked}.")
+
+    def _search(self, query: object, page: object) -> types.CallToolResult:
+        page = (
+            1 if page is None else int(page) if isinstance(page, float) and page % 1 == 0 else page
+        )
+        if not isinstance(query, str) or type(page) is not int or page < 1:
+            return _failure("`query` must be a string, and `page` a whole number, 1 or more.")
+        return _texts(_primer() if query == LANGUAGE.uri else self._index.page(query, page))
+
+    async def _save(
+        self, context: _Context, name: str, source: str, program: Program
+    ) -> types.CallToolResult:
+        assert self._front.shelf is not None
+        if program._outline.main is None:
+            return _failure("It has no `main`, so it cannot be a tool.")
+        if program.headers.name not in (None, name):  # At the next start it would take that name.
+            return _failure("Its `@tool:name` must be the same as `name`, or be left out.")
+        try:
+            self._front.shelf.keep(name, source)
+        except Unsaved as problem:
+            return _failure(str(problem))
+        tool = self._tools[name] = tool_for(program, Wish(f"{name}.nox", None), [name])
+        self._listed[name] = tool.listed
+        if context.protocol_version < _ASKS_BY_RESULT:
+            await context.session.send_tool_list_changed()
+        await self._changes.publish(ToolsListChanged())
+        return _texts(f"Saved. It is now the tool `{name}`.")
 
     async def _start(
         self, context: _Context, name: str, bundle: Bundle, arguments: dict[str, Any]
@@ -147,6 +202,17 @@ class ToolServer:
         return _texts(*(text for text in texts if text is not None), is_error=not result.ok)
 
 
+def _primer() -> str:
+    return files("nox").joinpath("primer.md").read_text(encoding="utf-8")
+
+
+def _own_tools(front: Front) -> list[types.Tool]:
+    if not front.bundle_text:
+        return []
+    names = [each.name for each in front.namespaces]
+    return (gateway_tools(names) if names else EVALUATORS) + [SAVER] * bool(front.shelf)
+
+
 def _require_first_page(page: _Page) -> None:
     """Each list is given whole, so no cursor is one of this server's."""
     if page and page.cursor:
@@ -174,9 +240,11 @@ def _form(context: _Context, tool: str, asking: Asking) -> types.ElicitRequestFo
     else:
         options = [{"const": key, "title": title} for key, title in titles.items()]
         scope |= {"oneOf": options, "default": "y"}
+    more = {"type": "integer", "title": "Or allow this many more of the same tool", "minimum": 0}
+    properties = {"scope": scope} | ({"more": more} if question.takes_count else {})
     return types.ElicitRequestFormParams(
         message="\n".join(map(visible, lines)),
-        requested_schema={"type": "object", "properties": {"scope": scope}},
+        requested_schema={"type": "object", "properties": properties},
     )
 
 
@@ -193,7 +261,13 @@ async def _ask_now(context: _Context, form: types.ElicitRequestFormParams) -> st
 def _chosen(response: object) -> str:
     if not isinstance(response, types.ElicitResult) or response.action != "accept":
         return "n"
-    return str((response.content or {}).get("scope") or "y")
+    content = response.content or {}
+    scope, more = content.get("scope") or "y", content.get("more")
+    return (
+        f"{more:.0f}"
+        if isinstance(more, int | float) and more >= 1 and scope == "y"
+        else str(scope)
+    )
 
 
 def _failure(text: str) -> types.CallToolResult:

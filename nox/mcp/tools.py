@@ -7,8 +7,9 @@ from mcp import types
 from nox.engine.bundle import Bundle
 from nox.host.program import Program
 from nox.mcp.names import Wish
+from nox.syntax.diagnostics import shorten
 
-CHECK, RUN = "nox_check", "nox_run"
+CHECK, RUN, SEARCH, SAVE = "nox_check", "nox_run", "nox_search", "nox_save"
 LANGUAGE = types.Resource(
     name="nox_language",
     title="The Nox language",
@@ -37,6 +38,49 @@ EVALUATORS = [
         },
     ),
 ]
+SAVER = types.Tool(
+    name=SAVE,
+    description="Checks Nox source and keeps it as a new tool, whose arguments are those of `main`."
+    " A comment above `main` describes it. It may replace only a script that was saved this way,"
+    f" and has the same rights as under {RUN}.",
+    input_schema={
+        "type": "object",
+        "properties": {"name": {"type": "string"}, "source": _SOURCE},
+        "required": ["name", "source"],
+    },
+)
+_HOW_TO_CALL = f"""\
+ One script can call many tools, which {SEARCH} finds; nothing runs unless all of it type-checks. \
+Nox is like Java, with type inference and lambdas:
+main() {{
+    var orders = Shop.listOrders({{ status: "open" }}).filter(o => o.total > 100);
+    foreach (var o in orders) {{ Mail.send({{ to: o.email, text: `Order ${{o.id}}` }}); }}
+    return orders.length();
+}}
+If you cannot read resources, search for {LANGUAGE.uri}."""
+
+
+def gateway_tools(namespaces: list[str]) -> list[types.Tool]:
+    """In place of `EVALUATORS`. Their size does not grow with the tools behind them."""
+    search = types.Tool(
+        name=SEARCH,
+        description="Finds the tools that a Nox script can call, best first, as Nox signatures."
+        f" Their namespaces are {shorten(', '.join(namespaces), 600)}.",
+        input_schema={
+            "type": "object",
+            "properties": {
+                "query": {"type": "string", "description": "Some words, or none to list all."},
+                "page": {"type": "integer", "minimum": 1, "default": 1},
+            },
+        },
+        annotations=types.ToolAnnotations(read_only_hint=True, open_world_hint=False),
+    )
+    check, run = EVALUATORS
+    return [
+        search,
+        check,
+        run.model_copy(update={"description": f"{run.description}{_HOW_TO_CALL}"}),
+    ]
 
 
 class ScriptTool(NamedTuple):

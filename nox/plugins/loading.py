@@ -4,11 +4,16 @@ import importlib
 import importlib.util
 import os
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Container, Iterable
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from nox.engine.plugins import require_distinct
 from nox.plugins.module import Module
+
+if TYPE_CHECKING:
+    from nox.plugins.tools.toolbox import Toolbox
 
 
 def load_plugins(names: Iterable[str]) -> list[Module]:
@@ -16,6 +21,18 @@ def load_plugins(names: Iterable[str]) -> list[Module]:
     plugins = list(dict.fromkeys(each for name in dict.fromkeys(names) for each in _load(name)))
     require_distinct(plugins)
     return plugins
+
+
+def load_signatures(paths: Iterable[str], taken: Container[str]) -> "list[Toolbox]":
+    """For checking only: each server is ended once it has listed its tools."""
+    from nox.plugins.tools.config import Config
+    from nox.plugins.tools.servers import Servers
+
+    servers = Servers(Config(*dict.fromkeys(map(os.path.expanduser, paths))), taken=taken)
+    try:
+        return servers.toolboxes()
+    finally:
+        threading.Thread(target=servers.close, daemon=True).start()
 
 
 def _load(name: str) -> list[Module]:

@@ -15,6 +15,7 @@ from nox.library.registry import LibraryFunction
 from nox.library.types import UNKNOWN
 from nox.syntax import tree
 from nox.syntax.source import Source, Span
+from nox.syntax.visible import visible
 from nox_lsp.client import Client
 from nox_lsp.features.markup import Markup
 from nox_lsp.positions import Positions
@@ -118,7 +119,8 @@ def _permissions(symbol: Symbol) -> str:
         needed.update(symbol.capabilities)
     elif isinstance(symbol, Function):
         needed.update(each for use in uses_from([symbol]) for each in use.capabilities)
-    listed = ", ".join(f"`{each}`" for each in sorted(needed))
+    names = (visible(each).replace("`", "'") for each in sorted(needed))  # A server chose some.
+    listed = ", ".join(f"`{each}`" for each in names)
     return listed and f"Needs permission: {listed}"
 
 

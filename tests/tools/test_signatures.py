@@ -180,6 +180,17 @@ def test_a_recursive_schema_is_typed_at_every_depth():
     assert run(body, TREE, TREE)[0].data == 4
 
 
+@pytest.mark.parametrize("mode", ["interpreted", "compiled"])
+def test_a_field_with_an_odd_name_is_written_in_quotes(mode):
+    odd = record(**{"max-age": INTEGER, "type": STRING})
+    body = """
+        var got = Shop.act({ "max-age": 1, type: "t" });
+        got["max-age"] += 2;
+        return `${got["max-age"] * 2}${got.type}`;"""
+
+    assert run(body, odd, odd, mode=mode)[0].data == "6t"
+
+
 def test_the_forms_of_a_result():
     lone = record(result={"type": "array", "items": {"type": "number"}})
 

@@ -16,7 +16,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerCommand("nox.restartServer", restart),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      const settings = ["nox.serverPath", "nox.plugins"];
+      const settings = ["nox.serverPath", "nox.plugins", "nox.tools"];
       if (settings.some((name) => change.affectsConfiguration(name))) await restart();
     }),
   );

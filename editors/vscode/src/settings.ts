@@ -8,9 +8,12 @@ function setting<T>(name: string, otherwise: T): T {
 }
 
 export function pluginFlags(): string[] {
-  // A plugin's path may lead into the workspace, even if the user's own settings name it.
-  const plugins = vscode.workspace.isTrusted ? setting<string[]>("plugins", []) : [];
-  return plugins.map((plugin) => `--plugin=${plugin}`);
+  // Both run code, by paths that may lead into the workspace even if the user's own settings name them.
+  if (!vscode.workspace.isTrusted) return [];
+  return [
+    ...setting<string[]>("plugins", []).map((plugin) => `--plugin=${plugin}`),
+    ...setting<string[]>("tools", []).map((file) => `--tools=${file}`),
+  ];
 }
 
 export function runFlags(): string[] {

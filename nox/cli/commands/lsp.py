@@ -2,7 +2,7 @@
 
 from nox.cli.console import FAILURE, SUCCESS, Console
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
-from nox.cli.scripts import PLUGIN
+from nox.cli.scripts import PLUGIN, TOOLS
 from nox.cli.stdio import claim_stdio
 from nox.library.values.numbers import parse_int
 from nox.permissions.paths import cause_of
@@ -13,7 +13,7 @@ STDIO = Option("--stdio", "", "Use standard input and output, as it does anyway"
 COMMAND = Command(
     "nox lsp [OPTIONS]",
     "The language server, for an editor to start. It checks scripts and never runs one.",
-    {"Options": [SOCKET, STDIO, PLUGIN, HELP]},
+    {"Options": [SOCKET, STDIO, PLUGIN, TOOLS, HELP]},
 )
 
 
@@ -30,7 +30,7 @@ def main(words: list[str], console: Console) -> int:
     streams = None if port else claim_stdio()
     from nox_lsp.server import Server
 
-    connection = Server(line.all(PLUGIN.name)).connection
+    connection = Server(line.all(PLUGIN.name), line.all(TOOLS.name)).connection
     if streams:
         connection.start_io(*streams)
         return connection.protocol.exit_code

@@ -66,10 +66,10 @@ class Servers:
             if self._running is None:
                 return
             (loop, thread), self._running = self._running, None
-            atexit.unregister(self.close)
             asyncio.run_coroutine_threadsafe(self._close_all(), loop).result()
             loop.call_soon_threadsafe(loop.stop)
             thread.join()
+            atexit.unregister(self.close)
 
     async def _start(self, name: str) -> Toolbox:
         try:
