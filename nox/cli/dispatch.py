@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from nox.cli.catalogue import COMMANDS, module_of
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, OutputClosed
-from nox.cli.options import UsageError
+from nox.cli.options import UsageError, VersionWanted
 from nox.syntax.diagnostics import closest
 from nox.version import __version__
 
@@ -28,6 +28,8 @@ def obey(words: list[str], once_loaded: Callable[[], None] | None) -> int:
             once_loaded()
         exit_code: int = module.main(rest, console)
         return exit_code
+    except VersionWanted:
+        return obey(["--version", *words], None)
     except UsageError as problem:
         hint = problem.hint or f"See `{f'nox {command}'.strip()} --help`."
         console.complain(str(problem), hint)

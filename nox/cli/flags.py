@@ -1,9 +1,13 @@
 """The options that grant and limit. Each has a dash in its name, so no script can capture it."""
 
+import os
+
 from nox.cli.isolation import REQUIRE
 from nox.cli.options import CommandLine, Option, UsageError
 from nox.library.errors import ErrorType
 from nox.vm.limits import LIMITS, Limit, Limits
+
+WATCH_NOTES = "NOX_WATCH_NOTES"  # The variable by which a watcher names its list of imports.
 
 _READS = ("file.read", "file.metadata")
 _WRITES = ("file.write", "file.append", "file.create_dir")
@@ -56,6 +60,7 @@ READ_ONLY_TOOLS = Option(
 )
 NO_PROMPT = Option("--no-prompt", "", "Never ask; deny what no rule allows")
 AUTO_EXTEND = Option("--auto-extend", "", "Double a limit whenever it is reached")
+WATCH = Option("--watch", "", "Do it again whenever a script or one of its imports changes")
 IMPORT_ROOT = Option("--import-root", "DIR", "Let imports come from this folder too")
 
 
@@ -85,6 +90,11 @@ def limits_from(line: CommandLine) -> Limits:
             except ValueError as problem:
                 raise UsageError(f"`{limit_flag(name)}` {problem}.") from None
     return Limits(**chosen)
+
+
+def starts_watching(line: CommandLine) -> bool:
+    """The watcher has its own processes obey the same words, once each."""
+    return line.has(WATCH.name) and WATCH_NOTES not in os.environ
 
 
 def has_policy(line: CommandLine) -> bool:

@@ -65,7 +65,9 @@ class Interrupt:
 class TerminalHost:
     def __init__(self, console: Console, line: CommandLine, *, prints_yields: bool = True) -> None:
         self.interrupt = Interrupt()
+        self.typed_arguments: dict[str, str] = {}  # Those that were asked for.
         self._console = console
+        self._has_asked = False
         self._prints_yields = prints_yields
         self._may_prompt = not line.has(flags.NO_PROMPT.name)
         self._auto_extends = line.has(flags.AUTO_EXTEND.name)
@@ -107,7 +109,21 @@ class TerminalHost:
 
         return Prompt(self.terminal) if self.terminal else None
 
+    def ask_argument(self, name: str, prompt: str) -> str | None:
+        text = self.terminal.ask(prompt) if self.terminal else None
+        if text is not None:
+            self.typed_arguments[name] = text
+        return text
+
+    def tell_repeating_flags(self) -> None:
+        answers = [*self.prompt.answers.values()] if self._has_asked and self.prompt else []
+        if answers or self.typed_arguments:
+            from nox.cli.repeating import repeating_text
+
+            self._console.err(repeating_text(answers, self.typed_arguments))
+
     def _ask(self, request: PermissionRequest | ResourceRequest) -> object:
+        self._has_asked = True
         with self.interrupt.waiting():
             return self.prompt and self.prompt.decide(request)
         return None

@@ -45,12 +45,7 @@ class Launch:
     def arguments(self, outline: Outline, host: TerminalHost) -> dict[str, Value]:
         """Missing ones are asked for, if there is a terminal. Raises `BadArgument`."""
         assert outline.main is not None
-        return script_arguments.collect(
-            outline.main,
-            self._line,
-            self._typed,
-            lambda prompt: host.terminal.ask(prompt) if host.terminal else None,
-        )
+        return script_arguments.collect(outline.main, self._line, self._typed, host.ask_argument)
 
     def help(self, outline: Outline, command: str) -> str:
         main = outline.main

@@ -48,5 +48,4 @@ def where_it_belongs(name: str, own_options: Container[str]) -> str | None:
 
 
 def _has_option(command: str, name: str) -> bool:
-    sections = module_of(command).COMMAND.sections
-    return any(name in (each.name, each.short) for group in sections.values() for each in group)
+    return any(name in (each.name, each.short) for each in module_of(command).COMMAND.options)

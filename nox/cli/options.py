@@ -24,6 +24,10 @@ class UsageError(Exception):
         self.hint = hint
 
 
+class VersionWanted(Exception):
+    """Ends the reading of a line, whatever else it says or lacks."""
+
+
 def lost_value(name: str, following: str) -> UsageError:
     """An option must never vanish into the one before it, whose value was forgotten."""
     following = shorten(following)
@@ -46,6 +50,7 @@ class Option(NamedTuple):
 
 
 HELP = Option("--help", "", "Show this help", short="-h")
+VERSION = Option("--version", "", "Show the version", short="-V")
 
 
 class Command(NamedTuple):
@@ -53,13 +58,17 @@ class Command(NamedTuple):
     summary: str
     sections: dict[str, list[Option]]
 
+    @property
+    def options(self) -> list[Option]:
+        return _completed(option for section in self.sections.values() for option in section)
+
     def help(self) -> str:
         from textwrap import fill
 
         lines = [f"Usage: {self.usage}", "", fill(self.summary, _HELP_WIDTH)]
         for title, options in self.sections.items():
             lines += ["", f"{title}:"]
-            for option in options:
+            for option in _completed(options):
                 label, indent = f"  {option.spelling}  ".ljust(_HELP_COLUMN), " " * _HELP_COLUMN
                 lines.append(
                     fill(
@@ -67,6 +76,11 @@ class Command(NamedTuple):
                     )
                 )
         return "\n".join(lines) + "\n"
+
+
+def _completed(options: Iterable[Option]) -> list[Option]:
+    """Whatever has help has a version."""
+    return [each for option in options for each in (option, VERSION)[: 1 + (option is HELP)]]
 
 
 _NO_COMMAND = Command("", "", {})
@@ -78,7 +92,7 @@ class CommandLine:
     def __init__(self, command: Command, words: Iterable[str]) -> None:
         self.words = deque(words)
         self.has_options_ended = False
-        options = [option for section in command.sections.values() for option in section]
+        options = command.options
         self._options = {name: each for each in options for name in (each.name, each.short) if name}
         self._values: dict[str, list[str]] = {}
 
@@ -117,6 +131,8 @@ class CommandLine:
             return False
         if has_value and not option.placeholder:
             raise UsageError(f"`{name}` takes no value.")
+        if option is VERSION:
+            raise VersionWanted
         if option.placeholder and not has_value and self.words:
             value = self.words.popleft()
             if value.startswith("--"):

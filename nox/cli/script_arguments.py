@@ -15,8 +15,12 @@ from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 
-PAIR = Option("-a", "NAME=VALUE", "An argument to `main`, as `--NAME VALUE` after the file is")
+PAIR = Option(
+    "--arg", "NAME=VALUE", "An argument to `main`, as `--NAME VALUE` after the file is", short="-a"
+)
 OBJECT = Option("--args", "JSON", "Arguments as a JSON object, or `@FILE` to read one")
+
+_Ask = Callable[[str, str], str | None]  # Given a name and a prompt.
 
 _LARGEST_FILE = 64 << 20
 _BOOLEANS = {"true": True, "false": False}
@@ -56,7 +60,7 @@ def collect(
     main: Main,
     line: CommandLine,
     typed: dict[str, str | None],
-    ask: Callable[[str], str | None],
+    ask: _Ask,
     earlier: dict[str, Value] | None = None,
 ) -> dict[str, Value]:
     """Single arguments win over those in `--args`, and those over the `earlier` ones. `ask` is
@@ -106,12 +110,12 @@ def _parameter(main: Main, name: str, line: CommandLine | None) -> Parameter:
     raise problem
 
 
-def _ask_for(
-    parameter: Parameter, ask: Callable[[str], str | None], arguments: dict[str, Value]
-) -> None:
+def _ask_for(parameter: Parameter, ask: _Ask, arguments: dict[str, Value]) -> None:
     complaint = ""
     while (
-        text := ask(f"{complaint}[Argument] {shorten(parameter.name)} ({parameter.type}): ")
+        text := ask(
+            parameter.name, f"{complaint}[Argument] {shorten(parameter.name)} ({parameter.type}): "
+        )
     ) is not None:
         try:
             arguments[parameter.name] = _converted(parameter, text)

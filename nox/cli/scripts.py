@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from nox.analysis.loading import SourceFile, Unloadable
+from nox.analysis.loading import Loader, SourceFile, Unloadable
 from nox.cli import flags, render
 from nox.cli.console import Console
 from nox.cli.options import CommandLine, Option, UsageError
@@ -51,7 +51,11 @@ class Script:
 
     def bundle(self, line: CommandLine, limits: Limits, *import_roots: str) -> Bundle:
         source = self.read(limits)
-        loader = loader_from(line, os.path.dirname(source.key), *import_roots)
+        loader: Loader = loader_from(line, os.path.dirname(source.key), *import_roots)
+        if line.has(flags.WATCH.name):
+            from nox.cli.watcher import NotingLoader
+
+            loader = NotingLoader(loader)
         return Bundle(Origin(source, loader, limits), plugins_from(line, source.content))
 
     def _read_stdin(self, most: int | None) -> SourceFile:

@@ -13,9 +13,9 @@ from nox.analysis.loading import SourceFile
 from nox.engine import objections
 from nox.engine.arguments import Arguments, bind_arguments
 from nox.engine.bundle import Bundle
+from nox.engine.costs import Costs, FileCoverage
 from nox.engine.ending import Ending, Failure, ending_of, failure_of
 from nox.engine.outline import Contract, Outline, contract_of, outline_of, switches_of
-from nox.engine.profile import Costs, Profile
 from nox.engine.program import Compiled, CompileError
 from nox.engine.values import Copier, unmetered
 from nox.library.errors import Fault
@@ -32,6 +32,8 @@ from nox.vm.machine import Machine
 from nox.vm.meter import Meter, Surroundings
 
 if TYPE_CHECKING:
+    from nox.engine.coverage import Coverage
+    from nox.engine.profile import Profile
     from nox.jit.entries import Store
 
 MODES = ("interpreted", "compiled", "auto")
@@ -128,6 +130,8 @@ class Execution:
         self.meter.heap.may_have_cycles = lambda: program.can_make_cycles
         self._call: HostCall | None = None  # The one that is waiting for its answer.
         self._profile: Profile | None = None
+        self._coverage: Coverage | None = None
+        self._elapsed = surroundings.elapsed
 
     def outline(self) -> Outline:
         return outline_of(self.program)
@@ -163,12 +167,26 @@ class Execution:
 
     def start_profile(self) -> None:
         """Before the start of an interpreted run."""
-        self._profile = Profile(self.program.code, Counting.under(self.options.limits))
+        from nox.engine.profile import Profile
+
+        counting = Counting.under(self.options.limits)
+        self._profile = Profile(self.program.code, counting, self._elapsed)
         self.machine.routines = self._profile.routines
 
     def costs(self) -> Costs:
         assert self._profile is not None
         return self._profile.costs()
+
+    def start_coverage(self) -> None:
+        """Before the start of an interpreted run."""
+        from nox.engine.coverage import Coverage
+
+        self._coverage = Coverage(self.program.code, Counting.under(self.options.limits))
+        self.machine.routines = self._coverage.routines
+
+    def coverage(self) -> list[FileCoverage]:
+        assert self._coverage is not None
+        return self._coverage.files()
 
     def start(self, arguments: Arguments, room: float) -> str | None:
         """Make ready to run `main`. Gives its arguments as JSON, if that would fit in `room`."""
@@ -274,6 +292,8 @@ class Execution:
         return self.machine.compiled_instructions
 
     def ending(self) -> Ending | None:
+        if self._profile and self.is_over:
+            self._profile.stop()
         return ending_of(self.machine)
 
     def load(self) -> Task[None]:

@@ -116,7 +116,7 @@ class Consent:
             for key, label, _ in _scopes(request)
         ]
         choices = [
-            Choice("y", "allow once"),
+            Choice("y", "allow this one request" if request.family == "http" else "allow once"),
             Choice("n", "deny"),
             *wider,
             Choice("x", "deny this and all the rest"),
@@ -153,6 +153,11 @@ def doubled(request: ResourceRequest) -> float:
     return limit
 
 
+def folder_of(request: FileRequest) -> str:
+    """That which the choice `d` allows."""
+    return request.path if isinstance(request, FileList) else os.path.dirname(request.path)
+
+
 def _yes(request: PermissionRequest | ResourceRequest) -> object:
     if isinstance(request, ResourceRequest):
         return Extended(doubled(request))
@@ -169,7 +174,7 @@ def _scopes(request: PermissionRequest) -> list[tuple[str, str, _Covers]]:
         ("a", f"for this {noun}", lambda other: other.resource == resource)
     ]
     if isinstance(request, FileRequest):
-        folder = resource if isinstance(request, FileList) else os.path.dirname(resource)
+        folder = folder_of(request)
         scopes.append(("d", f"under {folder}", lambda other: is_within(other.resource, folder)))
     elif isinstance(request, HttpRequest):
         origin = _origin(request)

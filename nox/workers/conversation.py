@@ -66,7 +66,7 @@ class Conversation:
                 self._vetting.largest_message, self._listening
             )
             parcel = Parcel(self._supplier.refer)
-            parcel.arrive(set_aside, may_be_long=packed[0][0] == "costs")
+            parcel.arrive(set_aside, may_be_long=packed[0][0] in ("costs", "coverage"))
             lease.settle()
             lease.has_answered = True
             match reply:

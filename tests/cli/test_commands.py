@@ -1,5 +1,6 @@
 """What `nox run`, `nox check` and `nox compile` print, where, and with which exit code."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -212,3 +213,26 @@ def test_nothing_heavy_is_loaded_until_it_is_used(write, code, unwanted):
 
     assert "nox" in loaded
     assert loaded & unwanted == set()
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_tells_the_version(cli, command):
+    outcome = cli(command, "--version")
+
+    assert (outcome.code, outcome.out) == (0, f"nox {version('nox-sandbox')}\n")
+
+
+def test_the_kotlin_tools_options_work_and_take_no_name_from_a_script(write):
+    source = (
+        'main(string version, string arg = "") { File.write("ran", ""); return version + arg; }'
+    )
+    words = ("run", "--allow-all", write("main.nox", source))
+
+    listed = run_process(*words, "--disassemble")
+    assert (listed.returncode, listed.stdout) == (
+        0,
+        run_process("compile", "--stdout", "main.nox").stdout,
+    )
+    assert not os.path.exists("ran")
+    assert run_process("--arg", "version=1", *words[1:]).stdout == b"1\n"
+    assert run_process(*words, "--version", "2", "--arg", "3").stdout == b"23\n"

@@ -20,7 +20,7 @@ COMMAND = Command(
     "nox check [OPTIONS] PATH…",
     "Reports errors and warnings without running anything. A folder stands for the `.nox` files"
     " under it, and `-` for standard input. Exits with 1 only for errors.",
-    {"Options": [JSON, PERMISSIONS, PLUGIN, TOOLS, *flags.COMPILER_OPTIONS, HELP]},
+    {"Options": [JSON, PERMISSIONS, flags.WATCH, PLUGIN, TOOLS, *flags.COMPILER_OPTIONS, HELP]},
 )
 
 
@@ -32,6 +32,10 @@ def main(words: list[str], console: Console) -> int:
         return SUCCESS
     if not operands:
         raise UsageError("Name the files or folders to check.")
+    if flags.starts_watching(line):
+        from nox.cli.watched import watched
+
+        return watched(["check", *words], line, operands, console)
     paths, limits = scripts_under(operands), flags.limits_from(line)
     found: list[Diagnostic] = []
     programs: list[Compiled] = []

@@ -117,7 +117,7 @@ def _arguments(
     for name in sorted(run.arguments.keys() - names):
         console.note(f"The recorded argument `{name}` is left out: `main` no longer takes it.")
     kept = {name: value for name, value in run.arguments.items() if name in names}
-    return script_arguments.collect(main, line, {}, lambda prompt: None, kept)
+    return script_arguments.collect(main, line, {}, lambda name, prompt: None, kept)
 
 
 def _host_and_settings(

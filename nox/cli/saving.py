@@ -1,18 +1,28 @@
-"""The file that `nox run --record` writes."""
+"""The files that a run leaves on request: its recording, its profile, its coverage."""
 
 import os
+from collections.abc import Iterable
 
 from nox.cli.console import Console
 from nox.cli.options import UsageError
-from nox.engine.bundle import Bundle
 from nox.host.results import Result
+from nox.operations.opening import replace_file
 from nox.permissions.paths import cause_of
 
 
-def require_writable(path: str, bundle: Bundle) -> None:
+def require_writable(what: str, path: str, sources: Iterable[str] = ()) -> None:
     """Before the run, since its side effects cannot be had twice."""
-    if obstacle := _obstacle(os.path.realpath(path), bundle):
-        raise UsageError(f"Cannot write the recording `{path}`: {obstacle}.")
+    if obstacle := _obstacle(os.path.realpath(path), sources):
+        raise UsageError(f"Cannot write the {what} `{path}`: {obstacle}.")
+
+
+def save_text(what: str, path: str, text: str, console: Console) -> bool:
+    try:
+        replace_file(os.path.realpath(path), iter([text.encode("utf-8", "backslashreplace")]))
+    except OSError as problem:
+        console.complain(f"Cannot write the {what} `{path}`: {cause_of(problem)}.")
+        return False
+    return True
 
 
 def save_recording(result: Result, path: str, console: Console) -> bool:
@@ -31,9 +41,9 @@ def save_recording(result: Result, path: str, console: Console) -> bool:
     return False
 
 
-def _obstacle(path: str, bundle: Bundle) -> str | None:
+def _obstacle(path: str, sources: Iterable[str]) -> str | None:
     folder, exists = os.path.dirname(path), os.path.exists(path)
-    if any(module["key"] == path for module in bundle.sources()):
+    if path in sources:
         return "it is the script, or one of its imports"
     if exists and not os.path.isfile(path):
         return "it is a folder" if os.path.isdir(path) else "it is not a regular file"
