@@ -4,6 +4,7 @@ A driver is then only a loop that meets each need in its own way: by blocking or
 """
 
 from collections.abc import Awaitable, Callable, Generator
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
 
 from nox.records import record
@@ -39,11 +40,12 @@ class Signal:
             listener()
 
     def wait(self, seconds: float) -> None:
-        from threading import Event
+        import queue  # Its `SimpleQueue` is far quicker to make than a `threading.Event`.
 
-        event = Event()
-        self.listen(event.set)
-        event.wait(seconds)
+        news: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self.listen(lambda: news.put(None))
+        with suppress(queue.Empty):
+            news.get(timeout=max(seconds, 0))
 
 
 @record

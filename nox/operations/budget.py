@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from nox.engine.execution import Engine, Execution
 from nox.operations.timekeeper import Timekeeper
 from nox.tasks import LONGEST_WAIT, TURN, Task
 from nox.vm.events import Trip
+
+if TYPE_CHECKING:
+    from nox.operations.threads import HelperThread
 
 _Outcome = TypeVar("_Outcome")
 
@@ -26,7 +29,14 @@ class Budget:
         self.meter = engine.meter
         self.clock = clock
         self.shares_thread = shares_thread
+        self.spare_thread: HelperThread | None = None  # Left by the last blocking call.
         self._extend = extend
+
+    def close(self) -> None:
+        """End the thread that was kept for another blocking call."""
+        spare, self.spare_thread = self.spare_thread, None
+        if spare:
+            spare.end_if_idle()
 
     def metered(self, action: Callable[[], _Outcome]) -> Task[_Outcome]:
         """Do something that draws on the meter, again each time that the host extends a limit."""

@@ -15,17 +15,30 @@ from nox.syntax.decoding import marked_encoding
 
 _NAMES_AT_ONCE = 4096
 
+_Piece = tuple[int, bytes]
+
 
 class OtherEncoding(Exception):
     """The message is the encoding that a file's byte-order mark declares."""
 
 
-def read(path: str) -> Generator[int | bytes, None, None]:
-    """The file's size as the system reports it, then its bytes."""
-    with open(opening.open_regular(path, os.O_RDONLY), "rb", buffering=0) as file:
-        yield os.fstat(file.fileno()).st_size
-        while chunk := file.read(CHUNK_BYTES):
-            yield chunk
+def read(path: str, surely_allowed: float) -> Generator[_Piece, None, _Piece]:
+    """Its bytes in chunks, each with the file's size as the system reports it.
+
+    If that is over `surely_allowed`, the first chunk is empty, so that it can be refused unread.
+    """
+    descriptor = opening.open_regular(path, os.O_RDONLY)
+    try:
+        size = os.fstat(descriptor).st_size
+        if size > surely_allowed:
+            yield size, b""
+        chunk = os.read(descriptor, CHUNK_BYTES)
+        while chunk and (following := os.read(descriptor, CHUNK_BYTES)):
+            yield size, chunk
+            chunk = following
+        return size, chunk
+    finally:
+        os.close(descriptor)
 
 
 def write(job: Job, path: str, payload: Payload) -> None:
@@ -101,15 +114,17 @@ def metadata(path: str) -> dict[str, object]:
     }
 
 
-def names(path: str) -> Generator[list[str], None, None]:
+def names(path: str) -> Generator[list[str], None, list[str]]:
     descriptor = None
     if os.scandir in os.supports_fd:
         with opening.parent_of(path) as (folder, name):
             descriptor = opening.open_in(folder, name, os.O_RDONLY | os.O_DIRECTORY)
     try:
         with os.scandir(path if descriptor is None else descriptor) as entries:
-            while batch := [entry.name for entry in islice(entries, _NAMES_AT_ONCE)]:
+            found = (entry.name for entry in entries)
+            while len(batch := list(islice(found, _NAMES_AT_ONCE))) == _NAMES_AT_ONCE:
                 yield batch
+            return batch
     finally:
         if descriptor is not None:
             os.close(descriptor)

@@ -30,13 +30,17 @@ def _read(gate: Gate, budget: Budget, path: str, encoding: str = "") -> Task[str
     with _failing_as("read", path):
         approval = yield from _approve(gate, budget, requests.FileRead, path)
         text, total = incoming(budget, encoding), 0
-        with Job(budget, lambda _: disk.read(approval.request.path)) as job:
-            _check_size(approval, (yield from job.next_item()))
-            while chunk := (yield from job.next_item()):
+        surely_allowed = approval.least("max_bytes")
+        with Job(budget, lambda _: disk.read(approval.request.path, surely_allowed)) as job:
+            while piece := (yield from job.next_item()):
+                size, chunk = piece
                 total += len(chunk)
-                _check_size(approval, total)  # It may be growing, or have no size on record.
-                yield from budget.count("max_file_read", len(chunk))
-                yield from text.add(chunk)
+                if max(size, total) > surely_allowed:
+                    _check_size(approval, size)
+                    _check_size(approval, total)  # It may be growing, or have no size on record.
+                if chunk:
+                    yield from budget.count("max_file_read", len(chunk))
+                    yield from text.add(chunk)
         return (yield from text.finish())
 
 

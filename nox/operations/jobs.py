@@ -1,21 +1,21 @@
-"""Blocking calls, made on a thread that lasts only as long as the call.
+"""Blocking calls, made on another thread.
 
 The sandbox waits in short turns, so a timeout or a cancel takes effect however the call blocks. The
 work is a generator, and runs only while the sandbox wants its next item, so data cannot pile up.
+Each item costs two changes of thread, so work that knows which is its last returns that one.
 """
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
+from queue import SimpleQueue
 from typing import Any, Self
 
 from nox.operations.budget import Budget
+from nox.operations.threads import HelperThread
 from nox.tasks import TURN, Signal, Task, Wait
-
-_TIME_TO_TIDY_UP = 0.1
 
 
 class Abandoned(Exception):
@@ -23,37 +23,45 @@ class Abandoned(Exception):
 
 
 class Job:
-    def __init__(self, budget: Budget, work: Callable[[Job], Generator[Any, None, None]]) -> None:
+    def __init__(self, budget: Budget, work: Callable[[Job], Generator[Any, None, Any]]) -> None:
         self._budget = budget
         self._work = work
-        self._wanted = threading.Semaphore(0)
+        self._wanted: SimpleQueue[bool] = SimpleQueue()
         self._ready = Signal()
         self._item: Any = None
         self._problem: BaseException | None = None
         self._is_abandoned = False
+        self._has_ended = False
         self._interrupt: Callable[[], None] | None = None
-        self._thread = threading.Thread(target=self._run, name="nox-job", daemon=True)
+        self._thread: HelperThread | None = None
 
     def __enter__(self) -> Self:
-        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._is_abandoned, self._problem = True, None
-        self._wanted.release()
+        self._wanted.put(False)
         if self._interrupt:
             with suppress(OSError):
                 self._interrupt()
-        if not self._budget.shares_thread:
-            self._thread.join(_TIME_TO_TIDY_UP)
+        budget, thread = self._budget, self._thread
+        if thread and self._has_ended and not budget.shares_thread:
+            budget.close()
+            thread.give_back()
+            budget.spare_thread = thread
+        elif thread:
+            thread.end(waits=not budget.shares_thread)
 
     def next_item(self, check: Callable[[], None] = lambda: None) -> Task[Any]:
         """The work's next item, or None at its end. `check` may raise to stop waiting."""
         # A steady trickle of items would otherwise never leave a turn free for the clock.
         yield from self._budget.poll()
+        if self._has_ended:
+            return None
         self._ready = Signal()
-        self._wanted.release()
-        while not self._ready.is_set and not self._problem:
+        self._wanted.put(True)
+        self._thread = self._thread or self._started()
+        while not self._ready.is_set:
             yield Wait(self._ready, TURN)
             # An item that is ready is taken first: a finished write must not look as if it failed.
             if not self._ready.is_set:
@@ -74,17 +82,26 @@ class Job:
         if self._is_abandoned:
             raise Abandoned
 
+    def _started(self) -> HelperThread:
+        spare, self._budget.spare_thread = self._budget.spare_thread, None
+        return spare if spare and spare.take(self._run) else HelperThread(self._run)
+
     def _run(self) -> None:
         try:
             with closing(self._work(self)) as items:
-                while self._wanted.acquire() and not self._is_abandoned:
+                while self._wanted.get() and not self._is_abandoned:
                     started = time.thread_time()
-                    self._item = next(items, None)
-                    self._budget.clock.helper_cpu += time.thread_time() - started
+                    try:
+                        self._item = next(items)
+                    finally:
+                        self._budget.clock.helper_cpu += time.thread_time() - started
                     self._ready.set()
+        except StopIteration as end:
+            self._item = end.value
         except BaseException as problem:
             self._problem = None if self._is_abandoned else problem
-            self._ready.set()
+        self._has_ended = True
+        self._ready.set()
 
 
 def once(
@@ -92,8 +109,9 @@ def once(
 ) -> Task[Any]:
     """The result of one blocking call."""
 
-    def single(job: Job) -> Generator[Any, None, None]:
-        yield work(job)
+    def single(job: Job) -> Generator[Any, None, Any]:
+        yield from ()
+        return work(job)
 
     with Job(budget, single) as job:
         return (yield from job.next_item(check))

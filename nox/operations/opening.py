@@ -56,7 +56,7 @@ def parent_of(path: str, *, create: bool = False) -> Iterator[tuple[int | None, 
     folder, unopened = os.open(os.sep, _AS_FOLDER), ""
     try:
         for component in filter(None, parent.split(os.sep)):
-            step = os.path.join(unopened, component)
+            step = os.path.join(unopened, component) if unopened else component
             if create:
                 make_folder(folder, step)
             try:

@@ -97,7 +97,7 @@ class IncomingText:
 
     def declared_charset(self, start: bytes) -> Charset:
         """That of a text which begins with `start`, and has no mark."""
-        if charset := python_charset(self._declared or UTF_8.name):
+        if charset := python_charset(self._declared) if self._declared else UTF_8:
             return charset
         raise NotText(f"cannot be read in the unknown encoding `{shorten(self._declared, 40)}`")
 
@@ -156,6 +156,8 @@ def incoming(budget: Budget, encoding: str, *, is_lenient: bool = False) -> Inco
 def _apparent_utf16(sample: bytes) -> str | None:
     """In UTF-16, every other byte of most texts is one that no text has in UTF-8."""
     pairs = len(sample) // 2
+    if len(sample.translate(None, _LOW_BYTES)) == len(sample):
+        return None
     even, odd = (
         len(half) - len(half.translate(None, _LOW_BYTES)) for half in (sample[::2], sample[1::2])
     )

@@ -1,5 +1,6 @@
 """A request that has been approved, and what still binds it while it is carried out."""
 
+import math
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
@@ -37,6 +38,12 @@ class Approval(Generic[_Request]):
             self._count_use(left[0], 1)
         self.rules = left or self.rules
         return bool(left)
+
+    def least(self, constraint: str) -> float:
+        """The lowest cap of this name. Up to it, `exceeded` has nothing to do."""
+        grants = (*self.binding, *(rule.constraints for rule in self.rules))
+        caps = (getattr(grant, constraint, None) for grant in grants)
+        return min((cap for cap in caps if cap is not None), default=math.inf)
 
     def exceeded(self, constraint: str, amount: float) -> int | None:
         """The cap of this name that the amount is over, if any."""

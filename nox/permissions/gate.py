@@ -107,8 +107,10 @@ class Gate:
         self, approval: Approval[Any], is_harmless: bool
     ) -> Task[tuple[Objection | None, str]]:
         request = approval.request
-        allowing = (rule for rule in self._policy.rules if isinstance(rule, Allow))
-        covering = sorted((rule for rule in allowing if rule.covers(request)), key=_precedence)
+        rules = self._policy.rules
+        covering = [rule for rule in rules if isinstance(rule, Allow) and rule.covers(request)]
+        if len(covering) > 1:
+            covering.sort(key=_precedence)
         if usable := [rule for rule in covering if not self._lapse(rule)]:
             return self._apply_rules(approval, usable)
         if is_harmless and not covering:
@@ -132,6 +134,9 @@ class Gate:
     def _apply_rules(
         self, approval: Approval[Any], usable: list[Allow]
     ) -> tuple[Objection | None, str]:
+        if len(usable) == 1 and usable[0].constraints is None:
+            approval.rules = usable
+            return None, f"rule: {usable[0]}"
         outcomes = {rule: self._under(rule.constraints, approval.request) for rule in usable}
         fitting = [rule for rule in usable if outcomes[rule][1] is None]
         first = (fitting or usable)[0]
