@@ -96,7 +96,7 @@ def serve() -> None:
     except Fault as fault:
         _send(((fault.message, fault.suggestion), None), output)
         return
-    _send((None, (search.groups, search.scratch)), output)
+    _send((None, (search.pattern.groups, search.pattern.scratch)), output)
     data = b"".join(iter(receive, None))
     threading.Thread(target=_exit_with_the_host, daemon=True).start()
     for batch in search.batches(data):

@@ -1,10 +1,18 @@
 """`Regex`."""
 
+from typing import TYPE_CHECKING
+
 from nox.library.context import Context
 from nox.library.errors import null_access
+from nox.library.late import LateModule
 from nox.library.registry import BUILDS, Declaration, Gather, Group, Lambda, Parameter
 from nox.library.types import BOOLEAN, STRING, Type, Value
 from nox.library.values.walking import paced
+
+if TYPE_CHECKING:
+    from nox.library.algorithms import regex, regex_short
+else:
+    regex, regex_short = LateModule("algorithms.regex"), LateModule("algorithms.regex_short")
 
 REGEX = Group(
     "Regex",
@@ -24,26 +32,26 @@ def _declare(result: Type, name: str, *more: Parameter) -> Declaration:
 @_declare(BOOLEAN, "test")
 def test(context: Context, pattern: str, text: str) -> Value:
     """Whether the pattern matches anywhere in the text."""
-    return _run(context, "test", pattern, text)
+    return regex_short.test(context, pattern, text)
 
 
 @_declare(STRING.array, "find")
 def find(context: Context, pattern: str, text: str) -> Value:
     """The first match followed by its groups, or null. A group that took no part is null."""
-    return _run(context, "find", pattern, text)
+    return regex_short.find(context, pattern, text)
 
 
 @_declare(STRING.array.array, "findAll")
 def find_all(context: Context, pattern: str, text: str) -> Value:
     """Every match, each with its groups as `find` gives them."""
-    return _run(context, "findAll", pattern, text)
+    return regex_short.find_all(context, pattern, text)
 
 
 @_declare(STRING, "replace", Parameter("with", STRING))
 def replace(context: Context, pattern: str, text: str, replacement: str) -> Value:
     """Replaces every match. In `with`, `$0` is the match, `$1` to `$9`, `${12}` and `${name}` are
     its groups, and `$$` is a dollar sign."""
-    return _run(context, "replace", pattern, text, replacement)
+    return regex_short.replace(context, pattern, text, replacement)
 
 
 _EACH_MATCH = Lambda(STRING, Gather.RESULTS, name="groups", source=REGEX.functions["findAll"])
@@ -55,16 +63,10 @@ def replace_each(context: Context, pattern: str, text: str, replacements: list[s
     if any(each is None for each in paced(context, replacements, len(replacements))):
         raise null_access("replace a match with null")
     context.check_object(sum(map(len, replacements)))
-    return _run(context, "replace", pattern, text, replacements)
+    return regex.run(context, "replace", pattern, text, replacements)
 
 
 @_declare(STRING.array, "split")
 def split(context: Context, pattern: str, text: str) -> Value:
     """The pieces between matches, empty ones too."""
-    return _run(context, "split", pattern, text)
-
-
-def _run(context: Context, action: str, *arguments: Value) -> Value:
-    from nox.library.algorithms import regex
-
-    return regex.run(context, action, *arguments)
+    return regex_short.split(context, pattern, text)

@@ -1,0 +1,142 @@
+"""The `Regex` functions on a short text, where the whole result is small and needs no batches.
+
+Each gives and charges just what `regex.run` would, and leaves every other case to that.
+"""
+
+from nox.library.algorithms import regex
+from nox.library.algorithms.regex import cuts_of, past_character
+from nox.library.algorithms.regex_patterns import ANYWHERE, Pattern, Spans, kept
+from nox.library.context import Context
+from nox.library.types import Value
+from nox.library.values import sizes
+from nox.library.values.walking import STEP_WORK
+
+LONGEST_TEXT = 2048
+_LONGEST_REPLACEMENT = 64
+_MOST_GROUPS = 20
+_MOST_PIECES = 2048  # More may be several batches, and a limit trips at the first that is over it.
+
+
+def test(context: Context, source: str, text: str) -> Value:
+    pattern, data = _prepared(context, source, text)
+    if pattern is None:
+        return regex.run(context, "test", source, text)
+    if pattern.search(ANYWHERE, data, 0, len(data))[0][0] < 0:
+        return False
+    context.check_collection(1, sizes.BARE_ELEMENT)
+    return True
+
+
+def find(context: Context, source: str, text: str) -> Value:
+    pattern, data = _prepared(context, source, text)
+    if pattern is None:
+        return regex.run(context, "find", source, text)
+    spans = pattern.search(ANYWHERE, data, 0, len(data))
+    if spans[0][0] < 0:
+        context.charge(sizes.ARRAY)
+        return None
+    cuts = cuts_of(data)
+    groups = [None if start < 0 else cuts[start:end] for start, end in spans]
+    context.check_collection(len(groups), sizes.BARE_ELEMENT)
+    context.charge(sizes.ARRAY + regex.PIECE * len(groups) + _size(groups))
+    return groups
+
+
+def find_all(context: Context, source: str, text: str) -> Value:
+    pattern, data = _prepared(context, source, text)
+    if pattern is None:
+        return regex.run(context, "findAll", source, text)
+    cuts, step = cuts_of(data), pattern.groups + 1
+    matches = _matches(context, pattern, data)
+    pieces = [None if start < 0 else cuts[start:end] for spans in matches for start, end in spans]
+    if len(pieces) > _MOST_PIECES:
+        return regex.run(context, "findAll", source, text)
+    context.check_collection(max(len(matches), step), sizes.BARE_ELEMENT)
+    context.charge(sizes.ARRAY + regex.group_size(step) * len(pieces) + _size(pieces))
+    return [pieces[start : start + step] for start in range(0, len(pieces), step)]
+
+
+def replace(context: Context, source: str, text: str, replacement: str) -> Value:
+    pattern, data = _prepared(context, source, text)
+    if pattern is None or len(replacement) > _LONGEST_REPLACEMENT:
+        return regex.run(context, "replace", source, text, replacement)
+    template = pattern.template(replacement, context.spend)
+    matches = _matches(context, pattern, data)
+    if not matches:
+        return sizes.admit_text(context, data.decode())
+    cuts = cuts_of(data)
+    pieces, taken = [], 0
+    for spans in matches:
+        start, end = spans[0]
+        pieces.append(cuts[taken:start])
+        taken = end
+        for part in template:
+            if isinstance(part, str):
+                pieces.append(part)
+            else:
+                start, end = spans[part]
+                pieces.append(cuts[start:end])
+    pieces.append(cuts[taken:])
+    if len(pieces) > _MOST_PIECES:
+        return regex.run(context, "replace", source, text, replacement)
+    return sizes.admit_text(context, "".join(pieces))
+
+
+def split(context: Context, source: str, text: str) -> Value:
+    pattern, data = _prepared(context, source, text)
+    if pattern is None:
+        return regex.run(context, "split", source, text)
+    cuts = cuts_of(data)
+    pieces: list[str | None] = []
+    taken = 0
+    for spans in _matches(context, pattern, data):
+        start, end = spans[0]
+        if start < end or taken < start < len(data):
+            pieces.append(cuts[taken:start])
+            taken = end
+    pieces.append(cuts[taken:])
+    context.check_collection(len(pieces), sizes.BARE_ELEMENT)
+    context.charge(sizes.ARRAY + regex.PIECE * len(pieces) + _size(pieces))
+    return pieces
+
+
+def _prepared(context: Context, source: str, text: str) -> tuple[Pattern | None, bytes]:
+    """The pattern, unless this is no case for this module, and the text in UTF-8.
+
+    The work of one search has then been reported.
+    """
+    if len(text) > LONGEST_TEXT:
+        return None, b""
+    try:
+        data = text.encode()
+    except UnicodeEncodeError:
+        return None, b""
+    pattern = kept(source, context.spend)
+    if pattern is None or pattern.groups > _MOST_GROUPS or pattern.scratch > regex.FREE_SCRATCH:
+        return None, b""
+    work = pattern.cost_of_a_byte * len(data)
+    if work > regex.MOST_WORK_IN_PROCESS:
+        return None, b""
+    context.make_room(len(data))
+    context.spend(4 * STEP_WORK + len(source) + work)
+    return pattern, data
+
+
+def _matches(context: Context, pattern: Pattern, data: bytes) -> list[Spans]:
+    matches, position, length = [], 0, len(data)
+    while position <= length:
+        spans = pattern.search(ANYWHERE, data, position, length)
+        start, position = spans[0]
+        if start < 0:
+            break
+        matches.append(spans)
+        if start == position:
+            position = past_character(data, position)
+        context.spend(4 * STEP_WORK + pattern.cost_of_a_byte * (length + 1 - position))
+    return matches
+
+
+def _size(pieces: list[str | None]) -> int:
+    """Each is reckoned to be as wide as the widest."""
+    joined = "".join(filter(None, pieces))
+    return len(joined) if joined.isascii() else len(joined) * sizes.width(joined)
