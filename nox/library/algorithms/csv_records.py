@@ -1,16 +1,17 @@
 """CSV text to records, and finding its separator.
 
-Python's `csv` will not do: its limit on a cell is shared by the whole process, and it builds a row
-of any size without a pause in which to check it.
+Python's `csv` will do only for short blocks of plain lines: its limit on a cell is shared by the
+whole process, and it builds a row of any size without a pause in which to check it.
 """
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
+from nox.library.algorithms.csv_blocks import Rows, block_end, split_block, with_text
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.values import sizes
@@ -21,6 +22,7 @@ from nox.syntax.diagnostics import counted
 SAMPLE_ROWS = 50
 CELL = sizes.STRING + sizes.ELEMENT
 
+_SHORT_LINE = 1000  # It has too few cells for them to be counted as it is split.
 _SEPARATORS = "\t;,"  # The likelier to be there by chance, the later.
 _DECLARATION = re.compile(r'\ufeff?(?:("?)(?i:sep)=([^"\r\n])\1\2{0,999} ?(?:\r\n|\r|\n|\Z))?')
 _LINE_WITHOUT_QUOTES = re.compile(rf'([^"\r\n]{{0,{CHUNK}}}+)(?:\r\n|\r|\n|\Z)')
@@ -52,22 +54,41 @@ class Reader:
         if _FENCE.match(text, self._start):  # Its last line would pass for a row.
             raise self.invalid(Record([], 1, 0), "it is a Markdown fence", "Remove both fences.")
         self.separator = separator or declaration[2] or _detected(context, text, self._start)
+        # Once it is set, it is offered the rows with text, many at a time. It takes all or none,
+        # and only those that it leaves are given as records.
+        self.take_rows: Callable[[Rows], bool] | None = None
 
     def __iter__(self) -> Iterator[Record]:
         return filter(has_text, self.all_records())
 
     def all_records(self) -> Iterator[Record]:
         context, text, separator = self._context, self._text, self.separator
-        position, row = self._start, 0
+        position, row, offered = self._start, 0, 0
         while position < len(text):
+            if self.take_rows and position >= offered:
+                offered = block_end(text, position)
+                context.spend(16 * (offered - position))
+                rows = offered > position and split_block(text[position:offered], separator)
+                if rows and self.take_rows(with_text(rows)):
+                    position, row = offered, row + len(rows)
+                    continue
+                offered = max(offered, min(position + CHUNK, len(text)))
             row += 1
             offset = position
             if line := _LINE_WITHOUT_QUOTES.match(text, position):
                 cells, position = line[1].split(separator), line.end()
+            elif simple := self._simply_quoted(position):
+                cells, position = simple
             else:
                 cells, position = self._cell_by_cell(Record([], row, offset))
             context.spend(4 * STEP_WORK + position - offset)
             yield Record(cells, row, offset)
+
+    def _simply_quoted(self, start: int) -> tuple[list[str], int] | None:
+        end = self._text.find("\n", start, start + _SHORT_LINE) + 1
+        rows = split_block(self._text[start:end], self.separator) if end else None
+        self._context.spend(_SHORT_LINE)
+        return (rows[0], end) if rows else None
 
     def _cell_by_cell(self, record: Record) -> tuple[list[str], int]:
         """The record's cells, and where the next one starts."""

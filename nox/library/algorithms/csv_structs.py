@@ -1,9 +1,10 @@
 """CSV records as a script's structs."""
 
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
+from nox.library.algorithms.csv_blocks import Rows
 from nox.library.algorithms.csv_columns import Columns, record_at
 from nox.library.algorithms.csv_options import Options
 from nox.library.algorithms.csv_records import Reader, Record
@@ -21,6 +22,7 @@ from nox.library.values import defaults, sizes
 from nox.library.values.tally import Tally
 from nox.library.values.walking import STEP_WORK, paced
 
+_FEW_FIELDS = 32  # So that the values of a block take little memory before they are counted.
 _BOOLEANS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
 
 
@@ -54,7 +56,21 @@ def read_structs(context: Context, text: str, struct: StructType, options: Optio
     rows: list[Value] = []
     width = sizes.width(text)
     row_size = sizes.ELEMENT + sizes.OBJECT + sizes.ENTRY * len(struct.fields)
-    for record in table.body():
+
+    def take(block: Rows) -> bool:
+        is_allowed = context.allows_collection(len(rows) + len(block), sizes.BARE_ELEMENT)
+        columns = table.columns(block) if is_allowed else None
+        if columns is None:
+            return False
+        size = row_size * len(block)
+        for column in columns:
+            texts = [each for each in column if type(each) is str]
+            size += sizes.STRING * len(texts) + width * sum(map(len, texts))
+        table.tally.add(size)
+        rows.extend(map(dict, map(zip, repeat(struct.fields), zip(*columns, strict=True))))
+        return True
+
+    for record in table.body(take):
         context.check_collection(len(rows) + 1, sizes.BARE_ELEMENT)
         context.spend(8 * STEP_WORK * len(struct.fields))
         row = table.row(record)
@@ -77,6 +93,7 @@ class _Table:
         self._options = options
         self._fields: list[_Field] = []
         self._headers: list[str] = []
+        self._width = 0
         # Semicolons are what spreadsheets write where the comma is the decimal mark.
         self._is_sure_of_mark = options.names_decimal or reader.separator != ";"
         self.doubt: Fault | None = None  # Of a number, until another has shown the mark.
@@ -84,8 +101,9 @@ class _Table:
         options.check_fields(struct)
         context.check_collection(len(struct.fields), sizes.BARE_ENTRY)
 
-    def body(self) -> Iterator[Record]:
-        """The records under the header, by which `row` has been set up to read them."""
+    def body(self, take: Callable[[Rows], bool]) -> Iterator[Record]:
+        """The records under the header, by which `row` and `columns` have been set up to read
+        them, but for those that `take` has taken."""
         context, reader, row = self._context, self._reader, self._options.header
         records = iter(reader)
         sample = [record_at(reader, records, row)] if row else first_records(context, records)
@@ -103,6 +121,7 @@ class _Table:
             if len(record.cells) > most or any(map(str.strip, record.cells[width:])):
                 raise reader.too_wide(record, width, "the header" if row != 0 else "the first row")
             yield record
+            self._width, reader.take_rows = width, take
 
     def _title_rows(self, sample: list[Record]) -> int:
         """The header is the first of the records that name the most fields."""
@@ -165,6 +184,44 @@ class _Table:
             else:
                 row[name] = None
         return row
+
+    def columns(self, block: Rows) -> list[Sequence[Value]] | None:
+        """The values of each field. None if any row needs the care of `row`."""
+        is_even = set(map(len, block)) == {self._width}
+        if not (is_even and self._is_sure_of_mark and 0 < len(self._fields) <= _FEW_FIELDS):
+            return None
+        given = list(zip(*block, strict=True))
+        columns: list[Sequence[Value]] = []
+        for name, type_, column in self._fields:
+            self._context.spend(8 * STEP_WORK * len(block))
+            if column is not None and column >= self._width:
+                return None
+            if type_ is STRING and column is not None:
+                columns.append(given[column])
+                continue
+            cells = [""] * len(block) if column is None else list(map(str.strip, given[column]))
+            values = self._values(name, type_, cells)
+            if values is None:
+                return None
+            columns.append(values)
+        return columns
+
+    def _values(self, name: str, type_: Type, cells: list[str]) -> list[Value] | None:
+        fallback = None
+        if not all(cells):
+            if type(self._struct.defaults.get(name)) in (list, dict):
+                return None
+            if name in self._struct.defaults:
+                fallback = defaults.fresh(self._context, self._struct, name)
+            elif type_.is_primitive:
+                return None
+        if not any(cells):
+            return [fallback] * len(cells)
+        read, decimal = _READERS[type_.plain], self._options.decimal
+        try:
+            return [read(cell, decimal) if cell else fallback for cell in cells]
+        except Unreadable:
+            return None
 
     def _weigh_mark(self, record: Record, field: _Field, cell: str) -> None:
         if "." not in cell and "," not in cell:

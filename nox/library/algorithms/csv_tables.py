@@ -6,6 +6,7 @@ from heapq import merge
 from itertools import chain, islice, pairwise, repeat
 from operator import itemgetter
 
+from nox.library.algorithms.csv_blocks import Rows, characters_in
 from nox.library.algorithms.csv_columns import Columns, record_at
 from nox.library.algorithms.csv_options import Options
 from nox.library.algorithms.csv_records import CELL, SAMPLE_ROWS, Reader, Record, has_text
@@ -35,6 +36,18 @@ def read_rows(context: Context, text: str, options: Options) -> list[list[str]]:
         records = chain([record_at(reader, records, options.header)], records)
     rows: list[list[str]] = []
     tally, width = Tally(context, sizes.ARRAY), sizes.width(text)
+
+    def take(block: Rows) -> bool:
+        longest = max(map(len, block), default=0)
+        if not context.allows_collection(max(len(rows) + len(block), longest), sizes.BARE_ELEMENT):
+            return False
+        size = (sizes.ELEMENT + sizes.ARRAY) * len(block) + CELL * sum(map(len, block))
+        tally.add(size + width * characters_in(block))
+        rows.extend(block)
+        return True
+
+    if not (options.columns or options.keeps_empty_rows):
+        reader.take_rows = take
     for record in records:
         cells = record.cells
         if options.columns and has_text(record):
@@ -66,6 +79,17 @@ def read_objects(context: Context, text: str, options: Options) -> list[dict[str
     tally.add(sum(map(sizes.of_text, header.names)))
     row_size = sizes.ELEMENT + sizes.OBJECT + (sizes.ENTRY + sizes.STRING) * count
     rows: list[dict[str, str]] = []
+
+    def take(block: Rows) -> bool:
+        is_allowed = context.allows_collection(len(rows) + len(block), sizes.BARE_ELEMENT)
+        if not is_allowed or set(map(len, block)) != {count}:
+            return False
+        tally.add(row_size * len(block) + width * characters_in(block))
+        rows.extend(map(dict, map(zip, repeat(header.names), block)))
+        return True
+
+    if not header.has_gaps:
+        reader.take_rows = take
     for record in chain(sample, records):
         cells = header.named_cells(record)
         context.check_collection(len(rows) + 1, sizes.BARE_ELEMENT)
@@ -192,11 +216,11 @@ class _Header:
         self.names = list(self._columns)
         self._kept = set(self._columns.values())
         self._width = max(self._kept) + 1
-        self._has_gaps = self._width > len(self.names) or len(renamed) < len(chosen)
+        self.has_gaps = self._width > len(self.names) or len(renamed) < len(chosen)
 
     def named_cells(self, record: Record) -> list[str]:
         cells = record.cells
-        if len(cells) <= self._width and not self._has_gaps:
+        if len(cells) <= self._width and not self.has_gaps:
             return cells
         for column, cell in enumerate(cells[: self._own_cells]):
             if column not in self._kept and cell.strip():

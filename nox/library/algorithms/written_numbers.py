@@ -17,6 +17,8 @@ _CURRENCY = (
     "(?:(?:US|AU|A|CA|C|NZ|HK|S|MX|NT|R)?[$]|[£¤¥฿\u20a0-\u20c0\uff04\uffe1\uffe5\uffe6]|kr|zł|Kč"
     "|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|KRW|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK)"
 )
+# The most usual of the forms that `_pattern` takes.
+_AMOUNT = re.compile(r"(-?)[$£€]?((?:[1-9][0-9]{0,2}(?:,[0-9]{3})++|[0-9]++)(?:\.[0-9]++)?)")
 
 
 class Unreadable(Exception):
@@ -42,6 +44,8 @@ def read_double(text: str, decimal: str = ".") -> float:
 
 def read_int(text: str, decimal: str = ".") -> int:
     """Exact, and takes `12.00` but not `12.5`. Raises `Unreadable`."""
+    if len(text) < 19 and text.isdigit() and text.isascii():
+        return int(text)
     plain = _plain(text, decimal)
     if len(plain) < 19 and plain.isdigit():
         return int(plain)
@@ -66,6 +70,8 @@ def _plain(text: str, decimal: str) -> str:
         raise Unreadable(f"is not a number of at most {LONGEST_NUMBER} characters")
     if text.isascii() and text.replace(decimal, "", 1).isdigit():
         return text.replace(",", ".")
+    if decimal == "." and (amount := _AMOUNT.fullmatch(text)):
+        return amount[1] + amount[2].replace(",", "")
     if plain := _matched(text, decimal):
         return plain
     other = _OTHER_MARK[decimal]
