@@ -3,20 +3,29 @@
 import binascii
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from urllib.parse import quote_from_bytes, unquote_to_bytes
 
 from nox.library.algorithms import utf8
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.values.building import CHUNK, TextBuilder
+from nox.library.values.sizes import admit_text
+from nox.library.values.walking import STEP_WORK
 
 STRAY_PERCENT = "%(?![0-9A-Fa-f]{2})"
 _STRAY_PERCENT = re.compile(STRAY_PERCENT.encode())
 _FROM_URL_SAFE = bytes.maketrans(b"-_", b"+/")
 _BLANKS = b" \t\r\n"
+_SHORT = 2048
+_DIGITS = "0123456789abcdefABCDEF"
+_ESCAPED = {high + low: chr(int(high + low, 16)) for high in _DIGITS for low in _DIGITS}
 
 
 def percent_encode(context: Context, text: str) -> str:
+    if len(text) <= _SHORT and text.isascii():
+        context.spend(4 * STEP_WORK + 16 * len(text))
+        return admit_text(context, quote_from_bytes(text.encode(), safe=""))
     result = TextBuilder(context)
     for data in utf8.encoded(text):
         result.add(quote_from_bytes(data, safe=""))
@@ -24,6 +33,16 @@ def percent_encode(context: Context, text: str) -> str:
 
 
 def percent_decode(context: Context, text: str) -> str:
+    if len(text) <= _SHORT and text.isascii():
+        context.spend(4 * STEP_WORK + 16 * len(text))
+        first, *escaped = text.split("%")
+        with suppress(KeyError, UnicodeDecodeError):
+            latin = "".join([_ESCAPED[each[:2]] + each[2:] for each in escaped])
+            return admit_text(context, (first + latin).encode("latin-1").decode())
+    return _decoded_in_chunks(context, text)
+
+
+def _decoded_in_chunks(context: Context, text: str) -> str:
     def pieces() -> Iterator[bytes]:
         unfinished = b""
         for chunk in utf8.encoded(text):

@@ -6,7 +6,9 @@ from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.casting import described
-from nox.library.values.walking import paced
+from nox.library.values.walking import BATCH, are_all, paced
+
+_FEW_COLUMNS = 8
 
 
 def positions_in_order(context: Context, keys: list[Value], descending: bool) -> list[int]:
@@ -16,6 +18,9 @@ def positions_in_order(context: Context, keys: list[Value], descending: bool) ->
         positions = list(range(len(keys)))
         sorting.sort(context, positions, None, descending, keys.__getitem__)
         return positions
+    if _are_plain_rows(context, keys):
+        context.make_room(sorting.SCRATCH * len(keys))
+        return sorted(range(len(keys)), key=keys.__getitem__, reverse=descending)
     positions = []
     nulls: list[int] = []
     for position, key in enumerate(paced(context, keys, len(keys))):
@@ -27,6 +32,16 @@ def positions_in_order(context: Context, keys: list[Value], descending: bool) ->
     for column in reversed(range(max(len(keys[each]) for each in positions))):
         positions = _by_column(context, keys, positions, column, descending)
     return positions + nulls
+
+
+def _are_plain_rows(context: Context, keys: list[Value]) -> bool:
+    """Whether they are a few short arrays of one length, which Python compares as Nox does."""
+    if len(keys) > BATCH or not are_all(keys, list) or len(set(map(len, keys))) > 1:
+        return False
+    count = len(keys[0])
+    return 0 < count <= _FEW_COLUMNS and all(
+        sorting.has_plain_order(context, list(each), count) for each in zip(*keys, strict=True)
+    )
 
 
 def _by_column(

@@ -4,17 +4,19 @@ import math
 from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import chain
+from operator import itemgetter
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access, quoted
 from nox.library.types import Value, with_article
 from nox.library.values import sizes
 from nox.library.values.casting import described
+from nox.library.values.members import LONG_KEY
 from nox.library.values.numbers import WideInt
-from nox.library.values.walking import STEP_WORK, paced
+from nox.library.values.walking import STEP_WORK, are_all, paced
 
 _RUN = 1 << 15
-_SCRATCH = 6 * sizes.BARE_ELEMENT  # For each element, while it is being sorted.
+SCRATCH = 6 * sizes.BARE_ELEMENT  # For each element, while it is being sorted.
 _SHORTEST_RUN = 16
 _TEXT_IN_A_RUN = 1 << 24  # Each of its characters may be compared once for each halving of the run.
 _MOST_UNPACED_TEXT = 1 << 27  # Beyond this many characters, each comparison reports its work.
@@ -32,7 +34,9 @@ def sort(
 ) -> None:
     """By the elements themselves, by one field of each, or, for an array of positions, by the key
     at each. Null and NaN go last, either way."""
-    context.make_room(_SCRATCH * len(array))
+    context.make_room(SCRATCH * len(array))
+    if len(array) <= _RUN and _sort_plain(context, array, field, descending, key):
+        return
     key = key if field is None else _field_reader(context, field)
     ordered, unordered, characters, longest = _survey(context, array, key, field)
     length = _RUN
@@ -51,6 +55,36 @@ def sort(
             break
         runs = [list(chain(*runs[start : start + 2])) for start in range(0, len(runs), 2)]
     array[:] = runs[0] + unordered
+
+
+def _sort_plain(
+    context: Context, array: list[Value], field: str | None, descending: bool, key: _Key | None
+) -> bool:
+    """Sorts one run, if Python's order is right for its keys. Otherwise it changes nothing."""
+    if field is not None:
+        if len(field) > LONG_KEY or not are_all(array, dict):
+            return False
+        key = itemgetter(field)
+    try:
+        keys = array if key is None else list(map(key, array))
+    except KeyError:
+        return False
+    if not has_plain_order(context, keys):
+        return False
+    array.sort(key=key, reverse=descending)
+    return True
+
+
+def has_plain_order(context: Context, keys: list[Value], columns: int = 1) -> bool:
+    """Whether they are one run of just one kind, with no null or NaN. Reports sorting them, as one
+    of so many `columns` that are compared in one sort."""
+    kind = type(keys[0]) if keys else int
+    if len(keys) > _RUN or kind not in _FAMILIES or not are_all(keys, kind):
+        return False
+    characters = sum(map(len, keys)) if kind is str else 0
+    context.spend(STEP_WORK * (len(keys) + 1) + characters)
+    has_nan = kind is float and any(map(math.isnan, keys))
+    return characters * columns <= _TEXT_IN_A_RUN and not has_nan
 
 
 def _field_reader(context: Context, field: str) -> _Key:

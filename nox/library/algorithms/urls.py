@@ -25,6 +25,7 @@ _HOST_AND_PORT = re.compile(
 )
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 _BARE_HOST = re.compile(r"(?:localhost|[^:/?#.]++\.[^:/?#]++):[0-9]++(?:[/?#]|$)", re.IGNORECASE)
+_STRAY_PERCENT = re.compile(STRAY_PERCENT)
 _WEB_SCHEMES = ("http", "https")
 
 
@@ -65,7 +66,7 @@ def _parse_query(context: Context, query: str) -> dict[str, list[str]]:
     values: dict[str, list[str]] = {}
     tally = Tally(context, sizes.OBJECT)
     # As servers do, it takes a `%` that starts no escape for itself.
-    for pair in filter(None, re.sub(STRAY_PERCENT, "%25", query).split("&")):
+    for pair in filter(None, _STRAY_PERCENT.sub("%25", query).split("&")):
         context.spend(8 * STEP_WORK)
         name, _, value = pair.replace("+", " ").partition("=")
         name = percent_decode(context, name)

@@ -1,16 +1,24 @@
 """The methods of arrays."""
 
+from typing import TYPE_CHECKING
+
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, out_of_bounds
+from nox.library.late import LateModule
 from nox.library.namespaces.positions import FROM, INDEX, TO, checked_end
 from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
 from nox.library.types import BOOLEAN, ELEMENT, INT, STRING, VOID, Type, Value
 from nox.library.values import sizes
-from nox.library.values.building import TextBuilder
+from nox.library.values.building import CHUNK, TextBuilder
 from nox.library.values.casting import checked
 from nox.library.values.equality import equal
 from nox.library.values.printing import as_text
-from nox.library.values.walking import batches
+from nox.library.values.walking import BATCH, STEP_WORK, are_all, batches
+
+if TYPE_CHECKING:
+    from nox.library.algorithms import sorting
+else:
+    sorting = LateModule("algorithms.sorting")
 
 ARRAYS = Group(
     "array",
@@ -60,7 +68,16 @@ def contains(context: Context, array: list[Value], value: Value) -> bool:
 @ARRAYS.declare(INT, "indexOf", _VALUE, effects=READS, is_added=True)
 def index_of(context: Context, array: list[Value], value: Value) -> int:
     """The position of the first element that is `==` to the value, or -1."""
+    if type(value) is str and len(value) <= _SHORT_STRING and len(array) <= BATCH:
+        context.spend(STEP_WORK * len(array))
+        return array.index(value) if value in array else -1
     can_sift = _is_found_by_python(value)
+    if can_sift and len(array) <= BATCH:
+        context.spend(STEP_WORK * len(array))
+        if value not in array:
+            return -1
+        if type(array[index := array.index(value)]) is type(value):
+            return index
     start = 0
     for batch in batches(context, array):
         if not can_sift or value in batch:
@@ -132,8 +149,6 @@ def reverse(context: Context, array: list[Value]) -> None:
 def sort(context: Context, array: list[Value]) -> None:
     """Sorts numbers, strings (by code point) or booleans in place, least first. Null and NaN go
     last. Elements of any other kind, or of mixed kinds, are a `TypeError`."""
-    from nox.library.algorithms import sorting
-
     sorting.sort(context, array, None, descending=False)
 
 
@@ -141,8 +156,6 @@ def sort(context: Context, array: list[Value]) -> None:
 def sort_by(context: Context, array: list[Value], field: str, descending: bool) -> None:
     """Sorts structs or objects in place by one field, as `sort` would. Ties keep their order, and
     those that lack the field go last. A field that none has is a `TypeError`."""
-    from nox.library.algorithms import sorting
-
     sorting.sort(context, array, field, descending)
 
 
@@ -150,6 +163,10 @@ def sort_by(context: Context, array: list[Value], field: str, descending: bool) 
 def join(context: Context, array: list[Value], separator: str) -> str:
     """The elements as text, as `yield` gives them, with the separator between them."""
     context.check_object(len(separator) * (len(array) - 1))
+    if len(array) <= BATCH and are_all(array, str):
+        context.spend(STEP_WORK * len(array))
+        if sum(map(len, array)) + len(separator) * len(array) <= CHUNK:
+            return sizes.admit_text(context, separator.join(array))
     text, between = TextBuilder(context), ""
     for batch in batches(context, array):
         kinds = set(map(type, batch))

@@ -1,14 +1,23 @@
 """`Date`."""
 
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from nox.library.context import Context
+from nox.library.late import LateModule
 from nox.library.registry import READS, Effect, Group, HostCall, Parameter
 from nox.library.types import INT, STRING, VOID
 from nox.library.values.sizes import admit_object, admit_text
 
 if TYPE_CHECKING:
     from datetime import tzinfo
+
+    from nox.library.algorithms.dates import instants, patterns, reading, zones
+else:
+    instants = LateModule("algorithms.dates.instants")
+    patterns = LateModule("algorithms.dates.patterns")
+    reading = LateModule("algorithms.dates.reading")
+    zones = LateModule("algorithms.dates.zones")
 
 DATE = Group(
     "Date",
@@ -24,6 +33,7 @@ _PATTERN_AND_ZONE = (
     Parameter("zone", STRING, "UTC", is_added=True),
 )
 _ON_THE_CLOCK = ("year", "month", "day", "hour", "minute", "second")
+_read_clock = attrgetter(*_ON_THE_CLOCK)
 _PARTS = DATE.struct("Parts", **dict.fromkeys((*_ON_THE_CLOCK, "weekday"), INT))
 _WORK = 1024
 _PATTERN_WORK = 128
@@ -41,8 +51,6 @@ def now(context: Context) -> int:
 def format_time(context: Context, milliseconds: int, pattern: str = "", zone: str = "UTC") -> str:
     """The time in the zone, by a pattern such as `"%d %b %Y %H:%M"`. With none it is in ISO 8601,
     as `2024-03-09T14:05:00.000Z`. A time outside the years 1 to 9999 is an `Error`."""
-    from nox.library.algorithms.dates import instants, patterns
-
     moment = instants.moment_at(milliseconds, _zone(context, zone, pattern))
     return admit_text(context, patterns.written(moment, pattern))
 
@@ -54,8 +62,6 @@ def parse(context: Context, text: str, pattern: str = "", zone: str = "UTC") -> 
     """Reads a date by a pattern such as `"%d/%m/%Y"`. With none it reads what cannot be mistaken:
     ISO 8601, mail and HTTP dates, `2015/01/31 01:00:00` or `Jan 1 2000`. Anything else is a
     `ParseError`. `zone` is for a text that gives none."""
-    from nox.library.algorithms.dates import reading
-
     clocks = _zone(context, zone, pattern)
     return reading.by_pattern(text, pattern, clocks) if pattern else reading.unaided(text, clocks)
 
@@ -64,11 +70,9 @@ def parse(context: Context, text: str, pattern: str = "", zone: str = "UTC") -> 
 def parts(context: Context, milliseconds: int, zone: str) -> dict[str, int]:
     """The `year`, `month` (from 1), `day`, `hour`, `minute`, `second` and `weekday` (Monday is 1,
     and Sunday 7) in the zone."""
-    from nox.library.algorithms.dates import instants
-
     moment = instants.moment_at(milliseconds, _zone(context, zone))
-    fields = {name: getattr(moment, name) for name in _ON_THE_CLOCK}
-    return admit_object(context, fields | {"weekday": moment.isoweekday()})
+    fields = dict(zip(_ON_THE_CLOCK, _read_clock(moment), strict=True), weekday=moment.isoweekday())
+    return admit_object(context, fields)
 
 
 @DATE.declare(
@@ -78,16 +82,12 @@ def add(context: Context, milliseconds: int, amount: int, unit: str, zone: str) 
     """Moves by a `"millisecond"`, `"second"`, `"minute"`, `"hour"`, `"day"`, `"week"`, `"month"`,
     `"quarter"` or `"year"`, back if `amount` is negative. Days and longer follow the zone's wall
     clock, and a month after 31 January is the last of February."""
-    from nox.library.algorithms.dates import instants
-
     return instants.added(milliseconds, amount, unit, _zone(context, zone))
 
 
 @DATE.declare(INT, "startOf", _MILLISECONDS, _UNIT, _ZONE, effects=READS, is_added=True)
 def start_of(context: Context, milliseconds: int, unit: str, zone: str) -> int:
     """When this hour, day or other unit of `add` began in the zone. A week begins on Monday."""
-    from nox.library.algorithms.dates import instants
-
     return instants.start_of(milliseconds, unit, _zone(context, zone))
 
 
@@ -99,7 +99,5 @@ def sleep(_: Context, milliseconds: int) -> HostCall | None:
 
 def _zone(context: Context, name: str, pattern: str = "") -> "tzinfo":
     """Also reports the work of the whole call, whose texts have a limit of size."""
-    from nox.library.algorithms.dates import zones
-
     context.spend(len(name) + _WORK + _PATTERN_WORK * len(pattern))
     return zones.zone_named(name)

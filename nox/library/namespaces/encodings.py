@@ -1,8 +1,17 @@
 """`Url` and `Base64`."""
 
+from typing import TYPE_CHECKING
+
 from nox.library.context import Context
+from nox.library.late import LateModule
 from nox.library.registry import BUILDS, Group, Parameter
 from nox.library.types import INT, JSON, STRING, Value
+
+if TYPE_CHECKING:
+    from nox.library.algorithms import encodings, urls
+else:
+    encodings = LateModule("algorithms.encodings")
+    urls = LateModule("algorithms.urls")
 
 URL = Group("Url", "URLs, their queries, and percent-encoding.", is_added=True)
 BASE64 = Group("Base64", "Base64 of a text's UTF-8 bytes.", is_added=True)
@@ -25,8 +34,6 @@ def parse_url(context: Context, text: str) -> Value:
     and `fragment` as they are written, and the decoded values of each name in the `query`. What a
     relative URL lacks is empty. One that is broken, or over 65,536 characters, is a
     `ParseError`."""
-    from nox.library.algorithms import urls
-
     return urls.parse(context, text)
 
 
@@ -34,40 +41,30 @@ def parse_url(context: Context, text: str) -> Value:
 def build_query(context: Context, fields: Value) -> str:
     """An object as a query or a form, with no `?`: `q=a+b&tag=1&tag=2`. An array repeats its name,
     and null is left out."""
-    from nox.library.algorithms import urls
-
     return urls.build_query(context, fields)
 
 
 @URL.declare(STRING, "encode", _TEXT, effects=BUILDS)
 def encode_for_url(context: Context, text: str) -> str:
     """Escapes all but ASCII letters, digits and `-._~`, as for one value of a query."""
-    from nox.library.algorithms.encodings import percent_encode
-
-    return percent_encode(context, text)
+    return encodings.percent_encode(context, text)
 
 
 @URL.declare(STRING, "decode", _TEXT, effects=BUILDS)
 def decode_from_url(context: Context, text: str) -> str:
     """Undoes `%XX` escapes; a `+` stays a `+`. A broken escape, or bytes that are not UTF-8, is a
     `ParseError`."""
-    from nox.library.algorithms.encodings import percent_decode
-
-    return percent_decode(context, text)
+    return encodings.percent_decode(context, text)
 
 
 @BASE64.declare(STRING, "encode", _TEXT, effects=BUILDS)
 def encode_as_base64(context: Context, text: str) -> str:
     """In the standard alphabet, with padding."""
-    from nox.library.algorithms.encodings import base64_encode
-
-    return base64_encode(context, text)
+    return encodings.base64_encode(context, text)
 
 
 @BASE64.declare(STRING, "decode", _TEXT, effects=BUILDS)
 def decode_base64(context: Context, text: str) -> str:
     """Reads the standard or the URL-safe alphabet, with or without padding and line ends. Anything
     else, or bytes that are not UTF-8, is a `ParseError`."""
-    from nox.library.algorithms.encodings import base64_decode
-
-    return base64_decode(context, text)
+    return encodings.base64_decode(context, text)

@@ -1,7 +1,10 @@
 """The `Json` namespace, and the methods of json values and structs."""
 
+from typing import TYPE_CHECKING
+
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
+from nox.library.late import LateModule
 from nox.library.namespaces import arrays, strings
 from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
 from nox.library.types import (
@@ -21,6 +24,11 @@ from nox.library.values.casting import conform, described, kind_of
 from nox.library.values.numbers import WideInt, truncate
 from nox.library.values.printing import as_json, as_kept_text
 
+if TYPE_CHECKING:
+    from nox.library.values import json_parsing
+else:
+    json_parsing = LateModule("values.json_parsing")
+
 JSON_NAMESPACE = Group("Json", "JSON text, to and from values.")
 JSON_METHODS = Group("json", "All but `length` and `contains` work on structs too.", receiver=JSON)
 JSON_METHODS.not_for_structs += ["length", "contains"]
@@ -33,9 +41,7 @@ def parse(context: Context, text: str) -> Value:
     """Reads strict JSON; anything else is a `ParseError` with its line and column. A number with
     no point or exponent is an int if it fits. A larger one is printed and compared exactly, and
     can be read only as a double."""
-    from nox.library.values.json_parsing import parse_json
-
-    return parse_json(context, text)
+    return json_parsing.parse_json(context, text)
 
 
 @JSON_NAMESPACE.declare(

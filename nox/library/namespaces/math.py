@@ -11,6 +11,7 @@ MATH = Group(
     "Math", "Nothing here raises: what has no answer is NaN, and what overflows is infinite."
 )
 
+_ALWAYS_WHOLE = 2.0**53
 _X = Parameter("x", DOUBLE)
 _Y = Parameter("y", DOUBLE)
 
@@ -73,11 +74,11 @@ def ceiling(x: float) -> int:
 @MATH.declare(INT, "round", _X)
 def nearest(x: float) -> int:
     """Rounds to the nearest int, taking ties up. Saturates, and gives 0 for NaN."""
-    if not math.isfinite(x):
+    if not -_ALWAYS_WHOLE < x < _ALWAYS_WHOLE:
         return truncate(x)
     below = math.floor(x)
     # Adding 0.5 first would round 0.49999999999999994 up.
-    return truncate(below + (x - below >= 0.5))
+    return below + 1 if x - below >= 0.5 else below
 
 
 @MATH.declare(DOUBLE, "log", _X, is_added=True)

@@ -1,10 +1,18 @@
 """`Number` and `Decimal`."""
 
+from typing import TYPE_CHECKING
+
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
+from nox.library.late import LateModule
 from nox.library.registry import BUILDS, READS, Group, Parameter
 from nox.library.types import DOUBLE, INT, STRING
 from nox.library.values.numbers import by_zero
+
+if TYPE_CHECKING:
+    from nox.library.algorithms import written_numbers
+else:
+    written_numbers = LateModule("algorithms.written_numbers")
 
 NUMBER = Group("Number", "Numbers from text. What cannot be read is a `ParseError`.", is_added=True)
 DECIMAL = Group(
@@ -26,8 +34,6 @@ def parse(context: Context, text: str, decimal: str) -> float:
     """Reads a number [as people write it](formats.md#reading-numbers): `12,426`, `$1,200.50`,
     `(12.00)`, `12%` (as 12), or `1.234,5 €` with `","`. Grouping that does not fit the decimal
     mark, such as `79,50`, is a `ParseError`."""
-    from nox.library.algorithms import written_numbers
-
     context.spend(_WORK + len(text) + len(decimal))
     written_numbers.check_decimal_mark(decimal)
     try:

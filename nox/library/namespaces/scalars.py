@@ -1,15 +1,25 @@
 """The methods of int, double and boolean."""
 
 import math
+from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
+from nox.library.late import LateModule
 from nox.library.namespaces import math as doubles
 from nox.library.registry import BUILDS, READS, Effect, Group, Parameter
 from nox.library.types import BOOLEAN, DOUBLE, INT, STRING
 from nox.library.values.numbers import truncate, wrap
 from nox.library.values.printing import as_kept_text
 from nox.library.values.sizes import admit_text
+
+if TYPE_CHECKING:
+    from nox.library.algorithms import decimals, number_patterns, radixes, written_numbers
+else:
+    decimals = LateModule("algorithms.decimals")
+    number_patterns = LateModule("algorithms.number_patterns")
+    radixes = LateModule("algorithms.radixes")
+    written_numbers = LateModule("algorithms.written_numbers")
 
 INTS = Group("int", receiver=INT)
 DOUBLES = Group("double", receiver=DOUBLE)
@@ -30,9 +40,7 @@ _ROUNDING_WORK = 512
 def int_to_string(context: Context, number: int, radix: int = 10) -> str:
     """The number as text. In a radix up to 36, the digits after 9 are `a` to `z`."""
     if radix == 10:
-        return as_kept_text(context, number)
-    from nox.library.algorithms import radixes
-
+        return admit_text(context, str(number))
     return admit_text(context, radixes.written(number, radix))
 
 
@@ -74,13 +82,13 @@ def to_fixed(context: Context, number: float, digits: int) -> str:
 @DOUBLES.declare(DOUBLE, "round", _DIGITS, effects=READS, is_added=True)
 def round_double(context: Context, number: float, digits: int) -> float:
     """Rounds the number as it is written, halves away from zero: `1.005.round(2)` is 1.01."""
-    from nox.library.algorithms.decimals import as_written, rounded
-
     context.spend(_ROUNDING_WORK)
     if not math.isfinite(number):
         return number
     digits = max(-_WIDEST_DOUBLE, min(digits, _WIDEST_DOUBLE))
-    return float(rounded(as_written(number), digits)) + 0.0  # Never a negative zero.
+    return (
+        float(decimals.rounded(decimals.as_written(number), digits)) + 0.0
+    )  # Never a negative zero.
 
 
 @INTS.declare(INT, "round", _DIGITS, is_added=True)
@@ -96,12 +104,9 @@ def round_int(number: int, digits: int) -> int:
 def format_number(context: Context, number: int | float, pattern: str, decimal: str) -> str:
     """The number by a [pattern](formats.md#writing-numbers) such as `"#,##0.00"`, rounded as
     `round` does."""
-    from nox.library.algorithms.number_patterns import formatted
-    from nox.library.algorithms.written_numbers import check_decimal_mark
-
     context.spend(2 * _ROUNDING_WORK + len(pattern) + len(decimal))
-    check_decimal_mark(decimal)
-    return admit_text(context, formatted(number, pattern, decimal))
+    written_numbers.check_decimal_mark(decimal)
+    return admit_text(context, number_patterns.formatted(number, pattern, decimal))
 
 
 @INTS.declare(INT, "abs", is_added=True)
@@ -113,13 +118,13 @@ def absolute(number: int) -> int:
 @INTS.declare(INT, "min", _OTHER, is_added=True)
 def smaller(number: int, other: int) -> int:
     """The smaller of the two."""
-    return min(number, other)
+    return number if number < other else other
 
 
 @INTS.declare(INT, "max", _OTHER, is_added=True)
 def larger(number: int, other: int) -> int:
     """The larger of the two."""
-    return max(number, other)
+    return number if number > other else other
 
 
 DOUBLES.declare(DOUBLE, "abs", is_added=True)(doubles.absolute)

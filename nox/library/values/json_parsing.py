@@ -9,7 +9,7 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import accumulate, chain, compress, repeat
+from itertools import accumulate, chain, compress
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
@@ -22,9 +22,14 @@ from nox.syntax.recursion import with_room
 
 _LEVEL_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
-_LONG_NUMBER = re.compile(r"[0-9]{19}")
+_OUTLINE = bytes.maketrans(b"{123456789", b"[000000000")
+_LONG_NUMBER = b"0" * 19  # In an outline.
+_QUOTES_AND_COLONS = bytes(
+    {34: 0, 58: 58}.get(code, 32) for code in range(256)
+)  # To 0, `:`, blank.
 _SHORT, _FEW_CONTAINERS = 2048, 40
-_STRICT = json.JSONDecoder(parse_constant=int)  # `int` refuses NaN and the infinities.
+# `int` refuses NaN and the infinities.
+_scan = json.JSONDecoder(parse_constant=int).scan_once  # type: ignore[attr-defined]
 _LANDMARK = re.compile(r'[\[\]{}"]|NaN|-?Infinity|-?[0-9][0-9.eE+-]*+')
 _WITHIN_STRING = re.compile(r'(?s)(?:[^"\\]++|\\.)*+')
 _NO_LANDMARK = re.compile(r'[^\[\]{}"NI0-9-]*+')
@@ -98,20 +103,28 @@ def parse_json(context: Context, text: str) -> Value:
 
 def _parse_short(context: Context, text: str) -> Value:
     """It can do no harm, so it is charged for afterwards. None if anything is out of the usual."""
-    containers = text.count("[") + text.count("{")
-    if containers > _FEW_CONTAINERS or not context.allows_collection(len(text), sizes.BARE_ENTRY):
+    if not context.allows_collection(len(text), sizes.BARE_ENTRY):
         return None
+    outline = text.encode("ascii", "replace").translate(_OUTLINE)
+    containers = outline.count(b"[")
+    if containers > _FEW_CONTAINERS or _LONG_NUMBER in outline:
+        return None
+    trimmed = text.strip(" \t\r\n")
     try:
-        value = None if _LONG_NUMBER.search(text) else _STRICT.decode(text)
-    except ValueError:
+        value, end = _scan(trimmed, 0)
+    except (ValueError, StopIteration):
         return None
-    if value is not None:
-        size = containers * sizes.OBJECT + text.count('"') // 2 * sizes.STRING
-        size += (text.count(",") + containers) * sizes.ENTRY
-        size += len(text) * (1 if text.isascii() and "\\u" not in text else 4)
-        context.charge(size)
-        context.watch(value, size, is_all_new=True)
-    return value
+    if value is None or end < len(trimmed):
+        return None
+    size = containers * sizes.OBJECT + text.count('"') // 2 * sizes.STRING
+    size += (text.count(",") + containers) * sizes.ENTRY
+    size += len(text) if text.isascii() and not _has_wide_escape(text) else 4 * len(text)
+    context.charge(size)
+    return context.watch(value, size, is_all_new=True)
+
+
+def _has_wide_escape(text: str) -> bool:
+    return "\\" in text and "\\u" in text  # One character is far quicker to look for than two.
 
 
 class Survey:
@@ -121,46 +134,59 @@ class Survey:
         self.size = self.commas = 0
         self.has_long_number = False
         # One escape widens the whole of its string, however many chunks that spans.
-        self.width = 4 if "\\u" in text else sizes.width(text)
+        self.width = 4 if _has_wide_escape(text) else sizes.width(text)
         depth = 0
-        tail = ""
-        for strings, between in _split_at_quotes(text):
+        tail = b""
+        for length, pieces in _split_at_quotes(text):
             context.spend(8 * min(len(text), CHUNK) + STEP_WORK)
-            outside = "".join(between)
-            changes = outside.encode("ascii", "ignore").translate(_LEVEL_CHANGES, _NOT_BRACKETS)
-            depths = list(accumulate(array("b", changes), initial=depth))
-            if max(depths) > deepest:
+            # Each string is now a single quote mark.
+            marked = '"'.join(pieces[::2]).encode("ascii", "replace")
+            changes = marked.translate(_LEVEL_CHANGES, _NOT_BRACKETS)
+            opened = changes.count(1)
+            if depth + opened > deepest and _deepest(depth, changes) > deepest:
                 raise _too_deep(context, text)
-            depth = depths[-1]
-            if _LONG_NUMBER.search(tail + outside):
+            depth += 2 * opened - len(changes)
+            outside = marked.translate(_OUTLINE, b'"')
+            if _LONG_NUMBER in tail + outside:
                 self.has_long_number = True
                 self.size += len(outside)  # Such a number outgrows an element's box.
             tail = outside[-18:]
-            self._add(strings, between, outside)
+            self._add_containers(marked, opened)
+            self._add_strings(pieces[1::2], marked, length - len(pieces) + 1 - len(outside))
 
-    def _add(self, strings: list[str], between: list[str], outside: str) -> None:
-        commas, arrays, entries = outside.count(","), outside.count("["), outside.count(":")
+    def _add_containers(self, marked: bytes, opened: int) -> None:
+        commas, arrays, entries = marked.count(b","), marked.count(b"["), marked.count(b":")
         self.commas += commas
-        self.size += arrays * sizes.ARRAY + outside.count("{") * (sizes.OBJECT + sizes.ELEMENT)
+        self.size += arrays * sizes.ARRAY + (opened - arrays) * (sizes.OBJECT + sizes.ELEMENT)
         self.size += (commas + arrays) * sizes.ELEMENT + entries * (sizes.ENTRY - sizes.ELEMENT)
-        # The parser keeps one copy of each key, in a table of its own.
-        all_keys = list(compress(strings, map(str.startswith, between[1:], repeat(":"))))
-        keys, characters = set(all_keys), "".join(strings)
+
+    def _add_strings(self, strings: list[str], marked: bytes, characters: int) -> None:
+        """The parser keeps one copy of each key, in a table of its own."""
+        marks = marked.translate(_QUOTES_AND_COLONS).replace(b"\0:", b"\1 ")
+        all_keys = list(compress(strings, marks.translate(None, b" :")))
+        keys = set(all_keys)
         self.size += len(keys) * (sizes.STRING + sizes.ENTRY)
         self.size += (len(strings) - len(all_keys)) * sizes.STRING
-        kept = len(characters) - len("".join(all_keys)) + len("".join(keys))
-        self.size += kept * self.width
+        self.size += (characters - len("".join(all_keys)) + len("".join(keys))) * self.width
 
 
-def _split_at_quotes(text: str) -> Iterator[tuple[list[str], list[str]]]:
-    """For each chunk, its strings and the text around them: `between[i + 1]` follows string i."""
+def _deepest(depth: int, changes: bytes) -> int:
+    return max(accumulate(array("b", changes), initial=depth))
+
+
+def _split_at_quotes(text: str) -> Iterator[tuple[int, list[str]]]:
+    """For each chunk, its length once escapes are single, and what is outside and inside strings,
+    by turns."""
     is_in_string = is_escaped = False
     for chunk in chunks(text):
-        plain = chunk[is_escaped:].replace("\\\\", "_").replace('\\"', "_")
+        plain = chunk[is_escaped:]
+        if "\\" in plain:
+            plain = plain.replace("\\\\", "_").replace('\\"', "_")
         is_escaped = plain.endswith("\\")
-        pieces = ('"' * is_in_string + plain).split('"')
+        plain = '"' * is_in_string + plain
+        pieces = plain.split('"')
         is_in_string = len(pieces) % 2 == 0
-        yield pieces[1::2], pieces[::2]
+        yield len(plain), pieces
 
 
 def _check_sizes(context: Context, root: Value) -> None:

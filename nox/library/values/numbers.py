@@ -9,6 +9,7 @@ from nox.syntax.tokens import INT_MAX, INT_MIN
 UNSIGNED = 2**64 - 1
 MOST_DIGITS = 4300  # Python's own limit, since converting takes the square of the length.
 
+_SHORT_NUMBER = 40
 _INT = r"([+-]?)(?=[0-9])0*+([0-9]{0,19})"
 _DOUBLE = r"(?a)\s*+[+-]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][+-]?\d++)?\s*+"
 
@@ -101,10 +102,15 @@ def parse_int(text: str) -> int | None:
 
 def parse_double(text: str) -> float | None:
     """As `parse_int`, and also a point, an exponent, and blanks around it."""
-    return float(text) if re.fullmatch(_DOUBLE, text) else None
+    if len(text) > _SHORT_NUMBER or text.strip("0123456789+-.eE"):
+        return float(text) if re.fullmatch(_DOUBLE, text) else None
+    try:
+        return float(text)  # Of these characters, Python takes just what Nox does.
+    except ValueError:
+        return None
 
 
 def int_of_key(key: str) -> int | None:
     """The int that a map keeps as this text. Each has just one spelling, so `007` is none."""
-    number = parse_int(key) if len(key) <= len(str(INT_MIN)) else None
+    number = parse_int(key) if len(key) <= _SHORT_NUMBER else None
     return number if str(number) == key else None

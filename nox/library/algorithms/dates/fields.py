@@ -1,6 +1,8 @@
 """From the fields that were read in a date to its instant."""
 
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+from typing import Any
 
 from nox.library.algorithms.dates import instants, zones
 from nox.library.algorithms.dates.patterns import MONTHS, NUMERIC, WEEKDAYS
@@ -33,10 +35,48 @@ _MAIL_ZONES = {
     "PDT": -7,
 }
 _FIRST_YEAR_OF_TWO_DIGITS = 1969
+_PLACES = {"Y": 0, "m": 1, "b": 1, "B": 1, "d": 2, "H": 3, "M": 4, "S": 5, "z": 7, ":z": 7}
 
 
 class Misfit(Exception):
     """The message says why the text is not a date."""
+
+
+def instant_of_fields(
+    letters: tuple[str, ...], texts: tuple[str, ...], zone: tzinfo, *, is_mail: bool
+) -> int:
+    """From the text that stood for each directive. Raises `Misfit`."""
+    if _are_plain(letters) and (moment := _plain_moment(letters, texts, zone)):
+        return instant_on_clock(moment, has_time="H" in letters)
+    fields = Fields(is_mail=is_mail)
+    for letter, text in zip(letters, texts, strict=True):
+        fields.add(letter, text)
+    return fields.instant(zone)
+
+
+@lru_cache(maxsize=64)
+def _are_plain(letters: tuple[str, ...]) -> bool:
+    """Whether each gives another argument of `datetime`, so that none can disagree."""
+    places = set(map(_PLACES.get, letters))
+    return None not in places and len(places) == len(letters)
+
+
+def _plain_moment(
+    letters: tuple[str, ...], texts: tuple[str, ...], zone: tzinfo
+) -> datetime | None:
+    """None if there is no such moment."""
+    given: list[Any] = [1970, 1, 1, 0, 0, 0, 0, zone]
+    for letter, text in zip(letters, texts, strict=True):
+        if letter in "YmdHMS":
+            given[_PLACES[letter]] = int(text)
+        elif letter in "bB":
+            given[1] = _MONTH_NUMBERS[text.lower()]
+        else:
+            given[-1] = zones.find_zone(text)
+    try:
+        return given[-1] and datetime(*given)
+    except ValueError:
+        return None
 
 
 class Fields:

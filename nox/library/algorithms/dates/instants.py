@@ -1,7 +1,7 @@
 """Between an instant, in milliseconds since 1970, and what the clocks of a zone show."""
 
 from bisect import bisect_left
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from nox.library.errors import ErrorType, Fault, quoted
 
@@ -15,7 +15,7 @@ _UNITS = (*_ELAPSED, *_DAYS, *_MONTHS)
 
 def moment_at(instant: int, zone: tzinfo) -> datetime:
     try:
-        return (_EPOCH + timedelta(milliseconds=instant)).astimezone(zone)
+        return (_EPOCH + _MILLISECOND * instant).astimezone(zone)
     except OverflowError:
         raise _outside(f"The time {instant}") from None
 
@@ -26,6 +26,8 @@ def instant_of(moment: datetime) -> int:
 
 
 def is_skipped(moment: datetime) -> bool:
+    if type(moment.tzinfo) is timezone:  # Its offset never changes.
+        return False
     return instant_of(moment.replace(fold=1)) < instant_of(moment.replace(fold=0))
 
 
@@ -73,6 +75,8 @@ def _days_in_month(first: datetime) -> int:
 
 
 def _unit(name: str) -> str:
+    if name in _UNITS:
+        return name
     if len(name) < 20 and (unit := name.lower().removesuffix("s")) in _UNITS:
         return unit
     message = f"{quoted(name)} is not a unit of time."

@@ -121,16 +121,26 @@ def written(moment: datetime, pattern: str) -> str:
     if not pattern:
         text = moment.isoformat(timespec="milliseconds")
         return text.removesuffix("+00:00") + "Z" if moment.tzinfo is UTC else text
-    pieces = pieces_of(pattern)
-    return "".join(each if isinstance(each, str) else _field(moment, each) for each in pieces)
+    template, fields = _writer(pattern)
+    return template % tuple([field(moment) for field in fields])
 
 
-def _field(moment: datetime, directive: Directive) -> str:
-    if directive.letter in _WORDS:
-        return _WORDS[directive.letter](moment)
-    numeric = NUMERIC[directive.letter]
-    digits = str(numeric.of(moment))
-    return digits.rjust(numeric.width, directive.padding) if directive.padding else digits
+@lru_cache(maxsize=64)
+def _writer(pattern: str) -> tuple[str, list[Callable[[datetime], object]]]:
+    """A template for Python's `%`, and what gives each of its values."""
+    template = ""
+    fields: list[Callable[[datetime], object]] = []
+    for piece in pieces_of(pattern):
+        if isinstance(piece, str):
+            template += piece.replace("%", "%%")
+        elif piece.letter in _WORDS:
+            template += "%s"
+            fields.append(_WORDS[piece.letter])
+        else:
+            numeric = NUMERIC[piece.letter]
+            template += f"%{piece.padding.strip()}{numeric.width}d" if piece.padding else "%d"
+            fields.append(numeric.of)
+    return template, fields
 
 
 def invalid(pattern: str, cause: str) -> Fault:

@@ -13,6 +13,7 @@ from nox.library.algorithms.dates.fields import (
     ZONE,
     Fields,
     Misfit,
+    instant_of_fields,
     instant_on_clock,
 )
 from nox.library.algorithms.dates.patterns import NUMERIC, Directive
@@ -26,6 +27,8 @@ _BLANKS = r"[\s\xa0\u2009\u202f]"
 # Python would take any character between the date and the time, even an offset's sign.
 _ISO = re.compile(r"\d{4}(-\d\d-\d\d|\d{4}|-?W\d\d-?\d)([T ][ \d:.,+Z-]+)?")
 _DAY_OR_MONTH_FIRST = r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)(?:(,? |T)\d\d?:\d\d(:\d\d)?)?(.*)"
+_BARE_OFFSET = re.sub(r"\((?!\?)", "(?:", zones.OFFSET)
+_MAIL = "%d %b %Y %"
 _WORDS = {
     **dict.fromkeys("bB", (MONTH, "the name of a month")),
     **dict.fromkeys("aA", (WEEKDAY, "the name of a weekday")),
@@ -38,13 +41,15 @@ _WORDS = {
 
 
 def by_pattern(text: str, pattern: str, zone: tzinfo) -> int:
+    if (instant := _at_once(text, pattern, zone)) is not None:
+        return instant
     steps = _steps(pattern)
     try:
         if len(text) > LONGEST_WITH_PATTERN:
             raise Misfit(f"it has over {LONGEST_WITH_PATTERN} characters")
-        fields, position, trimmed = Fields(is_mail="%d %b %Y %" in pattern), 0, text.strip()
+        fields, position, trimmed = Fields(is_mail=_MAIL in pattern), 0, text.strip()
         for letter, expression, wanted in steps:
-            if not (found := expression.match(trimmed, position)):
+            if not (found := re.compile(expression, _FLAGS).match(trimmed, position)):
                 place = f"at {quoted(trimmed[position:])}" if trimmed[position:] else "at its end"
                 raise Misfit(f"expected {wanted} {place}")
             if letter:
@@ -58,8 +63,30 @@ def by_pattern(text: str, pattern: str, zone: tzinfo) -> int:
         raise Fault(ErrorType.PARSE, message) from None
 
 
+def _at_once(text: str, pattern: str, zone: tzinfo) -> int | None:
+    """None if the text does not fit, and only a step at a time can tell where."""
+    whole, letters = _whole(pattern)
+    found = whole.fullmatch(text.strip()) if len(text) <= LONGEST_WITH_PATTERN else None
+    if found is None:
+        return None
+    try:
+        return instant_of_fields(letters, found.groups(), zone, is_mail=_MAIL in pattern)
+    except Misfit:
+        return None
+
+
 @lru_cache(maxsize=64)
-def _steps(pattern: str) -> list[tuple[str, re.Pattern[str], str]]:
+def _whole(pattern: str) -> tuple[re.Pattern[str], tuple[str, ...]]:
+    """All the steps as one expression that never goes back on any, and the letter of each group."""
+    steps = _steps(pattern)
+    # An offset's own groups are not wanted.
+    parts = [(letter, each.replace(zones.OFFSET, _BARE_OFFSET)) for letter, each, _ in steps]
+    whole = "".join(f"((?>{each}))" if letter else f"(?>{each})" for letter, each in parts)
+    return re.compile(whole, _FLAGS), tuple(letter for letter, _ in parts if letter)
+
+
+@lru_cache(maxsize=64)
+def _steps(pattern: str) -> list[tuple[str, str, str]]:
     """For each piece: its letter if it has one, what matches it, and that in words."""
     pieces = patterns.pieces_of(pattern.strip())  # As the text is.
     letters = ["" if isinstance(each, str) else each.letter for each in pieces]
@@ -75,7 +102,7 @@ def _steps(pattern: str) -> list[tuple[str, re.Pattern[str], str]]:
         else:
             expression = f"{_BLANKS}++".join(map(re.escape, re.split(r"\s+", piece)))
             wanted = quoted(piece)
-        steps.append((letters[index], re.compile(expression, _FLAGS), wanted))
+        steps.append((letters[index], expression, wanted))
     return steps
 
 
@@ -117,7 +144,7 @@ def _iso(text: str, zone: tzinfo) -> int | None:
         return None
     if moment.tzinfo:
         return instants.instant_of(moment)
-    return instant_on_clock(moment.replace(tzinfo=zone), has_time=bool(found[2]))
+    return instant_on_clock(datetime.combine(moment, moment.time(), zone), has_time=bool(found[2]))
 
 
 def _unmistakable(text: str, zone: tzinfo) -> int | None:
@@ -140,10 +167,7 @@ def _in_century_of_weekday(given: dict[str, str], zone: tzinfo) -> int:
 
 
 def _instant(given: dict[str, str], zone: tzinfo, is_mail: bool) -> int:
-    fields = Fields(is_mail=is_mail)
-    for letter, text in given.items():
-        fields.add(letter, text)
-    return fields.instant(zone)
+    return instant_of_fields(tuple(given), tuple(given.values()), zone, is_mail=is_mail)
 
 
 @cache
