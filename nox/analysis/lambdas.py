@@ -69,7 +69,12 @@ def check_stray(expressions: Expressions, node: tree.Lambda) -> None:
 
 
 def check(
-    expressions: Expressions, node: tree.Lambda, takes: list[Type], expected: Type | None
+    expressions: Expressions,
+    node: tree.Lambda,
+    takes: list[Type],
+    expected: Type | None,
+    *,
+    may_be_void: bool = False,
 ) -> tuple[CheckedLambda, list[tree.Expression]]:
     """Also gives the expressions that may be its result."""
     from nox.analysis.statements import Body
@@ -83,7 +88,7 @@ def check(
         if expected:
             expressions.expect(value, expected)
         elif not literals.is_empty_array(value):
-            found[value] = expressions.value(value)
+            found[value] = expressions.infer(value) if may_be_void else expressions.value(value)
 
     def check_return(statement: tree.Return) -> None:
         if statement.value:

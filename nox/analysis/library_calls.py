@@ -195,6 +195,12 @@ class LibraryCall:
             self.settled[GIVEN if gives is GIVEN.array else gives] = UNKNOWN
             return
         takes += optional
+        if declared.gather is Gather.CALLS:
+            from nox.analysis import parallel
+
+            self.call.lambda_ = parallel.check(self.expressions, node, takes, self.hint)
+            self.settled[GIVEN] = self.call.lambda_.result
+            return
         checked, results = lambdas.check(self.expressions, node, takes, self._expected_of(gives))
         self.call.lambda_, found = checked, checked.result
         if gives is SORT_KEY:

@@ -101,6 +101,7 @@ class ResolvedCall:
     has_receiver: bool
     packs_variadic: bool = False  # Whether single values must be gathered into the last argument.
     lambda_: CheckedLambda | None = None  # It is not among the arguments.
+    is_put_off: bool = False  # As the lambda of `mapParallel`, it only works out its arguments.
 
 
 class Module:

@@ -111,6 +111,11 @@ DEFAULT_NOT_LITERAL = Problem(
     'Write a value such as `0`, `"none"`, `null` or `[]`.',
 )
 NOT_A_CHOICE = Problem("E0627", "Expected {choices}, but this is {found}.")
+NOT_ONE_CALL = Problem(
+    "E0628",
+    "The lambda of `mapParallel` must be one call to a tool, to `Http` or to an async plugin,"
+    " but {what}.",
+)
 
 # Control flow.
 MISSING_RETURN = Problem(

@@ -9,8 +9,9 @@ from nox.bytecode import literals
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import NO_VALUE, Mark
 from nox.bytecode.opcodes import Operand
+from nox.library.namespaces.intrinsics import INTRINSICS
 from nox.library.registry import LibraryFunction
-from nox.library.types import JSON, VOID
+from nox.library.types import JSON, SCALARS, VOID
 
 if TYPE_CHECKING:
     from nox.bytecode.expressions import Expressions
@@ -26,6 +27,8 @@ def result_of(
     target, node, result_type = call.target, call.node, expressions.module.types[call.node]
     if isinstance(target, LibraryFunction):
         arguments = _library_arguments(expressions, call, target, receiver)
+        if call.is_put_off:
+            return _kept_arguments(expressions, call, arguments, mark)
         return expressions.assembler.call(node, mark, into, result_type, target, *arguments)
     operands = (
         expressions.numbering.functions[target],
@@ -35,6 +38,20 @@ def result_of(
         expressions.assembler.emit(node, op.CALL, None, *operands)
         return NO_VALUE
     return expressions.assembler.produce(node, mark, into, result_type, op.CALL, *operands)
+
+
+def _kept_arguments(
+    expressions: Expressions,
+    call: ResolvedCall,
+    arguments: list[Operand],
+    mark: Mark,
+) -> Operand:
+    """An array of them as they are now, whatever the script changes before the call is made."""
+    assembler, node = expressions.assembler, call.node
+    kept = assembler.produce(node, mark, None, JSON, op.ANEW, tuple(arguments))
+    if all(expressions.type_of(each).plain in SCALARS for each in call.arguments):
+        return kept
+    return assembler.call(node, mark, None, JSON, INTRINSICS.functions["deepCopy"], kept)
 
 
 def _library_arguments(

@@ -7,6 +7,7 @@ from typing import Any
 
 from nox.bytecode.code import FunctionCode, Instruction, LocalName, ProgramCode
 from nox.bytecode.opcodes import CONSTANTS, Kind, Operand
+from nox.library.registry import LibraryFunction
 from nox.library.types import Type
 from nox.library.values.numbers import double_text
 from nox.syntax.diagnostics import shorten
@@ -101,6 +102,8 @@ class _Spelling:
 def _constant(value: object) -> str:
     if isinstance(value, Type):
         return _short(value.name)
+    if isinstance(value, LibraryFunction):
+        return _short(value.full_name)
     if isinstance(value, float):
         return double_text(value)
     return json.dumps(_short(value) if isinstance(value, str) else value, ensure_ascii=False)

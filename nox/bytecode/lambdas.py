@@ -42,6 +42,11 @@ def with_gathered(
     gathered = body.loop(walked, keys, initial=before[-1])
     if declared.gather in (Gather.KEYS, Gather.ENTRIES):
         gathered = assembler.produce(node, mark, None, JSON, op.ANEW, (keys or walked, gathered))
+    elif declared.gather is Gather.CALLS:
+        assert not isinstance(call.lambda_.node.body, tree.Block)
+        called = expressions.module.calls[tree.ungroup(call.lambda_.node.body)].target
+        pair = assembler.constant(called, JSON, node), gathered
+        gathered = assembler.produce(node, mark, None, JSON, op.ANEW, pair)
     return [*before, gathered, *after]
 
 

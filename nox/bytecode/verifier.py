@@ -16,6 +16,7 @@ _WRITTEN = {
     Kind.OUT: _EITHER,
 }
 _READ = {Kind.PRIMITIVE: (PRIMITIVES,), Kind.REFERENCE: (REFERENCES,), Kind.VALUE: _EITHER}
+_UNCHANGING = int | float | str | Type | LibraryFunction | None
 _BANK_OF_CONSTANT = {int: PRIMITIVES, float: PRIMITIVES, bool: PRIMITIVES}
 
 
@@ -55,7 +56,7 @@ class _Verifier:
             all(self._is_register(each) for each in function.parameters), "a bad parameter"
         )
         self._require(
-            all(isinstance(each, int | float | str | Type | None) for each in function.constants),
+            all(isinstance(each, _UNCHANGING) for each in function.constants),
             "a constant could be changed",
         )
         for self.pc, instruction in enumerate(function.instructions):

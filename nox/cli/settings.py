@@ -14,7 +14,7 @@ from nox.permissions.paths import cause_of
 SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
 MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)")
 
-CONCURRENCY = Option("--allow-concurrency", "", "Let the script call a plugin's async functions")
+CONCURRENCY = Option("--allow-concurrency", "", "With plugins, allow async ones and `mapParallel`")
 
 SECTIONS = {
     "Running": [SEED, MODE, PLUGIN, TOOLS, CONCURRENCY],

@@ -32,6 +32,7 @@ from nox.vm.machine import Machine
 from nox.vm.meter import Meter, Surroundings
 
 if TYPE_CHECKING:
+    from nox.engine.batch import Batch
     from nox.engine.coverage import Coverage
     from nox.engine.profile import Profile
     from nox.jit.entries import Store
@@ -129,6 +130,7 @@ class Execution:
         self.meter.host_keeps_output = options.keeps_yields
         self.meter.heap.may_have_cycles = lambda: program.can_make_cycles
         self._call: HostCall | None = None  # The one that is waiting for its answer.
+        self._batch: Batch | None = None  # Its parts, if it has any.
         self._profile: Profile | None = None
         self._coverage: Coverage | None = None
         self._elapsed = surroundings.elapsed
@@ -208,6 +210,7 @@ class Execution:
 
     def advance(self, budget: int) -> Event:
         """Run at most this many instructions."""
+        self._call = self._batch = None
         event = self.machine.run(budget)
         self._call = event.call if type(event) is NeedsHost else None
         return event if isinstance(event, Yielded | NeedsHost | Trip) else None
@@ -218,10 +221,25 @@ class Execution:
         self.machine.answer(finish(self.meter, value) if finish else value)
         self._call = None
 
+    def part(self, position: int) -> NeedsHost:
+        """One of the calls of the `mapParallel` that is waiting."""
+        from nox.engine.batch import Batch
+
+        assert self._call is not None
+        assert self._call.parts is not None
+        self._batch = self._batch or Batch(self.meter, *self._call.parts)
+        return NeedsHost(self._batch.call(position))
+
+    def answer_part(self, position: int, value: Value) -> None:
+        """Once each has had its own, `answer` gives the script all of them."""
+        assert self._batch is not None
+        self._batch.answer(position, value)
+
     def could_answer(self, value: Value) -> bool:
         """Whether a value is of the waiting call's type, which the machine takes on trust."""
         frame = self.machine.frame
-        wanted = frame.routine.code.instructions[frame.pc][2].result
+        called = frame.routine.code.instructions[frame.pc][2]
+        wanted = (self._batch.function if self._batch else called).result
         if wanted.is_primitive:
             return type(value) is wanted.held_as
         try:
@@ -320,7 +338,7 @@ class Execution:
         pass
 
     def close(self) -> None:
-        self._call = None
+        self._call = self._batch = None
         self.machine.release()
 
 

@@ -41,7 +41,7 @@ def _errors(
     if forbidden.isdisjoint(function.effects):
         return []
     reporter, effect = Reporter(location.source), min(forbidden & function.effects)
-    hint = "The host can opt in to async plugins." if effect == Effect.CONCURRENCY else None
+    hint = "The host can allow concurrency." if effect == Effect.CONCURRENCY else None
     facts = {"name": function.full_name, "effect": effect}
     reporter.report(problems.FORBIDDEN_EFFECT, location.span, hint=hint, fix=None, **facts)
     return reporter.errors

@@ -26,7 +26,7 @@ from nox.host.needs import AskPermission, AskResource, Emit, Postponed
 from nox.host.results import Result, Usage, not_started, result_of
 from nox.host.settings import Settings
 from nox.library.errors import ErrorType, Fault, let_go
-from nox.library.registry import HostCall
+from nox.library.registry import PARALLEL, HostCall
 from nox.library.types import Value
 from nox.operations.budget import Budget
 from nox.operations.timekeeper import Timekeeper
@@ -202,6 +202,8 @@ class Sandbox:
             yield Emit(text)
 
     def call_host(self, call: HostCall) -> Task[None]:
+        if call.operation == PARALLEL:
+            return (yield from self._call_in_parallel(call))
         answer: Value = call
         self._is_in_call = True
         try:
@@ -242,21 +244,35 @@ class Sandbox:
         if self.recorder:
             self.recorder.note_decision(decision)
 
-    def _perform(self, call: HostCall) -> Task[Value]:
-        matcher = self._matcher
-        return matcher.answer(call, self._carry_out) if matcher else self._carry_out(call)
+    def _call_in_parallel(self, call: HostCall) -> Task[None]:
+        from nox.host.parallel import Parallel
 
-    def _carry_out(self, call: HostCall) -> Task[Value]:
+        parallel = Parallel(call, self.budget, self._perform)
+        self._is_in_call = True
+        try:
+            yield from parallel.make_calls(self.recorder, self.emit)
+        finally:
+            self._is_in_call = False
+        yield from parallel.deliver()
+
+    def _perform(self, call: HostCall, share: Budget | None = None) -> Task[Value]:
+        """A call that overlaps with others has a `share` of the budget."""
+        budget = share or self.budget
+        if self._matcher:
+            return self._matcher.answer(call, budget, self._carry_out)
+        return self._carry_out(call, budget)
+
+    def _carry_out(self, call: HostCall, budget: Budget) -> Task[Value]:
         if call.plugin is None:
             from nox.operations.dispatch import perform
 
             if (workers := self.settings.workers) and not workers.is_size_chosen:
                 self.engine.stand_by(TIME_TO_WAIT)
-            return perform(self._gate, self.budget, call)
+            return perform(self._gate, budget, call)
         from nox.plugins.calling import call_plugin
 
         self.engine.stand_by(TIME_FOR_HOST_CODE)
-        return call_plugin(self._gate, self.budget, self.emit, call)
+        return call_plugin(self._gate, budget, self.emit, call)
 
     def _postpone(self, postponed: Postponed) -> Task[Result]:
         assert self.recorder is not None

@@ -66,7 +66,7 @@ class Aliasing:
         self, code: FunctionCode, function: LibraryFunction, arguments: tuple[Operand, ...]
     ) -> None:
         receiver, parameters = function.owner.receiver, function.parameters
-        is_plugin = Effect.HOST in function.effects
+        is_plugin = not function.effects.isdisjoint((Effect.HOST, Effect.CONCURRENCY))
         if isinstance(receiver, ArrayType) and not is_plugin:
             return
         if function.changes_receiver and not (is_plugin or isinstance(receiver, MapType)):

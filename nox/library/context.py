@@ -37,6 +37,9 @@ class Context(Protocol):
         With `is_all_new`, that charge covered what it holds too.
         """
 
+    def count(self, kind: str, amount: int) -> None:
+        """Add to one of the totals that have a limit."""
+
     def now(self) -> int:
         """Milliseconds since 1970."""
 

@@ -34,6 +34,8 @@ _Implementation = TypeVar("_Implementation", bound=Callable[..., Value])
 REQUIRED: Value = object()
 ABSENT: Value = object()  # As a default: the function does something else without the argument.
 END = 1 << 63  # As a default position: the receiver's length. It is past every int of a script's.
+PARALLEL = "parallel"  # The operation of `mapParallel`. It takes a count of calls, and a limit.
+MOST_AT_ONCE = 64  # Of those calls. Each may need a thread and a socket.
 
 
 class Declaration(Protocol):
@@ -58,6 +60,7 @@ class Gather(Enum):
     """What the loop of a lambda keeps, which the implementation is given in the lambda's place."""
 
     RESULTS = auto()  # An array of what it gave.
+    CALLS = auto()  # The function that it is one call of, and an array of each call's arguments.
     JOINED = auto()  # One array of the elements of the arrays that it gave.
     KEYS = auto()  # Two arrays: the elements, and what it gave for each.
     ENTRIES = auto()  # Two arrays: the keys of a map, and what it gave for the value of each.
@@ -126,6 +129,9 @@ class HostCall:
     arguments: tuple[Value, ...]
     finish: Callable[[Context, Value], Value] | None = None  # Turns the answer into the result.
     plugin: object = None  # What carries it out, if that is not Nox itself.
+    parts: "tuple[LibraryFunction, list[Value]] | None" = (
+        None  # For `PARALLEL`: see `Gather.CALLS`.
+    )
 
 
 @record
@@ -166,6 +172,13 @@ class LibraryFunction:
     def needs_host(self) -> bool:
         """Whether it reaches outside. Any other may still hand long work over as a `HostCall`."""
         return not self.effects <= {Effect.CPU, Effect.ALLOC, Effect.RANDOM}
+
+    @property
+    def may_overlap(self) -> bool:
+        """Whether it is one of `Http`, an async plugin or a tool, and so fit for `mapParallel`."""
+        if Effect.HOST not in self.effects:
+            return Effect.NETWORK in self.effects
+        return Effect.CONCURRENCY in self.effects or any(each.is_sent for each in self.parameters)
 
     @property
     def full_name(self) -> str:

@@ -16,6 +16,8 @@ _Outcome = TypeVar("_Outcome")
 
 
 class Budget:
+    is_undecided = False  # Whether a plugin that has capabilities has yet to ask for any.
+
     def __init__(
         self,
         engine: Engine,

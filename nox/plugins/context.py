@@ -36,6 +36,7 @@ class Services:
         self.hand_over = emit  # For an output that has been counted.
         self._gate = gate
         self._capabilities = capabilities
+        budget.is_undecided = bool(capabilities)
         self.held_output: list[str] | None = None  # While the host cannot be handed any.
 
     def request(self, capability: str, details: Mapping[str, object]) -> Task[Mapping[str, object]]:
@@ -47,6 +48,8 @@ class Services:
             approval = yield from self._gate.approve(request, request.resource)
         except Fault as fault:
             raise Denial(fault) if fault.type is ErrorType.SECURITY else fault from None
+        finally:
+            self.budget.is_undecided = False
         grants = [grant for grant in approval.grants if isinstance(grant, PluginGrant)]
         return {name: value for grant in grants for name, value in grant.values.items()}
 

@@ -1,18 +1,19 @@
 """One host call as a journal's entry: what came of it, and what it drew on the meter."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from nox.engine.execution import Execution, Refused
 from nox.engine.json_text import as_json_text, from_json_text
 from nox.library.errors import ErrorType, Fault
-from nox.library.registry import HostCall
+from nox.library.registry import PARALLEL, HostCall
 from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.building import chunks
 from nox.library.values.numbers import WideInt, json_integer
 from nox.operations.budget import Budget
 from nox.operations.dispatch import is_well_formed
+from nox.operations.overlap import Part
 from nox.recording.ceilings import Ceilings
 from nox.recording.journal import Entry, Journal, RecordingError, digest
 from nox.syntax.diagnostics import shorten
@@ -58,8 +59,7 @@ def recorded(
             "memory": meter.allocated - allocated,
         }
         entry.update({name: fact for name, fact in facts.items() if fact}, **outcome)
-        texts = [entry.get("text", ""), entry.get("json", ""), *entry.get("yields", ())]
-        journal.add_call(entry, _ENTRY_SIZE + sum(map(sizes.of_text, texts)))
+        journal.add_call(entry, size_of(entry))
 
     try:
         answer = yield from performance
@@ -69,15 +69,41 @@ def recorded(
     except Refused as refusal:
         finish(guard=guard_entry(refusal))
         raise
-    if journal.is_lost or not journal.could_keep(_size_as_json(answer)):
-        return answer
-    if type(answer) is str:
-        finish(text=answer)
-    elif type(answer) is HostCall:
-        finish(then=answer.operation, json=as_json_text(answer.arguments))
-    else:
-        finish(json=as_json_text(answer))
+    is_round = entry["operation"] == PARALLEL
+    outcomes = [part.outcome for part in answer] if is_round else [answer]
+    if not journal.is_lost and journal.could_keep(sum(map(_size_as_json, outcomes))):
+        finish(**{"parts": list(map(_part_entry, answer))} if is_round else _outcome_entry(answer))
     return answer
+
+
+def size_of(entry: Entry) -> int:
+    texts = [entry.get("text", ""), entry.get("json", ""), *entry.get("yields", ())]
+    parts = map(size_of, entry.get("parts", ()))
+    return _ENTRY_SIZE + sum(map(sizes.of_text, texts)) + sum(parts)
+
+
+def _outcome_entry(outcome: Value) -> Entry:
+    if type(outcome) is str:
+        return {"text": outcome}
+    if type(outcome) is HostCall:
+        return {"then": outcome.operation, "json": as_json_text(outcome.arguments)}
+    if isinstance(outcome, Fault):
+        return {"error": fault_entry(outcome)}
+    return {"json": as_json_text(outcome)}
+
+
+def _part_entry(part: Part) -> Entry:
+    facts = {"position": part.position, **part.asked, "memory": part.memory}
+    return facts | _outcome_entry(part.outcome)
+
+
+def single_calls(entries: list[Entry]) -> Iterator[Entry]:
+    """With each round of a `mapParallel` taken apart. Its first call stands for its totals."""
+    for entry in entries:
+        shared = {key: entry[key] for key in ("decisions", "yields", "used") if key in entry}
+        for part in entry.get("parts", [entry]):
+            yield shared | part
+            shared = {}
 
 
 def _size_as_json(answer: Value) -> int:
@@ -110,19 +136,32 @@ def replayed(
     for text in entry.get("yields", ()):
         yield from budget.ask(Execution.count_output, text)
         yield from emit(text)
+    if call.operation == PARALLEL and "parts" in entry:
+        return entry["parts"]  # Its memory is charged as each is taken up.
     yield from budget.charge(entry.get("memory", 0))
     if "error" in entry:
         raise recorded_fault(entry["error"])
     if "guard" in entry:
         raise recorded_refusal(entry["guard"], ceilings)
+    return (yield from recorded_answer(call, entry, budget))
+
+
+def recorded_answer(call: HostCall, entry: Entry, budget: Budget) -> Task[Value]:
+    """Raises `RecordingError` unless it is one that the call could have."""
+    if call.operation == PARALLEL or "parts" in entry:
+        raise _never_given(entry)
     answer = entry["text"] if "text" in entry else _read_answer(call, entry["json"])
     if entry.get("then") == call.operation and call.operation in REQUESTS and type(answer) is list:
         if is_well_formed(hop := HostCall(call.operation, tuple(answer))):
             return hop
     elif "then" not in entry and (yield from _could_answer(call, answer, budget)):
         return answer
+    raise _never_given(entry)
+
+
+def _never_given(entry: Entry) -> RecordingError:
     operation = shorten(entry["operation"])
-    raise RecordingError(f"The recording is damaged: `{operation}` never gives that answer.")
+    return RecordingError(f"The recording is damaged: `{operation}` never gives that answer.")
 
 
 def _read_answer(call: HostCall, text: str) -> Value:
@@ -142,7 +181,7 @@ def _could_answer(call: HostCall, answer: Value, budget: Budget) -> Task[bool]:
 
 
 def replace_answer(entry: Entry, outcome: Entry) -> None:
-    for key in ("text", "json"):
+    for key in ("text", "json", "parts"):
         entry.pop(key, None)
     entry.update(outcome)
 

@@ -90,9 +90,11 @@ class Matcher:
         if budget.clock.seed is None:  # With one, time and chance repeat by themselves.
             budget.clock.entropy, budget.clock.read_real = self._entropy, self._now
 
-    def answer(self, call: HostCall, perform: Callable[[HostCall], Task[Value]]) -> Task[Value]:
+    def answer(
+        self, call: HostCall, budget: Budget, perform: Callable[[HostCall, Budget], Task[Value]]
+    ) -> Task[Value]:
         if call.operation == calls.SEARCH:  # It asks nothing of the world.
-            return (yield from perform(call))
+            return (yield from perform(call, budget))
         asked = calls.described(call)
         subject = _subject(asked)
         self._asked[subject] += 1
@@ -107,13 +109,13 @@ class Matcher:
             self.has_guessed |= bool(entry and _is_guess(call, entry, asked))
         if entry is None:
             if self._goes_on:
-                return (yield from perform(call))
+                return (yield from perform(call, budget))
             raise self._never_recorded(call, asked, subject)
         for decision in entry.get("decisions", ()):
             self._note(decision)
         ceilings = Ceilings(self._budget.meter, Limits())
         unextended: Entry = entry | {"extended": {}}  # This run has limits of its own.
-        return (yield from calls.replayed(call, unextended, self._budget, ceilings, self._emit))
+        return (yield from calls.replayed(call, unextended, budget, ceilings, self._emit))
 
     def dropped_writes(self) -> Iterator[Write]:
         """Those of the recorded run that this one has nothing in place of."""
@@ -217,7 +219,7 @@ class Matcher:
 def _by_subject(entries: list[Entry]) -> dict[_Subject, list[Entry]]:
     """Without the calls that a guard or a cancel broke off, which have no answer."""
     grouped: dict[_Subject, list[Entry]] = {}
-    for entry in entries:
+    for entry in calls.single_calls(entries):
         error = entry.get("error", {"type": "", "details": {}})
         is_broken_off = error["type"] in _NEVER_FINISHED or "worker" in error["details"]
         if not (is_broken_off or "guard" in entry):

@@ -77,7 +77,8 @@ class Recorder:
         self._loaded, self._ending, self._present = run, document["ending"], document["clocks"]
         self._arguments = document["arguments"]
         journal.is_sealed = self._ending is not None
-        journal.size = sum(len(each.get("text") or each.get("json", "")) for each in journal.calls)
+        made = calls.single_calls(journal.calls)
+        journal.size = sum(len(each.get("text") or each.get("json", "")) for each in made)
         most = self._present["limits"]["max_time"] or math.inf
         journal.replay_seconds = most + _SLOWEST_REPLAY * self._present["elapsed"]
         self._rule_uses.update(document["rule_uses"])

@@ -62,11 +62,12 @@ _CALL = {
     "extended?": {f"{kind}?": _amount for kind in LIMITS},
     "memory?": _count,
 }
+_PART = {"position": _count, "operation": str, "about": [str], "asked?": _count, "memory": _count}
+_ANSWERS = ({"text": str}, {"json": _json_text, "then?": str}, {"error": _ERROR})
 _OUTCOMES = (
-    {"text": str},
-    {"json": _json_text, "then?": str},
-    {"error": _ERROR},
+    *_ANSWERS,
     {"guard": _GUARD},
+    {"parts": [tuple(_PART | outcome for outcome in _ANSWERS)]},
 )
 _ANSWER = {"new_limit": (_amount, type(None)), "reason": _TEXT_OR_NULL}
 _DOCUMENT = {

@@ -13,7 +13,8 @@ from nox.engine.outline import Outline
 from nox.engine.plugins import Forward, Plugin
 from nox.engine.program import CompileError
 from nox.library.errors import GUARD_ERRORS, Fault
-from nox.library.registry import Effect, HostCall
+from nox.library.registry import MOST_AT_ONCE, PARALLEL, Effect, HostCall
+from nox.library.types import Value
 from nox.library.values import sizes
 from nox.vm.events import NeedsHost, Trip, Yielded
 from nox.vm.limits import LIMITS
@@ -40,7 +41,7 @@ _RAISED_BY: dict[str, tuple[type, ...]] = {
     "plain_functions": (CompileError,),
     "start": (CompileError, Fault, Trip),
     **dict.fromkeys(("begin", "answer", "search", "charge", "make_room"), (Fault, Trip)),
-    **dict.fromkeys(("count_instructions", "count_output"), (Fault, Trip)),
+    **dict.fromkeys(("count_instructions", "count_output", "part", "answer_part"), (Fault, Trip)),
 }
 
 
@@ -63,6 +64,10 @@ class Vetting:
         match outcome:
             case Yielded():
                 self.output(outcome.text)
+            case NeedsHost() if request == "part":
+                outcome.call = self._part(outcome.call)
+            case NeedsHost(HostCall(operation, counts, plugin=None)) if operation == PARALLEL:
+                self._parallel(counts)
             case NeedsHost():
                 outcome.call = self._call(outcome.call)
             case Trip():
@@ -99,21 +104,39 @@ class Vetting:
 
     def _call(self, call: HostCall) -> HostCall:
         """As the host is to make it."""
-        from nox.operations.dispatch import OPERATIONS, is_well_formed
-
         if call.plugin is None:
-            if (
-                not is_well_formed(call)
-                or len(call.arguments) > OPERATIONS[call.operation].most_arguments
-            ):
-                raise Nonsense("a call that the library never makes")
-            effect = OPERATIONS[call.operation].effect
-            self.effects([effect])
-            is_counted = effect in (Effect.FILE, Effect.NETWORK, Effect.ENV)
+            is_counted = self._effect_of(call) in (Effect.FILE, Effect.NETWORK, Effect.ENV)
         else:
             call, is_counted = self._plugin_call(call), True
         self._count("max_host_calls", is_counted)
         return call
+
+    def _parallel(self, counts: tuple[Value, ...]) -> None:
+        """Its calls are counted here, and the host asks for no more parts than that."""
+        most = self._meter.limits["max_memory"] * 2 / sizes.ELEMENT
+        are_ints = [type(each) for each in counts] == [int, int]
+        if not (are_ints and 0 < counts[0] <= most and 0 < counts[1] <= MOST_AT_ONCE):
+            raise Nonsense("a call that the library never makes")
+        self.effects([Effect.CONCURRENCY])
+        self._count("max_host_calls", counts[0])
+
+    def _part(self, call: HostCall) -> HostCall:
+        if call.plugin is None and self._effect_of(call) is Effect.NETWORK:
+            return call
+        function = function_labelled(self.plugins, call.plugin)
+        if not (function and function.may_overlap):
+            raise Nonsense("a call that cannot overlap with others")
+        return self._plugin_call(call)
+
+    def _effect_of(self, call: HostCall) -> Effect:
+        """Of one that the library could make, and the host allows."""
+        from nox.operations.dispatch import OPERATIONS, is_well_formed
+
+        operation = OPERATIONS[call.operation] if is_well_formed(call) else None
+        if not operation or len(call.arguments) > operation.most_arguments:
+            raise Nonsense("a call that the library never makes")
+        self.effects([operation.effect])
+        return operation.effect
 
     def effects(self, effects: Iterable[Effect]) -> None:
         if not self._options.forbidden_effects.isdisjoint(effects):

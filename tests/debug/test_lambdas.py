@@ -2,8 +2,9 @@
 
 import pytest
 
+import nox
 from nox.debug import Reason
-from tests.support.debugging import line, lines, variables
+from tests.support.debugging import line, lines, state, variables
 
 SOURCE = """\
 type Car { int doors = 4; }
@@ -74,3 +75,26 @@ def test_the_parameter_behind_a_functions_name_is_not_shown(debug):
     debugger.run_to(debugger.sources[0], 15)
     debugger.step_into()
     assert set(variables(debugger)) == {"seen", "sums", "bare"}
+
+
+def test_calls_that_overlap_are_one_step_and_are_made_once(debug, server):
+    urls = f'["{server.serve("/a", "A")}", "{server.serve("/b", "B")}"]'
+    source = f"main() {{\nvar all = {urls}.mapParallel(\nurl => Http.get(url));\nreturn all;\n}}"
+    answers = iter([nox.Deferred(), nox.Granted(), nox.Granted()])
+    debugger = debug(source, permissions=lambda _: next(answers))
+
+    assert debugger.step_over().reason is Reason.STUCK
+    while line(debugger) != 4:
+        debugger.step_over()
+    after = state(debugger)
+    while debugger.instructions:
+        debugger.step_back_instruction()
+    assert debugger.decisions() == []
+    assert lines(debugger, debugger.step_into, 2) == [3, 3]
+    assert variables(debugger)["url"].endswith('/b"')
+    while line(debugger) != 4:
+        debugger.step_into()
+
+    assert state(debugger) == after
+    assert (variables(debugger), len(debugger.decisions())) == ({"all": '["A", "B"]'}, 2)
+    assert len(server.received) == 2

@@ -54,6 +54,8 @@ def call(function, receiver, arguments):
 
 
 def ordinary(type_):
+    if isinstance(type_, Lambda) and type_.gather is Gather.CALLS:
+        return 'x => Http.request("GET", "a", x)'
     if isinstance(type_, Lambda):
         taken = "(total, x)" if type_.gather is Gather.TOTAL else "x"
         return f"{taken} => {ORDINARY.get(type_.gives, 'x')}"

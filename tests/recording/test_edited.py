@@ -244,3 +244,14 @@ def test_what_was_never_recorded_can_go_on_to_the_world(record, write):
     assert (result.yields, asked) == (["B", "old"], ["file.read", "file.write"])
     assert (Path("log").read_text(), Path("out").read_text()) == ("1", "right")
     assert [len(each["decisions"]) for each in result.recording.to_json()["calls"]] == [1] * 4
+
+
+def test_calls_are_matched_alike_whether_or_not_they_overlap(record, edited, server):
+    first, second = server.serve("/a", "A"), server.serve("/b", "B")
+
+    for recorded, changed in [("mapParallel", "map"), ("map", "mapParallel"), ["mapParallel"] * 2]:
+        record(f'return ["{first}", "{second}"].{recorded}(Http.get);')
+        outcome = edited(f'return ["{second}", "{first}"].{changed}(Http.get);')
+
+        assert outcome["result"] == '["B","A"]'
+    assert len(server.received) == 6

@@ -138,7 +138,7 @@ _KEYED = {name: lambda n, make=make: [make(n)] * 2 for name, make in ARRAYS.item
 
 def _choices(type_):
     if isinstance(type_, Lambda):
-        return _KEYED if type_.gather in (Gather.KEYS, Gather.ENTRIES) else ARRAYS
+        return _KEYED if type_.gather in (Gather.KEYS, Gather.ENTRIES, Gather.CALLS) else ARRAYS
     if isinstance(type_, ArrayType):
         return ARRAYS
     assert type_ in _VALUES, f"There are no costly values of the type `{type_}`: add some."

@@ -138,6 +138,32 @@ def test_a_forbidden_effect_stays_forbidden(code, effect, forged):
     assert is_nonsense(forged(code, permissions=Asked(), forbidden_effects=[effect]))
 
 
+@pytest.mark.parametrize(
+    ("counts", "part", "options"),
+    [
+        ((2, 65), None, {}),
+        ((0, 1), None, {}),
+        ((1.0, 1), None, {}),
+        ((6, 1), None, {"limits": nox.Limits(max_host_calls=5)}),
+        ((2**40, 1), None, {"limits": nox.Limits(max_host_calls=0)}),
+        ((1, 1), None, {"forbidden_effects": ["concurrency"]}),
+        ((1, 1), ("env.read", ("A",)), {}),
+        ((1, 1), ("parallel", (1, 1)), {}),
+        ((1, 1), ("http.request", ("GET", "", {}, None)), {"forbidden_effects": ["network"]}),
+    ],
+)
+def test_calls_in_parallel_are_judged_and_counted(counts, part, options, forged):
+    asked = Asked(nox.Denied())
+    code = f'result = answer(NeedsHost(HostCall("parallel", {counts})))\n'
+    code += f"answer(NeedsHost(HostCall(*{part})), kind=NeedsHost)\n" if part else ""
+
+    result = forged(code, permissions=asked, **options)
+
+    assert is_nonsense(result)
+    assert "wrong shape" not in result.error.message
+    assert asked == []
+
+
 def test_a_plugin_gets_only_what_its_signature_and_the_policy_allow(forged):
     calls, plugin = [], nox.Module("P")
 

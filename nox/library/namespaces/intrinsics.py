@@ -38,6 +38,14 @@ def copy(context: Context, array: Value) -> list[Value]:
     return context.watch(list(array), size)
 
 
+@INTRINSICS.declare(JSON, "deepCopy", _VALUE, effects=BUILDS)
+def deep_copy(context: Context, value: Value) -> Value:
+    """The arguments of a call that is put off."""
+    from nox.library.values import copying
+
+    return copying.deep_copy(context, value)
+
+
 @INTRINSICS.declare(VOID, "extend", Parameter("array", JSON), _VALUE, effects=BUILDS)
 def extend(context: Context, array: list[Value], more: Value) -> None:
     """Adds the elements of another array."""

@@ -8,7 +8,17 @@ from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access
 from nox.library.namespaces.arrays import ARRAYS
 from nox.library.namespaces.intrinsics import elements
-from nox.library.registry import BUILDS, Declaration, Effect, Gather, Lambda, Parameter
+from nox.library.registry import (
+    BUILDS,
+    MOST_AT_ONCE,
+    PARALLEL,
+    Declaration,
+    Effect,
+    Gather,
+    HostCall,
+    Lambda,
+    Parameter,
+)
 from nox.library.types import (
     BOOLEAN,
     DOUBLE,
@@ -57,7 +67,7 @@ def _declare(
     result: Type, name: str, *parameters: Parameter, effects: tuple[Effect, ...] = BUILDS
 ) -> Declaration:
     ARRAYS.for_json.append(name)
-    takes_type = result in (ELEMENT, NUMBER, SCALAR)
+    takes_type = result in (ELEMENT, NUMBER, SCALAR) or Effect.CONCURRENCY in effects
     return ARRAYS.declare(
         result, name, *parameters, effects=effects, is_added=True, takes_type=takes_type
     )
@@ -75,6 +85,28 @@ def mapped(_: _Array, results: _Array) -> _Array:
     """A new array of what the lambda gives for each element. It may take the index too:
     `(x, i) => …`."""
     return results
+
+
+@_declare(
+    GIVEN.array,
+    "mapParallel",
+    Parameter("call", Lambda(GIVEN, Gather.CALLS, offers=INT)),
+    Parameter("limit", INT, 8),
+    effects=(Effect.CONCURRENCY, Effect.ALLOC),
+)
+def mapped_in_parallel(
+    context: Context, _: _Array, calls: _Array, limit: int, _wanted: Type
+) -> _Array | HostCall:
+    """As `map`, for a lambda that is one call to a tool, to `Http` or to an async plugin. Up to
+    `limit` of the calls [overlap](language.md#calls-that-overlap), and never more than 64."""
+    function, slots = calls
+    if limit < 1:
+        raise Fault(ErrorType.ERROR, f"The limit of `mapParallel` must be 1 or more, not {limit}.")
+    if not slots:
+        return []
+    context.count("max_host_calls", len(slots))
+    counts = len(slots), min(limit, MOST_AT_ONCE)
+    return HostCall(PARALLEL, counts, lambda *_: slots, parts=(function, slots))
 
 
 @_looping(GIVEN.array, "flatMap", GIVEN.array, Gather.JOINED)
