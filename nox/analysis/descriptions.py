@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from nox.analysis.model import Alias, Field, Function, Struct, Symbol, Variable
 from nox.analysis.signatures import signature
+from nox.analysis.spelling import TypeNames, shown
 from nox.analysis.tool_texts import is_tool, tool_text
 from nox.library.registry import Group, LibraryFunction
 from nox.syntax import tree
@@ -36,27 +37,30 @@ def kind_of(symbol: Symbol) -> Kind:
     return "type" if isinstance(symbol, Struct) else "namespace"
 
 
-def describe(symbol: Symbol) -> Description:
+def describe(symbol: Symbol, names: TypeNames | None = None) -> Description:
+    """Types are spelt for a place that has these names, or else for the symbol's own file."""
     documentation = symbol.documentation
     if isinstance(symbol, LibraryFunction) and (twin := symbol.with_lambda):
         documentation += f" With a lambda, it is `{signature(twin)}`."
     count = len(symbol.parameters) if isinstance(symbol, Function | LibraryFunction) else 0
-    return Description(symbol.name, kind_of(symbol), _declaration(symbol), documentation, count)
+    return Description(
+        symbol.name, kind_of(symbol), _declaration(symbol, names), documentation, count
+    )
 
 
-def _declaration(symbol: Symbol) -> str:
+def _declaration(symbol: Symbol, names: TypeNames | None) -> str:
     match symbol:
         case Field(declaration=tree.Field(default=tree.Expression() as default)):
             written = symbol.module.file.source.text[default.start : default.end]
-            return f"{symbol.type} {symbol.name} = {shorten(' '.join(written.split()), 60)}"
+            return f"{_typed(symbol, names)} = {shorten(' '.join(written.split()), 60)}"
         case Variable() | Field():
-            return f"{symbol.type} {symbol.name}"
+            return _typed(symbol, names)
         case LibraryFunction() if is_tool(symbol):
             return tool_text(symbol)
         case Function() | LibraryFunction():
             return signature(symbol)
         case Struct():
-            fields = [f"    {_declaration(each)};\n" for each in symbol.fields.values()]
+            fields = [f"    {_declaration(each, names)};\n" for each in symbol.fields.values()]
             fields[_MOST_FIELDS:] = ["    // …\n"] if fields[_MOST_FIELDS:] else []
             return f"type {symbol.name} {{\n{''.join(fields)}}}"
         case Alias():
@@ -65,3 +69,7 @@ def _declaration(symbol: Symbol) -> str:
             )
     assert isinstance(symbol, Group)
     return symbol.name
+
+
+def _typed(symbol: Variable | Field, names: TypeNames | None) -> str:
+    return f"{shown(symbol.type, names or symbol.module)} {symbol.name}"

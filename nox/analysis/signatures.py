@@ -10,6 +10,8 @@ def signature(function: Function | LibraryFunction) -> str:
     if isinstance(function, LibraryFunction) and not function.owner.receiver:
         name = function.full_name
     result = f"{function.result} " if function.result else ""
+    if isinstance(function, Function) and (written := function.declaration.result):
+        result = function.module.file.source.text[written.start : written.end] + " "
     return f"{result}{name}({', '.join(parameter_texts(function))})"
 
 

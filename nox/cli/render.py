@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from nox.syntax.diagnostics import Diagnostic, shorten
 from nox.syntax.source import Location
-from nox.syntax.visible import visible
+from nox.syntax.visible import columns_of, visible
 
 if TYPE_CHECKING:
     from nox.engine.ending import StackEntry
@@ -73,12 +73,12 @@ def excerpt(location: Location, style: Style, *, is_error: bool = True) -> list[
         before = before if len(before) <= _CONTEXT else "…" + before[-_CONTEXT:]
         rest = shorten(rest, 2 * _CONTEXT - len(before))
     marked = rest[: location.span.end - location.span.start]
-    carets = (style.error if is_error else style.warning)("^" * max(_width(_shown(marked)), 1))
+    carets = (style.error if is_error else style.warning)("^" * max(columns_of(_shown(marked)), 1))
     return [
         *lines,
         style.margin(f" {blank} |"),
         f"{style.margin(f' {number} |')} {_shown(before + rest)}",
-        f"{style.margin(f' {blank} |')} {' ' * _width(_shown(before))}{carets}",
+        f"{style.margin(f' {blank} |')} {' ' * columns_of(_shown(before))}{carets}",
     ]
 
 
@@ -90,16 +90,6 @@ def _finished(lines: list[str], suggestion: str | None, style: Style) -> str:
 
 def _shown(text: str) -> str:
     return visible(text.replace("\t", "    "))
-
-
-def _width(text: str) -> int:
-    """In the columns of a terminal."""
-    if text.isascii():
-        return len(text)
-    from unicodedata import category, east_asian_width
-
-    visibles = (each for each in text if category(each) not in ("Mn", "Me", "Cf"))
-    return sum(2 if east_asian_width(each) in "WF" else 1 for each in visibles)
 
 
 def _stack(entries: Sequence[StackEntry], omitted: int, style: Style) -> list[str]:

@@ -3,6 +3,7 @@
 import os
 import posixpath
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from nox.analysis.loading import SourceFile, Unloadable
 from nox.engine.program import CompileError, about_file
@@ -91,3 +92,11 @@ class HostLoader:
 def _require_extension(path: str) -> None:
     if not path.endswith(_EXTENSION):
         raise Unloadable(f"only files ending in `{_EXTENSION}` can be imported")
+
+
+def listing(folder: str, *, only_scripts: bool) -> list[str]:
+    """For completing a path. A folder's name ends in `/`; one that cannot be read has nothing."""
+    with suppress(OSError, ValueError), os.scandir(folder) as entries:
+        names = (entry.name + "/" * entry.is_dir() for entry in entries)
+        return [name for name in names if not only_scripts or name.endswith(("/", _EXTENSION))]
+    return []

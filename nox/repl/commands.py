@@ -30,7 +30,8 @@ _Action = Callable[[Shell, str], None]
 KEYS = """\
 Enter evaluates complete input, or starts a new line; Alt-Enter does not wait.
 Tab completes, ↑ and Ctrl-R search the history, Ctrl-C abandons, Ctrl-D leaves.
-`_` is the last value."""
+Ctrl-X Ctrl-E opens the input in your editor.
+`_` is the last value, and `name?` describes a name."""
 
 
 class Command(NamedTuple):
@@ -50,8 +51,11 @@ def take(shell: Shell, text: str) -> None:
     try:
         if drafts.is_command(text) or is_bare:
             _obey(shell, *drafts.split_command(text))
+        elif topic := drafts.question_in(text):
+            _doc(shell, topic)
         elif drafts.nesting(text).last or drafts.nesting(text).is_in_text:
-            shell.evaluate(shell.workbench.check(text.rstrip()))
+            shell.last_input = text.rstrip()
+            shell.evaluate_text(shell.last_input)
     except Misuse as problem:
         shell.front.complain(str(problem), problem.hint)
 
@@ -95,7 +99,7 @@ def _type(shell: Shell, code: str) -> None:
     if code in names.functions and code not in names.globals:
         shell.say_code(signature(names.functions[code]))
     elif change := _checked(shell, code):
-        shell.say_code(str(change.checked.echo.type) if change.checked.echo else "void")
+        shell.say_code(shell.typed(change.checked.echo.type) if change.checked.echo else "void")
 
 
 @_command("doc", "[NAME]", "Describe a function, method, type or namespace")
@@ -113,13 +117,13 @@ def _variables(shell: Shell, _: str) -> None:
         shell.say("Nothing is defined yet.")
     for table in workbench.names.tables():
         for each in table.values():
-            line = " ".join(describe(each).declaration.split()).removesuffix(";")
+            line = " ".join(describe(each, workbench.names).declaration.split()).removesuffix(";")
             if table is workbench.names.globals:
                 line += f" = {preview(workbench.image.value(each), max(width - len(line) - 4, 20))}"
             shell.say_code(line)
 
 
-@_command("load", "FILE", "Evaluate a file, leaving out its `main`")
+@_command("load", "FILE", "Evaluate a file, and keep its `main` for `main(…)` to run")
 def _load(shell: Shell, operand: str) -> None:
     path, most = _path(operand), shell.sandbox.settings.limits.max_source_size
     try:
@@ -132,8 +136,34 @@ def _load(shell: Shell, operand: str) -> None:
         raise Misuse(f"Cannot read `{path}`: {problem.cause}.") from None
     except EncodingError as problem:
         raise Misuse(f"`{path}` {problem}.", "Save it as UTF-8.") from None
-    if shell.evaluate(change, may_run_main=False).ok:
+    if shell.evaluate(change, None).ok:
         shell.front.note(f"Loaded {counted(len(change.checked.defined), 'definition')}.")
+
+
+@_command("edit", "[NAME|FILE]", "Edit a definition, a file or the last input, and evaluate it")
+def _edit(shell: Shell, operand: str) -> None:
+    from nox.repl.outside import edit_file, edited
+
+    if _path(operand).endswith(".nox"):
+        edit_file(_path(operand))
+        _load(shell, operand)
+        return
+    before = _definition_text(shell, operand) if operand else shell.last_input
+    text = edited(before)
+    if text == before.replace("\r\n", "\n") or not text:
+        shell.front.note("Nothing was changed, so nothing is evaluated.")
+        return
+    shell.remember(text)
+    take(shell, text)
+
+
+def _definition_text(shell: Shell, name: str) -> str:
+    tables = [*shell.workbench.names.tables(), {"main": shell.main}]
+    found = [table[name] for table in tables if table.get(name) and name != LAST_VALUE]
+    if not found:
+        hint = "`:vars` lists what is. To edit an imported function, name its file."
+        raise Misuse(f"`{shorten(name)}` is not defined in this session.", hint)
+    return "\n".join(map(saving.as_written, found))
 
 
 @_command("save", "FILE", "Write the definitions and current values as a script")
@@ -155,7 +185,7 @@ def _save(shell: Shell, operand: str) -> None:
 
 @_command("reset", "", "Forget every definition and every answer")
 def _reset(shell: Shell, _: str) -> None:
-    shell.sandbox, shell.usage = shell.front.new_sandbox(), None
+    shell.sandbox, shell.usage, shell.main = shell.front.new_sandbox(), None, None
     shell.front.forget_answers()
     shell.front.note("The session is empty again.")
 
@@ -204,7 +234,7 @@ def _disassemble(shell: Shell, code: str) -> None:
 
 @_command("time", "CODE", "Evaluate it, and show its instructions and time")
 def _time(shell: Shell, code: str) -> None:
-    usage = shell.evaluate(shell.workbench.check(code)).usage
+    usage = shell.evaluate_text(code).usage
     if usage.instructions:
         shell.say(usage_text(usage))
 

@@ -1,5 +1,6 @@
 """Completion and the signature of the call being typed, for prompt_toolkit."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 
@@ -8,7 +9,7 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 
 from nox.analysis.completion import call_at, complete
-from nox.repl import drafts, manual
+from nox.repl import drafts, live, manual
 from nox.repl.commands import COMMANDS
 from nox.repl.shell import Shell
 from nox.syntax.diagnostics import shorten
@@ -16,7 +17,11 @@ from nox.syntax.visible import visible
 from nox.vm.limits import LIMITS
 
 _LONGEST_DRAFT = 10_000  # Checking more at every key would be felt.
+_LONGEST_LABEL = 60
 _PATHS = PathCompleter(expanduser=True)
+_SCRIPTS = PathCompleter(
+    expanduser=True, file_filter=lambda path: path.endswith(".nox") or os.path.isdir(path)
+)
 
 
 class SessionCompleter(Completer):
@@ -33,6 +38,10 @@ class SessionCompleter(Completer):
             yield from _matching(name, {word: each.summary for word, each in COMMANDS.items()})
         elif name in ("load", "save"):
             yield from _PATHS.get_completions(Document(operand), event)
+        elif name == "edit":
+            defined = (word for table in self._shell.workbench.names.tables() for word in table)
+            yield from _matching(operand, dict.fromkeys(defined, ""))
+            yield from _SCRIPTS.get_completions(Document(operand), event)
         elif name == "limits":
             counted = {word: limit.counts for word, limit in LIMITS.items()}
             yield from _matching(typed.split(" ")[-1], counted)
@@ -40,13 +49,16 @@ class SessionCompleter(Completer):
             owner, _, begun = operand.rpartition(".")
             known = manual.topics(self._shell.workbench, owner)
             yield from _matching(begun, {word: each.declaration for word, each in known.items()})
-        elif name in ("type", "time", "dis"):
+        elif name in drafts.TAKING_CODE:
             yield from self._in_code(typed.partition(name)[2], event)
 
     def _in_code(self, code: str, event: CompleteEvent) -> Iterator[Completion]:
         """Unasked, it offers only members, so that the menu does not follow every word."""
         is_wanted = event.completion_requested or re.search(r"\.\w*\Z", code[-100:])
         if is_wanted and len(code) <= _LONGEST_DRAFT:
+            for each in live.offers(self._shell.workbench, code):
+                label = visible(shorten(each.name, _LONGEST_LABEL))
+                yield Completion(each.text, each.start - len(code), label, each.about)
             start, found = complete(code, len(code), self._shell.workbench.scene, is_snippet=True)
             offers = {each.name: each.declaration or each.kind for each in found}
             yield from _matching(code[start:], offers)

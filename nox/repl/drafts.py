@@ -1,6 +1,9 @@
 """Input that is still being written: whether it is complete, and how deeply it is nested."""
 
+import re
+
 from nox.records import record
+from nox.repl.mains import call_in
 from nox.syntax import problems, tokens, tree
 from nox.syntax.diagnostics import Reporter
 from nox.syntax.lexer import scan
@@ -8,6 +11,8 @@ from nox.syntax.parser.snippets import parse_snippet
 from nox.syntax.source import Source
 
 COMMAND_MARK = ":"
+TAKING_CODE = ("type", "time", "dis")  # Of the commands.
+_QUESTION = re.compile(r'([\w.\[\]"()]*\w)\?')
 _OPENERS = {")": "(", "]": "[", "}": "{", tokens.HOLE_CLOSE: tokens.HOLE_OPEN}
 _SPANNING_LINES = (problems.UNCLOSED_COMMENT.code, problems.UNCLOSED_TEMPLATE.code)
 
@@ -51,11 +56,19 @@ def split_command(text: str) -> tuple[str, str]:
     return name, "".join(rest)
 
 
+def question_in(text: str) -> str | None:
+    """The name, if the whole input is `name?`."""
+    found = _QUESTION.fullmatch(text.strip())
+    return found[1] if found else None
+
+
 def is_complete(text: str) -> bool:
     """Whether to evaluate it now. Input that more text could not mend counts as complete."""
     if is_command(text):
         name, code = split_command(text)
-        return name not in ("type", "time", "dis") or is_complete(code.lstrip(COMMAND_MARK))
+        return name not in TAKING_CODE or is_complete(code.lstrip(COMMAND_MARK))
+    if question_in(text) or call_in(text):
+        return True
     if nesting(text).is_open:
         return False
     snippet = parse_snippet(Source("", text))
@@ -66,7 +79,9 @@ def is_complete(text: str) -> bool:
 
 
 def possible_sequel(text: str) -> str | None:
-    """The word with which a further line could go on with a complete input."""
+    """The token with which a further line could go on with a complete input."""
+    if call_in(text) and not text.rstrip().endswith(";"):
+        return "{"
     if not text.rstrip().endswith("}"):
         return None
     statements = parse_snippet(Source("", text)).statements

@@ -19,6 +19,7 @@ from prompt_toolkit.utils import is_dumb_terminal
 from nox.repl import colours, drafts
 from nox.repl.commands import take, usage_text
 from nox.repl.completion import SessionCompleter, signature_hint
+from nox.repl.front import Front
 from nox.repl.history import History
 from nox.repl.keys import keys_from_now
 from nox.repl.shell import Shell
@@ -48,7 +49,7 @@ _STYLE = Style.from_dict(
 
 def converse(shell: Shell) -> None:
     shell.say(f"Nox {__version__}. `:help` lists the commands, and Ctrl-D leaves.")
-    read = _read_plainly if is_dumb_terminal() else partial(_read, _session(shell))
+    read = _read_plainly if is_dumb_terminal() else partial(_read, _session(shell), shell.front)
     while not shell.is_over:
         try:
             take(shell, read())
@@ -65,9 +66,9 @@ def _read_plainly() -> str:
     return text
 
 
-def _read(session: PromptSession[str]) -> str:
+def _read(session: PromptSession[str], front: Front) -> str:
     try:
-        return session.prompt(key_bindings=keys_from_now())
+        return session.prompt(key_bindings=keys_from_now(front))
     finally:
         # Or every prompt would wait a second for a report that this terminal never gives.
         if session.app.renderer.cpr_support is CPR_Support.UNKNOWN:
@@ -93,6 +94,7 @@ def _session(shell: Shell) -> PromptSession[str]:
     bar = Window(status, height=1, style="class:status")
     assert isinstance(session.layout.container, HSplit)
     session.layout.container.children.append(ConditionalContainer(bar, ~is_done & ~is_searching))
+    shell.remember = session.history.append_string
     session.app.renderer.cpr_not_supported_callback = None
     return session
 

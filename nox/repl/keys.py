@@ -1,12 +1,14 @@
-"""The keys that differ from prompt_toolkit's: Enter, Tab, Backspace and closing brackets."""
+"""The keys that differ from prompt_toolkit's, such as Enter, Tab and closing brackets."""
 
 import time
 from contextlib import suppress
+from functools import partial
 from select import select
 
-from prompt_toolkit.application import get_app
+from prompt_toolkit.application import get_app, run_in_terminal
 from prompt_toolkit.buffer import Buffer
 from prompt_toolkit.completion import CompleteEvent, get_common_complete_suffix
+from prompt_toolkit.document import Document
 from prompt_toolkit.enums import DEFAULT_BUFFER
 from prompt_toolkit.filters import Condition, has_focus, has_selection
 from prompt_toolkit.key_binding import (
@@ -18,6 +20,8 @@ from prompt_toolkit.key_binding import (
 from prompt_toolkit.keys import Keys
 
 from nox.repl import drafts
+from nox.repl.front import Front, Misuse
+from nox.repl.outside import edited
 
 _INDENT = 4
 _EARLY = 0.25  # Seconds.
@@ -26,17 +30,29 @@ _KEYS = KeyBindings()
 _EDITING = has_focus(DEFAULT_BUFFER) & ~has_selection
 
 
-def keys_from_now() -> KeyBindingsBase:
+def keys_from_now(front: Front) -> KeyBindingsBase:
     """For a prompt that is just starting."""
-    early, deadline = KeyBindings(), time.monotonic() + _EARLY
+    own, deadline = KeyBindings(), time.monotonic() + _EARLY
 
     # A Ctrl-D typed during an evaluation reaches the next prompt as NUL, which is also Ctrl-Space.
-    @early.add("c-@", filter=Condition(lambda: time.monotonic() < deadline))
+    @own.add("c-@", filter=Condition(lambda: time.monotonic() < deadline))
     def _leave(event: KeyPressEvent) -> None:
         if not event.current_buffer.text:
             event.app.exit(exception=EOFError)
 
-    return merge_key_bindings([_KEYS, early])
+    @own.add("c-x", "c-e", filter=_EDITING)
+    def _edit_outside(event: KeyPressEvent) -> None:
+        run_in_terminal(partial(_edit, event.current_buffer, front))
+
+    return merge_key_bindings([_KEYS, own])
+
+
+def _edit(buffer: Buffer, front: Front) -> None:
+    """What comes back is left at the prompt, to be looked at before it is run."""
+    try:
+        buffer.document = Document(edited(buffer.text))
+    except Misuse as problem:
+        front.complain(str(problem), problem.hint)
 
 
 @Condition

@@ -45,9 +45,9 @@ def topics(workbench: Workbench, owner: str) -> dict[str, Description]:
     receivers = workbench.definitions.library.receivers
     if not owner:
         own = (each for table in workbench.names.tables() for each in table.values())
-        return _by_name([*_groups(workbench).values(), *own])
+        return _by_name(workbench, [*_groups(workbench).values(), *own])
     if owner in receivers and owner not in workbench.names.globals:
-        return _by_name(receivers[owner].functions.values())
+        return _by_name(workbench, receivers[owner].functions.values())
     found = complete(f"{owner}.", len(owner) + 1, workbench.scene, is_snippet=True)
     return {each.name: each for each in found.suggestions}
 
@@ -71,5 +71,5 @@ def _groups(workbench: Workbench) -> dict[str, Group]:
     return {**library.receivers, **library.namespaces}
 
 
-def _by_name(symbols: Iterable[Symbol]) -> dict[str, Description]:
-    return {symbol.name: describe(symbol) for symbol in symbols}
+def _by_name(workbench: Workbench, symbols: Iterable[Symbol]) -> dict[str, Description]:
+    return {symbol.name: describe(symbol, workbench.names) for symbol in symbols}

@@ -23,7 +23,11 @@ def inputs(stream: io.BufferedReader, longest: int) -> Iterator[str]:
     settled = drafts.nesting("")  # Up to the start of `unsettled`.
     unsettled, size, sequel = "", 0, None
     for line in _lines(stream, longest):
-        goes_on = not sequel or not line.strip() or re.match(rf"\s*{sequel}\b", line)
+        goes_on = (
+            not sequel
+            or not line.strip()
+            or re.match(rf"\s*{re.escape(sequel)}" + r"\b" * sequel.isalpha(), line)
+        )
         # `: b` may be the end of `c ? a : b`, but a command has no space after its mark.
         is_interrupted = not unsettled and not settled.brackets and re.match(r":\w", line)
         if draft and (is_interrupted or not goes_on):

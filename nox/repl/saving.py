@@ -7,13 +7,15 @@ from collections.abc import Iterator
 
 from nox.analysis.model import Alias, Definition, Variable
 from nox.analysis.snippets import LAST_VALUE, Names
+from nox.analysis.spelling import around, spelled
 from nox.engine.session.workbench import Workbench
 from nox.engine.values import unmetered
-from nox.library.types import DOUBLE, JSON, ArrayType, MapType, StructType, Type, Value
+from nox.library.types import DOUBLE, JSON, StructType, Type, Value
 from nox.library.values.casting import fits, mismatch
 from nox.library.values.numbers import WideInt, double_text
 from nox.syntax import tree
 from nox.syntax.tokens import VAR
+from nox.syntax.visible import string_literal
 
 _MARK = "// Saved by `nox repl`."
 _LONGEST_VALUE = 1 << 20
@@ -52,9 +54,9 @@ def as_script(workbench: Workbench, folder: str) -> tuple[str, list[str]]:
     sections = [
         _MARK,
         "\n".join(_import(alias, folder) for alias in names.aliases.values()),
-        *map(_as_written, names.structs.values()),
+        *map(as_written, names.structs.values()),
         "\n".join(variables),
-        *map(_as_written, names.functions.values()),
+        *map(as_written, names.functions.values()),
     ]
     return "\n\n".join(filter(None, sections)) + "\n", losses
 
@@ -62,10 +64,10 @@ def as_script(workbench: Workbench, folder: str) -> tuple[str, list[str]]:
 def _import(alias: Alias, folder: str) -> str:
     assert alias.target is not None
     path = os.path.relpath(alias.target.key, folder).replace(os.sep, "/")
-    return f"import {_string(path)} as {alias.name};"
+    return f"import {string_literal(path)} as {alias.name};"
 
 
-def _as_written(definition: Definition) -> str:
+def as_written(definition: Definition) -> str:
     node = definition.declaration
     return _comment(definition) + definition.module.file.source.text[node.start : node.end]
 
@@ -78,24 +80,10 @@ def _written_type(variable: Variable, names: Names) -> str:
     node = variable.declaration
     assert isinstance(node, tree.Declaration)
     written = variable.module.file.source.text[node.type.start : node.type.end]
-    return _spelled(variable.type, names) if written == VAR else written
-
-
-def _spelled(type_: Type, names: Names) -> str:
-    """A struct that has no name in the session becomes json."""
-    if isinstance(type_, ArrayType):
-        return f"{_spelled(type_.element, names)}[]"
-    if isinstance(type_, MapType):
-        return f"map<{type_.key}, {_spelled(type_.value, names)}>"
-    if not isinstance(type_, StructType) or "." in type_.name.partition("<")[0]:
-        return type_.name
-    tables = {
-        f"{name}.": each.target.structs for name, each in names.aliases.items() if each.target
-    }
-    for prefix, structs in ({"": names.structs} | tables).items():
-        if type_.name in structs and structs[type_.name].type is type_:
-            return prefix + type_.name
-    return JSON.name
+    if written != VAR:
+        return written
+    # A struct that has no name in the session becomes json.
+    return spelled(variable.type, names) or around(JSON.name, variable.type)
 
 
 def _expression(value: Value, variable: Variable, written: str) -> str:
@@ -141,14 +129,14 @@ def _literal(value: Value, type_: Type | None, depth: int) -> Iterator[str]:
         yield "{"
         for position, (key, member) in enumerate(value.items()):
             is_name = key.isascii() and key.isidentifier()
-            yield f"{',' * bool(position)} {key if is_name else _string(key)}: "
+            yield f"{',' * bool(position)} {key if is_name else string_literal(key)}: "
             yield from _literal(member, type_ and type_.member(key), depth + 1)
         yield " }" if value else "}"
 
 
 def _scalar(value: Value) -> str:
     if type(value) is str:
-        return _string(value[: _LONGEST_VALUE + 1])
+        return string_literal(value[: _LONGEST_VALUE + 1])
     if type(value) is WideInt:
         return f'Json.parse("{value}")'
     if type(value) is not float:
@@ -156,7 +144,3 @@ def _scalar(value: Value) -> str:
     if math.isfinite(value):
         return double_text(value)
     return f"{0.0 if math.isnan(value) else math.copysign(1, value)} / 0.0"
-
-
-def _string(text: str) -> str:
-    return json.dumps(text, ensure_ascii=not text.isprintable())

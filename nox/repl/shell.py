@@ -1,8 +1,10 @@
 """Evaluates one input at a time, and says what came of it."""
 
 import shutil
+from collections.abc import Callable, Mapping
 
 from nox.analysis.model import Definition, Function, Struct, Variable
+from nox.analysis.spelling import spelled
 from nox.engine.arguments import is_required
 from nox.engine.program import CompileError
 from nox.engine.session.definitions import Change
@@ -11,12 +13,16 @@ from nox.host.blocking import drive
 from nox.host.context import NOBODY
 from nox.host.results import Result, Usage, not_started
 from nox.library.types import Type, Value
-from nox.repl import colours
-from nox.repl.front import Front
+from nox.repl import colours, mains
+from nox.repl.front import Front, Misuse
 from nox.repl.pretty import pretty
+from nox.repl.tables import is_tabular, table
 from nox.syntax.diagnostics import shorten
+from nox.syntax.tokens import VAR
 from nox.syntax.visible import visible
 from nox.vm.limits import Limits
+
+Arguments = Mapping[str, object] | None  # For an input's `main`, which is run only with some.
 
 _MOST_NAMES = 20
 
@@ -26,6 +32,9 @@ class Shell:
         self.front = front
         self.sandbox = front.new_sandbox()
         self.usage: Usage | None = None  # Of the last evaluation.
+        self.main: Function | None = None  # The latest that was loaded or typed.
+        self.last_input = ""  # That was no command.
+        self.remember: Callable[[str], None] = lambda text: None  # Adds an input to the history.
         self.is_over = False
 
     @property
@@ -36,25 +45,36 @@ class Shell:
     def reset_limits(self, limits: Limits) -> None:
         drive(self.sandbox.reset_limits(limits), NOBODY)
 
-    def evaluate(self, change: Change, *, may_run_main: bool = True) -> Result:
+    def evaluate_text(self, text: str) -> Result:
+        """An input that is no command."""
+        prepared = self.prepare(text)
+        return self.evaluate(*prepared) if isinstance(prepared, tuple) else prepared
+
+    def prepare(self, text: str) -> tuple[Change, Arguments] | Result:
+        """What to run, or else the failure of working out the arguments in `main(…)`."""
+        call = mains.call_in(text)
+        if call is None:
+            change = self.workbench.check(text)
+            main = change.checked.main
+            return change, {} if main and not any(map(is_required, main.parameters)) else None
+        if self.main is None:
+            raise Misuse("There is no `main` to run.", "Write one, or `:load` a file that has one.")
+        given = self._run(mains.arguments_for(self.workbench, self.main, text, call), None)
+        if not given.ok or given.tripped:
+            return given
+        assert isinstance(given.data, dict)
+        return mains.again(self.workbench, self.main), given.data
+
+    def evaluate(self, change: Change, arguments: Arguments) -> Result:
         main, front = change.checked.main, self.front
-        runs_main = may_run_main and main and not any(map(is_required, main.parameters))
-        self.reset_limits(self.sandbox.settings.limits)
-        try:
-            self.workbench.install(change)
-        except CompileError as problem:
-            front.show_diagnostics(problem.diagnostics)
-            return not_started(problem)
-        result = front.perform(self.sandbox, self.sandbox.evaluate(None, {} if runs_main else None))
-        front.show_diagnostics(change.diagnostics)
-        self.usage = result.usage
+        result = self._run(change, arguments)
         if result.error:
-            front.show_error(result.error)
             return result
         for remark in _consequences(change):
             front.note(remark)
-        if main and not runs_main:
-            front.note("`main` is not run or kept here; `nox run` runs it.")
+        if main and arguments is None:
+            call = ", ".join(each.name for each in main.parameters if is_required(each))
+            front.note(f"`main` is not run yet. To run it, write `main({call})`.")
         if result.tripped:
             front.note(f"The input handled a {result.tripped}, which ended it early.")
         if self.workbench.echo:
@@ -63,16 +83,44 @@ class Shell:
             self.say(result.value)
         return result
 
+    def _run(self, change: Change, arguments: Arguments) -> Result:
+        front = self.front
+        self.reset_limits(self.sandbox.settings.limits)
+        try:
+            self.workbench.install(change)
+        except CompileError as problem:
+            front.show_diagnostics(problem.diagnostics)
+            return not_started(problem)
+        result = front.perform(self.sandbox, self.sandbox.evaluate(None, arguments))
+        front.show_diagnostics(change.diagnostics)
+        self.usage = result.usage
+        if result.error:
+            front.show_error(result.error)
+        if result.ok or not change.checked.defined:
+            self.main = change.checked.main or self.main
+        return result
+
+    def typed(self, type_: Type) -> str:
+        """As it must be written in the next input."""
+        return shorten(spelled(type_, self.workbench.names) or f"{VAR} /* {type_} */")
+
     def say(self, text: str) -> None:
         self.front.out(visible(text, keep_layout=True) + "\n")
 
     def say_code(self, code: str) -> None:
+        self.front.out(self._painted(code) + "\n")
+
+    def _painted(self, code: str) -> str:
         code = visible(code, keep_layout=True)
-        self.front.out((colours.painted(code) if self.front.has_colour else code) + "\n")
+        return colours.painted(code) if self.front.has_colour else code
 
     def _echo(self, type_: Type, value: Value) -> None:
-        suffix = f" : {shorten(str(type_))}"
-        self.say_code(pretty(value, shutil.get_terminal_size().columns - len(suffix) - 1) + suffix)
+        suffix, width = f" : {self.typed(type_)}", shutil.get_terminal_size().columns - 1
+        if is_tabular(value):
+            lines = table(value, width, self._painted)
+            self.front.out("\n".join(lines) + self._painted(suffix) + "\n")
+        else:
+            self.say_code(pretty(value, width - len(suffix)) + suffix)
 
 
 def _consequences(change: Change) -> list[str]:

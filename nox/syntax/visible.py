@@ -18,3 +18,20 @@ def visible(text: str, *, keep_layout: bool = False) -> str:
 def _spelled(found: re.Match[str]) -> str:
     code = ord(found[0])
     return _NAMED.get(found[0]) or (f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}")
+
+
+def columns_of(text: str) -> int:
+    """Its width in a terminal."""
+    if text.isascii():
+        return len(text)
+    from unicodedata import category, east_asian_width
+
+    visibles = (each for each in text if category(each) not in ("Mn", "Me", "Cf"))
+    return sum(2 if east_asian_width(each) in "WF" else 1 for each in visibles)
+
+
+def string_literal(text: str) -> str:
+    """In Nox, with escapes for whatever cannot be printed."""
+    import json
+
+    return json.dumps(text, ensure_ascii=not text.isprintable())

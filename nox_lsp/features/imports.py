@@ -12,6 +12,7 @@ from nox.analysis.problems import IMPORT_CYCLE
 from nox.permissions.paths import is_within
 from nox.syntax import tree
 from nox.syntax.source import Span
+from nox.syntax.visible import string_literal
 from nox.syntax.walking import declarations, walk
 from nox_lsp.features import writing
 from nox_lsp.features.writing import Change, Edit
@@ -30,7 +31,7 @@ def mend_imports(
     changes = {}
     for key, file in workspace.files_with("import"):
         edits = [
-            Edit(Span(each.path.start, each.path.end), writing.quoted(path))
+            Edit(Span(each.path.start, each.path.end), string_literal(path))
             for each in file.imports
             if (path := _mended(workspace, key, each.path.text, moves))
         ]
@@ -114,7 +115,7 @@ def _importing(
     module = document.module
     taken = {*module.aliases, *module.globals, *workspace.library.namespaces}
     alias = alias or writing.fresh_name(_stem(key), taken | {each.name for each in module.locals})
-    line = f"import {writing.quoted(_relative(key, os.path.dirname(module.key)))} as {alias};"
+    line = f"import {string_literal(_relative(key, os.path.dirname(module.key)))} as {alias};"
     edits = [writing.insertion(each.start, f"{alias}.") for each in bare]
     place, text = _import_line(document.file, line)
     # Two insertions at one place would have no order.

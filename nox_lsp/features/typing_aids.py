@@ -2,7 +2,6 @@
 
 import os
 import re
-from contextlib import suppress
 from functools import partial
 
 from lsprotocol import types
@@ -11,6 +10,8 @@ from nox.analysis.completion import Scene, call_at, complete
 from nox.analysis.descriptions import Description, describe
 from nox.analysis.effects import uses_from
 from nox.analysis.model import Function, Symbol
+from nox.analysis.spelling import shown
+from nox.host.loaders import listing
 from nox.library.registry import LibraryFunction
 from nox.library.types import UNKNOWN
 from nox.syntax import tree
@@ -109,7 +110,7 @@ def hover(workspace: Workspace, params: types.HoverParams) -> types.Hover | None
     node = module.expression_at(offset)
     if node is None or isinstance(node, tree.Literal) or module.types[node] is UNKNOWN:
         return None
-    contents = markup.content(markup.code(str(module.types[node])))
+    contents = markup.content(markup.code(shown(module.types[node], module)))
     return types.Hover(contents, document.positions.range(node))
 
 
@@ -137,18 +138,14 @@ def _scene(workspace: Workspace, key: str, text: str) -> Scene:
     return Scene([module], module, workspace.library)
 
 
-def _importable(key: str, folder: str) -> list[str]:
-    with (
-        suppress(OSError, ValueError),
-        os.scandir(os.path.join(os.path.dirname(key), folder)) as found,
-    ):
-        return [
-            entry.name + "/" * entry.is_dir()
-            for entry in found
-            if (is_worth_searching(entry.name) if entry.is_dir() else entry.name.endswith(".nox"))
-            and os.path.realpath(entry.path) != key
-        ]
-    return []
+def _importable(key: str, written: str) -> list[str]:
+    folder = os.path.join(os.path.dirname(key), written)
+    return [
+        name
+        for name in listing(folder, only_scripts=True)
+        if (not name.endswith("/") or is_worth_searching(name[:-1]))
+        and os.path.realpath(os.path.join(folder, name)) != key
+    ]
 
 
 def _item(

@@ -1,6 +1,5 @@
 """Changes to a script's text, laid out like the text around them."""
 
-import json
 import re
 from collections.abc import Container, Iterable, Sequence
 from itertools import count
@@ -95,7 +94,3 @@ def words_in(text: str) -> set[str]:
 def fresh_name(wanted: str, taken: Container[str]) -> str:
     names = (f"{wanted}{number if number > 1 else ''}" for number in count(1))
     return next(name for name in names if name not in taken and name not in KEYWORDS)
-
-
-def quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=not text.isprintable())

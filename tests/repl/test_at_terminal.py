@@ -1,5 +1,7 @@
 import os
+import shlex
 import stat
+import sys
 import time
 from contextlib import contextmanager
 
@@ -143,3 +145,34 @@ def test_a_terminal_that_cannot_move_its_cursor_gets_plain_prompts(folder):
     with on_screen("repl", TERM="dumb") as screen:
         screen.wait("nox>").type("1 +\r", until="...").type("2\r", until="3 : int\nnox>")
         assert screen.type(CTRL_D).exit_code() == 0
+
+
+def test_editing_outside(start, folder, write, monkeypatch):
+    script = "import sys, pathlib; p = pathlib.Path(sys.argv[1]); t = p.read_text()\n"
+    write("an editor.py", script + "p.write_text(t.replace('1', '2')); sys.exit('fail' in t)")
+    monkeypatch.setenv("VISUAL", shlex.join([sys.executable, "an editor.py"]))
+    write("job.nox", "main() { return 1111; }")
+    with start() as screen:
+        _enter(screen, "int f() { return 110; } f()", "110 : int")
+        _enter(screen, ":edit", "220 : int")
+        _enter(screen, ":edit f", "Nothing was changed")
+        screen.type("f() + 111\x18\x05", until=lambda _: screen.cursor_line == "nox> f() + 222")
+        _enter(screen, "", "442 : int")
+        _enter(screen, ":edit job.nox", "write `main()`")
+        _enter(screen, "main()", "2222")
+        screen.type("fail + 1\x18\x05", until="not used.")
+        screen.wait(lambda _: screen.cursor_line == "nox> fail + 1")
+
+
+def test_keys_and_paths_complete(start, write):
+    write("data/rows.json", '[{"first name": "Ann"}]')
+    with start() as screen:
+        for keys, completed in [
+            ('json j = Json.parse(File.read("da\t', "data/"),
+            ("\t", "data/rows.json"),
+        ]:
+            screen.type(keys, until=lambda _, end=completed: screen.cursor_line.endswith(end))
+        screen.type(CTRL_C).wait(_is_ready)
+        _enter(screen, 'json j = [{ "first name": "Ann" }]; j', "1 row : json")
+        screen.type("j[0].", until="getString")
+        screen.type("\t", until=lambda _: screen.cursor_line == 'nox> j[0]["first name"]')

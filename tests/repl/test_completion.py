@@ -17,6 +17,9 @@ import "shapes.nox" as shapes;
 type Order { string sku; int count; }
 Order[] orders = [{ sku: "a", count: 1 }];
 int cost(Order order, int each = 2, int ...extras[]) { return each; }
+json reply = { items: [{ title: 1, "content-type": 2, "a\\"\\u001b": 3 }], total: 1 };
+map<string, int> ages = { ann: 1, bob: 2 };
+int row = 0;
 "a"
 """
 
@@ -25,6 +28,8 @@ int cost(Order order, int each = 2, int ...extras[]) { return each; }
 def shell(tmp_path_factory):
     folder = tmp_path_factory.mktemp("completion")
     (folder / "shapes.nox").write_text("type Square { int side; } int area(Square s) { return 1; }")
+    (folder / "data").mkdir()
+    (folder / "data/a b.csv").touch()
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         shell = Shell(ReplFront(CommandLine(COMMAND, []), Console()))
@@ -67,6 +72,22 @@ def offers(shell, text, *, is_asked=True):
         ("// or", ""),
         ("`or", ""),
         ("missing.", ""),
+        ("reply.to", "total toString"),
+        ("1 + reply?.items[row].ti", "title"),
+        ('reply["items"][0].content', '["content-type"]'),
+        ('reply.items[0]["a', r"a\"\u001b"),
+        ('reply.getInt("', "items total"),
+        ('reply.contains("', ""),
+        ('ages["b', "bob"),
+        ("ages.an", ""),
+        ("reply.items[1].ti", ""),
+        ("cost(null).reply.to", ""),
+        ('File.read("', "data/ shapes.nox"),
+        ('File.exists("data/a ', "b.csv"),
+        ('import "s', "hapes.nox"),
+        ('import "data/', ""),
+        ('File.read("\\u0000/', ""),
+        (":edit co", "cost"),
         (":l", "load limits"),
         (":limits max_ti", "max_time"),
         (":load sha", "pes.nox"),

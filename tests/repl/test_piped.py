@@ -225,3 +225,67 @@ def test_unreadable_input_ends_the_session_with_its_cause(repl):
         "longer than `--max-source-size`"
         in repl("{", *"1" * 99, flags=["--max-source-size=99"]).err
     )
+
+
+def test_a_loaded_main_is_run_with_the_definitions_of_the_moment(repl, write):
+    source = (
+        "int f(int n) { return n; } main(string s, int ...ns[]) { return `${s}${f(ns.sum())}`; }"
+    )
+    outcome = repl(
+        "main()",
+        f":load {write('job.nox', source)}",
+        'main("a", 1, 1 + 1)',
+        "int f(int n) { return -n; }",
+        'main("b", [4])',
+        "main(1)",
+        "main()",
+        '{ yield "own line"; }',
+        "main(1);",
+    )
+    assert outcome.out == "a3\nb-4\nown line\n"
+    for part in ("no `main` to run", "write `main(s)`", "must be a string", "too many arguments"):
+        assert part in outcome.err
+
+
+def test_records_are_a_table(repl):
+    outcome = repl(
+        'Json.parse(`[{"name": "日本", "n": 10}, {"n": 2.5, "name": "\\u001b"}, {"n": null}]`)',
+        "[{ a: 1 }, { b: 2 }]",
+    )
+    assert outcome.out.splitlines() == [
+        "   name         n",
+        "   ────────  ────",
+        '0  "日本"      10',
+        '1  "\\u001b"   2.5',
+        "2            null",
+        "3 rows : json",
+        "[{a: 1}, {b: 2}] : json[]",
+    ]
+
+
+def test_a_large_table_fits_and_says_what_it_leaves_out(repl):
+    row = ", ".join(f'k{n}: "x".repeat(500)' for n in range(30))
+    lines = repl(f'"a".repeat(1000).split("").map(x => {{ {row} }})').out.splitlines()
+    assert lines[-1] == "40 of 1,000 rows, 5 of 30 columns : json[]"
+    assert max(map(len, lines)) < 80
+
+
+def test_a_type_is_echoed_as_it_must_be_typed(repl, write):
+    write("inner.nox", "type Deep { int n; }")
+    write(
+        "lib.nox", 'import "inner.nox" as i; type Box { i.Deep deep; } Box[] all() { return []; }'
+    )
+    start = ('import "lib.nox" as lib', "lib.Box box = { deep: { n: 1 } }")
+    values = ["box", "lib.all().groupBy(x => 1)", "box.deep"]
+    types = [line.partition(" : ")[2] for line in repl(*start, *values).out.splitlines()]
+    assert types == ["lib.Box", "map<int, lib.Box[]>", "var /* Deep */"]
+    assert repl(*start, *map("{} copy = {}".format, types, values)).err == ""
+    assert repl(*start, ":type box", "box?").out == "lib.Box\nlib.Box box\n"
+
+
+def test_a_question_mark_describes_a_name(repl):
+    outcome = repl(
+        "// Doubles.\nint f(int n) { return 2 * n; }", "f?", "Math.pow?", "true ?", "1 : 2"
+    )
+    assert outcome.out.startswith("int f(int n)\n    Doubles.\ndouble Math.pow(")
+    assert outcome.out.endswith("1 : int\n")

@@ -23,7 +23,7 @@ from nox.library.types import Type, Value
 from nox.library.values.casting import mismatch
 from nox.library.values.sizes import utf8_length
 from nox.syntax.diagnostics import Diagnostic
-from nox.syntax.parser.snippets import parse_snippet
+from nox.syntax.parser.snippets import Snippet, parse_snippet
 from nox.syntax.problems import SOURCE_TOO_LARGE
 from nox.syntax.recursion import with_room
 from nox.syntax.source import Source, Span
@@ -58,6 +58,10 @@ class Workbench(Execution):
     def names(self) -> Names:
         return self.definitions.names
 
+    @property
+    def next_name(self) -> str:
+        return f"<input {self._inputs + 1}>"
+
     def reset_limits(self, limits: Limits) -> None:
         old, self.options.limits = self.options.limits, limits
         self.meter.reset(limits)
@@ -70,16 +74,19 @@ class Workbench(Execution):
 
     def check(self, text: str, source_file: SourceFile | None = None) -> Change:
         """What an input means and would define, without running it or changing anything."""
-        self._put_away()
-        name = source_file.name if source_file else f"<input {self._inputs + 1}>"
-        key = source_file.key if source_file else self._key
+        name = source_file.name if source_file else self.next_name
         limits = self.options.limits
         is_too_large = 0 < limits.max_source_size < utf8_length(text)
         source = Source(name, "" if is_too_large else text.removeprefix("\ufeff"))
         snippet = parse_snippet(source, limits.max_ast_depth)
         if is_too_large:
             snippet.reporter.report(SOURCE_TOO_LARGE, Span(0, 0), limit=limits.max_source_size)
-        return self.definitions.consider(snippet, key, limits, self._fits)
+        return self.consider(snippet, source_file.key if source_file else None)
+
+    def consider(self, snippet: Snippet, key: str | None = None) -> Change:
+        """As `check`, for what is parsed already."""
+        self._put_away()
+        return self.definitions.consider(snippet, key or self._key, self.options.limits, self._fits)
 
     def scene(self, text: str) -> Scene:
         """For completion: unlike `check`, it reads no import and checks no dependant again."""
