@@ -5,13 +5,18 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint snapshots bench fuzz
+.PHONY: run native test lint snapshots bench fuzz
 
 run: $(VENV)/.installed
 	$(BIN)/nox run samples/hello.nox
 
-test: $(VENV)/.installed-dev
+# Compiles what has been edited. Until then, Nox sets all its native parts aside.
+native: $(VENV)/.installed-dev
+	$(BIN)/python hatch_build.py
+
+test: native
 	$(BIN)/python -m pytest -q -n auto
+	NOX_PURE=1 $(BIN)/python -m pytest -q -n auto tests/conformance/test_cases.py -k 'not worker'
 
 # The tests on each Python, found on PATH or through pyenv or uv. `make test-3.12` tries one.
 PYTHONS := 3.11 3.12 3.13
@@ -49,11 +54,11 @@ screenshot: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.tui.screenshot
 
 # `make bench ONLY=startup` runs one of tests/benchmarks.
-bench: $(VENV)/.installed-bench
+bench: $(VENV)/.installed-bench native
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 # Generated programs and mutated source, for longer than `make test` tries them.
-fuzz: $(VENV)/.installed-dev
+fuzz: native
 	$(BIN)/python -m tests.fuzzing
 
 # The shared library for C hosts, and its header, in build/.

@@ -4,6 +4,7 @@ The public API is what `__all__` lists. It is imported when it is first used, so
 line, which needs only a part of it, starts quickly.
 """
 
+from nox import edition as edition
 from nox.version import __version__ as __version__
 
 TYPE_CHECKING = False  # Importing `typing` here would hold up the start of a worker.

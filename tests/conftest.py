@@ -8,10 +8,10 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.support")
 
 import nox  # noqa: E402
-import tests.support.tiers  # noqa: E402, F401
 from nox.cli import main  # noqa: E402
 from nox.cli.terminal import Terminal  # noqa: E402
 from tests.support.servers import Server  # noqa: E402
+from tests.support.tiers import only_steps  # noqa: E402
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
@@ -75,6 +75,12 @@ def _warm_nursery():
 def each_isolation(request, monkeypatch, _warm_nursery):
     """The test is run again with workers as the default of every `Runtime`."""
     monkeypatch.setitem(nox.Runtime.__init__.__kwdefaults__, "isolation", request.param)
+
+
+@pytest.fixture
+def without_native_loop():
+    with only_steps():
+        yield
 
 
 @pytest.fixture

@@ -71,9 +71,13 @@ def _details() -> str:
     import platform
 
     from nox.cli.isolation import confinement_text
+    from nox.edition import REASON_TO_SET_ASIDE
+    from nox.vm.native import built
 
     system = f"{platform.system()} {platform.machine()}"
-    return f"Python {platform.python_version()} on {system}\n{confinement_text()}"
+    reason = REASON_TO_SET_ASIDE or "it was installed with no C compiler, or with NOX_PURE=1"
+    engine = "native" if built else f"pure Python, since {reason}"
+    return f"Python {platform.python_version()} on {system}\nEngine: {engine}\n{confinement_text()}"
 
 
 def _overview() -> str:
@@ -83,5 +87,5 @@ def _overview() -> str:
         "Usage: nox COMMAND [OPTIONS]\n\n"
         f"Commands:\n{commands}\n"
         "`nox COMMAND --help` describes a command, and `nox --version` prints the version;\n"
-        "with `--verbose`, also how scripts are confined.\n"
+        "with `--verbose`, also whether Nox is native, and how scripts are confined.\n"
     )

@@ -6,7 +6,6 @@ from nox.library.context import Context
 from nox.library.errors import null_access
 from nox.library.registry import HostCall, LibraryFunction
 from nox.library.types import Value
-from nox.vm.steps.library import null_checks
 
 
 class Batch:
@@ -20,7 +19,7 @@ class Batch:
     def call(self, position: int) -> HostCall:
         """Raises what the function itself would, before it reached the host."""
         arguments = self._slots[position]
-        for index, attempt in null_checks(self.function, len(arguments)):
+        for index, attempt in self.function.null_checks(len(arguments)):
             if arguments[index] is None:
                 raise null_access(attempt)
         call: HostCall = self.function.implementation(self._context, *arguments)

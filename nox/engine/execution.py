@@ -30,6 +30,7 @@ from nox.vm.limits import Limits
 from nox.vm.linking import Counting
 from nox.vm.machine import Machine
 from nox.vm.meter import Meter, Surroundings
+from nox.vm.native import built
 
 if TYPE_CHECKING:
     from nox.engine.batch import Batch
@@ -350,8 +351,9 @@ def is_quick_to_link(program: Compiled, options: Options) -> bool:
 
 
 def _is_interpreted(options: Options) -> bool:
-    """Only the interpreter counts statements and loop turns."""
-    return options.mode == "interpreted" or any(Counting.under(options.limits))
+    """The native loop beats generated Python, which cannot count statements or turns."""
+    is_chosen = options.mode == "interpreted" or (options.mode == "auto" and built is not None)
+    return is_chosen or any(Counting.under(options.limits))
 
 
 def _new_machine(program: Compiled, options: Options, surroundings: Surroundings) -> Machine:

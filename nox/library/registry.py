@@ -19,6 +19,7 @@ from typing import Protocol, TypeVar
 from nox.library.context import Context
 from nox.library.types import (
     JSON,
+    TYPE_NAME,
     VOID,
     ArrayType,
     MapType,
@@ -156,6 +157,18 @@ class LibraryFunction:
     def lambda_position(self) -> int | None:
         found = (n for n, each in enumerate(self.parameters) if isinstance(each.type, Lambda))
         return next(found, None)
+
+    def null_checks(self, count: int) -> list[tuple[int, str]]:
+        """The positions among `count` arguments that refuse null, each with words for that."""
+        receiver = self.owner.receiver
+        checks = []
+        if receiver and not receiver.is_primitive and not self.accepts_null_receiver:
+            checks.append((0, f"call `{self.name}` on null"))
+        parameters = [each for each in self.parameters if each.type is not TYPE_NAME]
+        for index, parameter in enumerate(parameters, 1 if receiver else 0):
+            if parameter.refuses_null and index < count:
+                checks.append((index, f"pass null as `{parameter.name}` to `{self.full_name}`"))
+        return checks
 
     def takes_added(self, count: int) -> bool:
         """Whether this many arguments, with the receiver, reach a parameter that `is_added`."""

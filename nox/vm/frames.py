@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 Window: TypeAlias = list[Value]
 Step: TypeAlias = Callable[[Any], int]  # Runs one instruction on a machine, and gives the next pc.
 
+SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
 NOT_GIVEN: Value = object()  # In the register of a parameter that is to take its default.
 
 
@@ -40,6 +41,12 @@ class Routine:
     def __init__(self, code: FunctionCode) -> None:
         self.code = code
         self.steps: list[Step] = []
+        self.callees: list[Routine] = []  # By number.
+        self.counted: Collection[
+            int
+        ] = ()  # The instructions whose steps count statements or turns.
+        self.decoded: object = None  # This and the next are the native loop's.
+        self.operations: list[object] = [None] * len(code.instructions)
         self._displaced: dict[int, Step] = {}
         self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
         self._handlers: dict[ErrorType, tuple[list[int], list[Handler | None]]] = {}
@@ -52,11 +59,14 @@ class Routine:
     def intercept(self, pc: int, step: Step) -> None:
         """Run another step in an instruction's place. It may look at the whole machine."""
         self._displaced.setdefault(pc, self.steps[pc])
-        self.steps[pc] = step
+        self.steps[pc], self.operations[pc] = step, None
 
     def restore(self, pc: int) -> None:
         """Undo every `intercept` of an instruction."""
-        self.steps[pc] = self._displaced.pop(pc)
+        self.steps[pc], self.operations[pc] = self._displaced.pop(pc), None
+
+    def is_intercepted(self, pc: int) -> bool:
+        return pc in self._displaced
 
     def handler_at(self, pc: int, error: ErrorType) -> Handler | None:
         """Looked up in a table, so that a function of many `try`s cannot make errors slow."""

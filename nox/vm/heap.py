@@ -13,6 +13,7 @@ from sys import getrefcount
 from nox.library.types import Value
 from nox.library.values.numbers import WideInt
 from nox.library.values.sizes import ARRAY, ELEMENT, ENTRY, OBJECT, STRING, of_text
+from nox.vm.native import built
 
 _MOST_OVERSHOOT = 0.35  # As a share of the limit.
 _FIRST_OVERSHOOT = 1 / 64
@@ -52,23 +53,9 @@ class Heap:
         self._visits = 0
 
     def refund_dead(self) -> None:
-        young, refunded = self.young, 0
-        if not young:
-            return
-        survivors: list[tuple[Value, int]] = []
-        while young:
-            # Newest first, so that a container lets go of its contents before they are looked at.
-            value, size = young.pop()
-            if getrefcount(value) != 2:  # The variable, and the argument.
-                if len(survivors) < _SURVIVORS_KEPT:
-                    survivors.append((value, size))
-            elif size >= 0:
-                refunded += size
-            else:
-                freed = _size_dying_with(value, _LEVELS_REFUNDED)
-                refunded += freed if freed < -size else -size
-        self.charged -= refunded
-        young += reversed(survivors)
+        if self.young:
+            refund = built.refund if built else _refund
+            self.charged -= refund(self.young, _SURVIVORS_KEPT, _LEVELS_REFUNDED)
 
     def measure(self, roots: Iterable[Value], fixed: int, poll: Callable[[], None]) -> None:
         self.young = []
@@ -86,6 +73,25 @@ class Heap:
         if self._uncollected + self.charged > _CYCLES_WORTH_COLLECTING and self.may_have_cycles():
             gc.collect()
             self._uncollected = -self.charged
+
+
+def _refund(young: list[tuple[Value, int]], most_survivors: int, levels: int) -> int:
+    """What the dead were charged. It leaves only the newest survivors."""
+    survivors: list[tuple[Value, int]] = []
+    refunded = 0
+    while young:
+        # Newest first, so that a container lets go of its contents before they are looked at.
+        value, size = young.pop()
+        if getrefcount(value) != 2:  # The variable, and the argument.
+            if len(survivors) < most_survivors:
+                survivors.append((value, size))
+        elif size >= 0:
+            refunded += size
+        else:
+            freed = _size_dying_with(value, levels)
+            refunded += freed if freed < -size else -size
+    young += reversed(survivors)
+    return refunded
 
 
 def _size_dying_with(dead: Value, levels: int) -> int:
@@ -118,20 +124,28 @@ def _reachable(roots: Iterable[Value], poll: Callable[[], None]) -> tuple[int, i
         if visits // _BATCH != (visits + len(batch)) // _BATCH:
             poll()
         visits += len(batch)
-        kinds = set(map(type, batch))
-        if str in kinds:
-            size += _size_of_texts(_distinct(batch, str, kinds), seen)
-        if WideInt in kinds:
-            size += sum(map(int.__sizeof__, _unseen(_distinct(batch, WideInt, kinds), seen)))
-        if list in kinds and (arrays := _unseen(_distinct(batch, list, kinds), seen)):
+        own, arrays, objects = (built.sort_out if built else _sort_out)(batch, seen, _LARGE_STRING)
+        size += own
+        if arrays:
             size += ARRAY * len(arrays) + ELEMENT * sum(map(len, arrays))
             pending.append(chain.from_iterable(arrays))
-        if dict in kinds and (objects := _unseen(_distinct(batch, dict, kinds), seen)):
+        if objects:
             estimate = OBJECT * len(objects) + ENTRY * sum(map(len, objects))
             # An object's table does not shrink when its keys are removed.
             size += max(estimate, sum(map(dict.__sizeof__, objects)))
             pending.append(chain.from_iterable(chain(objects, map(dict.values, objects))))
     return size, visits
+
+
+def _sort_out(batch: list[Value], seen: set[int], large: int) -> tuple[int, Value, Value]:
+    """Of what has not been seen: the size of the strings and numbers, the arrays, the objects."""
+    kinds = set(map(type, batch))
+    size = _size_of_texts(_distinct(batch, str, kinds), seen, large) if str in kinds else 0
+    wide, arrays, objects = (
+        _unseen(_distinct(batch, kind, kinds), seen) if kind in kinds else []
+        for kind in (WideInt, list, dict)
+    )
+    return size + sum(map(int.__sizeof__, wide)), arrays, objects
 
 
 def _distinct(batch: list[Value], kind: type, kinds: set[type]) -> dict[int, Value]:
@@ -146,13 +160,13 @@ def _unseen(values: dict[int, Value], seen: set[int]) -> list[Value]:
     return list(values.values())
 
 
-def _size_of_texts(texts: dict[int, str], seen: set[int]) -> int:
+def _size_of_texts(texts: dict[int, str], seen: set[int], large: int) -> int:
     # Remembering a small string would take as much memory as the string, so one that is held many
     # times is counted once in each batch that it appears in.
     counted = list(texts.values())
-    if max(map(len, counted)) > _LARGE_STRING:
-        large = {key: text for key, text in texts.items() if len(text) > _LARGE_STRING}
-        counted = [text for text in counted if len(text) <= _LARGE_STRING] + _unseen(large, seen)
+    if max(map(len, counted)) > large:
+        larger = {key: text for key, text in texts.items() if len(text) > large}
+        counted = [text for text in counted if len(text) <= large] + _unseen(larger, seen)
     if all(map(str.isascii, counted)):
         return STRING * len(counted) + sum(map(len, counted))
     return sum(map(of_text, counted))

@@ -42,6 +42,9 @@ def link_routine(routine: Routine, routines: list[Routine], counting: Counting) 
 
     code, steps = routine.code, routine.steps
     turns = Counter(loop.turn for loop in code.map.loops) if counting.turns else None
+    routine.callees = routines
+    if any(counting):
+        routine.counted = {*(turns or ()), *(code.map.statements if counting.statements else ())}
     wrapped: dict[int, Step] = {}  # A trap or a tally holds these, so they cannot be replaced.
 
     def linked(pc: int) -> Step:

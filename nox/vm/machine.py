@@ -27,20 +27,21 @@ from nox.vm.events import (
     Yielded,
     guard_fault,
 )
-from nox.vm.frames import Frame, Return, Routine, Step, Window
+from nox.vm.frames import SMALL_WINDOW, Frame, Return, Routine, Step, Window
 from nox.vm.limits import LIMITS, Limits
 from nox.vm.meter import Meter, Surroundings
+from nox.vm.native import built
 
-SLICE = 5_000  # Interpreted instructions between looks at the clock: under a millisecond.
+SLICE = 5_000  # Steps between looks at the clock: under a millisecond.
+_NATIVE_SLICE = 50_000
 _FRAME_SIZE = 400  # With its direct constants, but not its registers.
-SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
 _USED_UP_BY_RUNNING = ("max_instructions", "max_statements", "max_time", "max_cpu_time")
 _FRAMES_SEARCHED = 1_000
 _PAUSED = Paused()
 
 
 class Machine:
-    slice = SLICE  # The budget that a driver should give it.
+    slice = _NATIVE_SLICE if built else SLICE  # The budget that a driver should give it.
 
     def __init__(
         self,
@@ -68,7 +69,7 @@ class Machine:
         self.outcome: Finished | Failed | None = None
         self._outermost: Routine | None = None
         self._is_entering = False
-        self._grace: tuple[int, Handler] | None = None  # A guard's handler, and its frame's depth.
+        self.grace: tuple[int, Handler] | None = None  # A guard's handler, and its frame's depth.
 
     def queue_call(self, function: int, arguments: dict[int, Value]) -> None:
         """Call a function once those queued before it have returned. Arguments go by position."""
@@ -85,7 +86,7 @@ class Machine:
                 self._admit_outermost()
             if not self._run_slice(self.meter.start_slice(budget)):
                 self._tidy()
-                self.interpret(1)
+                self.take_steps(1)
         except Suspend as suspension:
             return self._suspended(suspension)
         except (Trip, Break) as obstacle:
@@ -102,6 +103,12 @@ class Machine:
         self.interpret(count)
 
     def interpret(self, count: int) -> None:
+        if built:
+            built.interpret(self, count, SLICE)
+        else:
+            self.take_steps(count)
+
+    def take_steps(self, count: int) -> None:
         pc, meter, unexecuted = self.pc, self.meter, 0
         try:
             for _ in meter.ticks(count):
@@ -115,7 +122,7 @@ class Machine:
 
     def answer(self, value: Value) -> None:
         """Give the result of the host call that the machine is waiting for."""
-        routine = self.frame.routine
+        routine = self.routine
         self.window[routine.slot(routine.code.instructions[self.pc][1])] = value
         self.pc += 1
 
@@ -125,7 +132,7 @@ class Machine:
         fault.suggestion = self._advice(trip)
         found = None if self.tripped or self._is_entering else self._find_handler(fault)
         if found:
-            self.tripped, self._grace = fault.type, found
+            self.tripped, self.grace = fault.type, found
             self.meter.grant_grace(trip)
         self._unwind(fault, found)
 
@@ -143,11 +150,16 @@ class Machine:
         self.meter.heap.collect_cycles()
 
     @property
-    def frame(self) -> Frame:
-        """The innermost frame."""
+    def routine(self) -> Routine:
+        """That of the innermost frame."""
         routine = self.callers[-1][0].callee if self.callers else self._outermost
         assert routine is not None, "nothing has been called"
-        return Frame(routine, self.window, self.pc)
+        return routine
+
+    @property
+    def frame(self) -> Frame:
+        """The innermost frame."""
+        return Frame(self.routine, self.window, self.pc)
 
     def frames(self) -> Iterator[Frame]:
         """Innermost first."""
@@ -223,7 +235,7 @@ class Machine:
 
     def _find_handler(self, fault: Fault) -> tuple[int, Handler] | None:
         """The handler that catches a fault, and how many callers its frame has."""
-        floor, guard_handler = self._grace or (0, None)
+        floor, guard_handler = self.grace or (0, None)
         for depth, frame in zip(
             range(len(self.callers), floor - 1, -1), self.frames(), strict=False
         ):
@@ -248,7 +260,7 @@ class Machine:
             back, self.window = self.callers.pop()
             self.primitives -= back.callee.code.primitives
             self.references -= back.callee.code.references
-        routine = self.frame.routine
+        routine = self.routine
         self.steps, self.pc = routine.steps, handler.body.start
         self.window[routine.slot(handler.register)] = fault.message
         if fault.type is not ErrorType.ERROR:

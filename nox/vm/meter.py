@@ -63,7 +63,7 @@ class Meter:
         self.is_slice_over = False
         self.on_slice_end: Callable[[], None] | None = None
         self.is_tidy = True  # Whether the registers hold nothing that is out of scope.
-        self._work_left = QUANTUM
+        self.work_left = QUANTUM
         # Allocation is paid for from the purse, and the books are done when that runs out. It is
         # a list of one, so that compiled code can pay from it too.
         self.purse = [0]
@@ -150,9 +150,9 @@ class Meter:
         self.extend(trip.kind, max(trip.limit, in_use) + grace)
 
     def spend(self, work: int) -> None:
-        self._work_left -= work
-        if self._work_left < 0:
-            self._work_left = QUANTUM
+        self.work_left -= work
+        if self.work_left < 0:
+            self.work_left = QUANTUM
             self.end_slice()
             self.poll()
 

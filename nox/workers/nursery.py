@@ -29,7 +29,7 @@ _START = (
     "import gc, sys; gc.disable(); sys.path += sys.argv[2:];"
     " from nox.workers.parent import main; main()"
 )
-_NEEDED_TO_START = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT")
+_NEEDED_TO_START = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT", "NOX_PURE")
 _PATIENCE = 30.0  # Seconds.
 _CAN_FORK = hasattr(os, "fork")
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from nox.engine.execution import MODES
+from nox.vm.native import built
 from tests.support.cases import read_cases
 
 CASES = list(read_cases(Path(__file__).parent))
@@ -30,7 +31,7 @@ def test_check(case, folder, cli):
 
 
 @each_case(is_run=True)
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", [each for each in MODES if each != "auto" or not built])
 def test_run(case, mode, folder, cli):
     case.lay_out(folder)
     outcome = cli("run", "--json", "--isolation=none", "--mode", mode, "main.nox", *case.flags)

@@ -11,14 +11,16 @@ import venv
 
 import pytest
 
+from nox.vm.native import built
 from tests.support.processes import ROOT, at_terminal, environment, exit_code, run_process
 
-SOURCES = ["nox", "nox_lsp", "nox_tui", "pyproject.toml", "README.md", "LICENSE"]
+SOURCES = ["nox", "nox_lsp", "nox_tui", "pyproject.toml", "hatch_build.py", "README.md", "LICENSE"]
 APART = {"PYTHONPATH": ""}
 
 
-def call(*words, cwd=None):
-    done = subprocess.run(words, cwd=cwd, env=environment(**APART), capture_output=True, text=True)
+def call(*words, cwd=None, **variables):
+    env = environment(**APART | variables)
+    done = subprocess.run(words, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -41,14 +43,17 @@ def git_url(scratch):
 
 @pytest.fixture(scope="module", params=[wheel, git_url])
 def commands(request, tmp_path_factory):
-    """The folder of commands in an environment that Nox has been installed into."""
+    """The folder of commands in an environment with no C compiler that has Nox installed."""
     scratch = tmp_path_factory.mktemp("installed")
     venv.create(scratch / "venv", symlinks=True)
     python = scratch / "venv/bin/python"
     packages = next(scratch.glob("venv/lib/*/site-packages"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-compile"]
-    call(python, "-m", "pip", "install", "--ignore-installed", *offline, request.param(scratch))
+    installing = [python, "-m", "pip", "install", "--ignore-installed", *offline]
+    call(*installing, request.param(scratch), CC="no-such-compiler")
+    engine = "native" if built and request.param is wheel else "pure Python"
+    assert f"Engine: {engine}" in call(python.with_name("nox"), "--version", "--verbose")
     assert call(python, "-c", "import nox; print(nox.__file__)", cwd=scratch).startswith(
         str(packages)
     )

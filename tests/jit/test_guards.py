@@ -59,7 +59,7 @@ def test_compiled_sandboxes_take_turns_on_an_event_loop():
     assert turns >= 200
 
 
-def test_on_an_event_loop_auto_compiles_on_another_thread(monkeypatch):
+def test_on_an_event_loop_auto_compiles_on_another_thread(monkeypatch, without_native_loop):
     threads, emit, cancel = set(), compiler.emit, threading.Event()
 
     def noted(*arguments):

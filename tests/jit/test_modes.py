@@ -4,6 +4,7 @@ import sys
 import pytest
 
 import nox
+from nox.vm.native import built
 from tests.support.tiers import agreed
 
 COUNT = "main(int n) { int sum = 0; for (int i = 0; i < n; i++) { sum += i; } return sum; }"
@@ -14,13 +15,19 @@ def share(result):
     return result.usage.compiled_instructions / result.usage.instructions
 
 
-def test_auto_compiles_only_what_runs_long():
+@pytest.mark.skipif(not built, reason="Nox is pure Python here")
+def test_auto_generates_no_code_beside_the_native_loop():
+    runtime = nox.Runtime(mode="auto", limits=nox.Limits(max_instructions=0))
+    assert share(runtime.run(COUNT, {"n": 1_000_000})) == 0
+
+
+def test_auto_compiles_only_what_runs_long(without_native_loop):
     runtime = nox.Runtime(mode="auto", limits=nox.Limits(max_instructions=0))
     assert share(runtime.run(COUNT, {"n": 10_000})) == 0
     assert share(runtime.run(COUNT, {"n": 1_000_000})) > 0.9
 
 
-def test_auto_learns_from_earlier_runs_of_a_program():
+def test_auto_learns_from_earlier_runs_of_a_program(without_native_loop):
     runtime = nox.Runtime(mode="auto")
     program = runtime.compile(COUNT)
     shares = [share(runtime.run(program, {"n": 5_000})) for _ in range(12)]
@@ -40,10 +47,10 @@ def test_the_default_mode_generates_no_code():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 
 
-def test_the_command_line_opts_in_and_reports_it(cli, write):
+def test_the_command_line_opts_in_and_reports_it(cli, write, without_native_loop):
     path = write("count.nox", COUNT)
     for flags, is_compiled in (([], True), (["--mode", "interpreted"], False)):
-        usage = cli("run", "--json", *flags, path, "--n", 100_000).json["usage"]
+        usage = cli("run", "--json", "--isolation=none", *flags, path, "--n", 100_000).json["usage"]
         assert (usage["compiled_instructions"] > 0) == is_compiled
 
 

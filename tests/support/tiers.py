@@ -1,8 +1,13 @@
-"""Running one program in both tiers, which must agree in all but speed."""
+"""Running one program in every way, which must agree in all but speed."""
 
 import logging
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import nox
+from nox.engine import execution
+from nox.vm import heap, machine
+from nox.vm.native import built
 
 
 class _Failing(logging.Handler):
@@ -29,13 +34,36 @@ def observed(result):
     return report
 
 
-def agreed(program, args=None, *, handlers=dict, **limits):
-    """The compiled tier's result. `handlers` makes each run's own."""
+@contextmanager
+def only_steps():
+    """As if the native loop had not been built."""
+    with (
+        patch.object(machine, "built", None),
+        patch.object(heap, "built", None),
+        patch.object(execution, "built", None),
+    ):
+        yield
+
+
+def interpreted(program, args=None, *, handlers=dict, **limits):
+    """The native loop's result. `handlers` makes each run's own."""
     program = compiled(program) if isinstance(program, str) else program
-    plain, fast = (
-        runtime.run(program, args, limits=nox.Limits(**limits), **handlers())
-        for runtime in RUNTIMES.values()
-    )
+
+    def run():
+        return RUNTIMES["interpreted"].run(program, args, limits=nox.Limits(**limits), **handlers())
+
+    result = run()
+    if built:
+        with only_steps():
+            assert observed(result) == observed(run())
+    assert result.usage.compiled_instructions == 0
+    return result
+
+
+def agreed(program, args=None, *, handlers=dict, **limits):
+    """The compiled tier's result."""
+    program = compiled(program) if isinstance(program, str) else program
+    plain = interpreted(program, args, handlers=handlers, **limits)
+    fast = RUNTIMES["compiled"].run(program, args, limits=nox.Limits(**limits), **handlers())
     assert observed(fast) == observed(plain)
-    assert plain.usage.compiled_instructions == 0
     return fast

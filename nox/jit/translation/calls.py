@@ -7,8 +7,7 @@ from nox.jit.translation.library import INLINED
 from nox.jit.translation.table import translates
 from nox.jit.writer import INDENT, LEAVE, Expr, Writer
 from nox.library.registry import LibraryFunction
-from nox.vm.machine import SMALL_WINDOW
-from nox.vm.steps.library import null_checks
+from nox.vm.frames import SMALL_WINDOW
 
 
 @translates(op.CALL)
@@ -48,7 +47,7 @@ def call_library(
 def _call_library(
     out: Writer, a: Operand | None, function: LibraryFunction, values: list[Expr]
 ) -> None:
-    refusing = [values[index] for index, _ in null_checks(function, len(values))]
+    refusing = [values[index] for index, _ in function.null_checks(len(values))]
     tests = [
         f"{each} is None" for each in refusing if not each.is_constant or each.constant is None
     ]

@@ -6,8 +6,8 @@ from nox.library.types import Value
 from nox.library.values import sizes
 from nox.library.values.printing import as_text
 from nox.vm.events import Finished, Suspend, Yielded
-from nox.vm.frames import Return, Site, Step
-from nox.vm.machine import SMALL_WINDOW, Machine
+from nox.vm.frames import SMALL_WINDOW, Return, Site, Step
+from nox.vm.machine import Machine
 from nox.vm.steps.table import builds
 
 

@@ -6,7 +6,6 @@ from nox.bytecode import opcodes as op
 from nox.library.errors import null_access
 from nox.library.namespaces import arrays, strings
 from nox.library.registry import Effect, HostCall, LibraryFunction
-from nox.library.types import TYPE_NAME
 from nox.library.values import sizes
 from nox.vm.events import NeedsHost, Suspend
 from nox.vm.frames import Site, Step, gatherer
@@ -23,7 +22,7 @@ def call_library(
     if function.implementation in (arrays.length, strings.length):
         return _length(general, following, a, *arguments)
     if function.implementation is arrays.push:
-        return _push(general, following, *arguments)
+        return _push(general, following, a, *arguments)
     if function.effects and not function.needs_host and 1 <= len(arguments) <= 3:
         return _metered(general, following, a, function, arguments)
     return general
@@ -33,22 +32,9 @@ def suspend_for(call: HostCall) -> NoReturn:
     raise Suspend(NeedsHost(call))
 
 
-def null_checks(function: LibraryFunction, count: int) -> list[tuple[int, str]]:
-    """The positions among `count` arguments at which null is refused, each with words for it."""
-    receiver = function.owner.receiver
-    checks = []
-    if receiver and not receiver.is_primitive and not function.accepts_null_receiver:
-        checks.append((0, f"call `{function.name}` on null"))
-    parameters = [each for each in function.parameters if each.type is not TYPE_NAME]
-    for index, parameter in enumerate(parameters, 1 if receiver else 0):
-        if parameter.refuses_null and index < count:
-            checks.append((index, f"pass null as `{parameter.name}` to `{function.full_name}`"))
-    return checks
-
-
 def _general(following: int, a: int, function: LibraryFunction, arguments: tuple[int, ...]) -> Step:
     implementation, takes_context = function.implementation, bool(function.effects)
-    checks = null_checks(function, len(arguments))
+    checks = function.null_checks(len(arguments))
     refusals = tuple((arguments[index], attempt) for index, attempt in checks)
     gather = gatherer(arguments)
 
@@ -107,7 +93,7 @@ def _length(general: Step, following: int, a: int, b: int) -> Step:
     return step
 
 
-def _push(general: Step, following: int, b: int, c: int) -> Step:
+def _push(general: Step, following: int, a: int, b: int, c: int) -> Step:
     def step(machine: Machine) -> int:
         window, meter = machine.window, machine.meter
         array, purse = window[b], meter.purse
@@ -115,6 +101,7 @@ def _push(general: Step, following: int, b: int, c: int) -> Step:
             return general(machine)
         purse[0] -= sizes.ELEMENT
         array.append(window[c])
+        window[a] = None
         return following
 
     return step

@@ -1,0 +1,126 @@
+"""The meter's quick path."""
+
+from typing import Any
+
+import cython
+
+from nox.library.values import sizes
+
+STRING = cython.declare(cython.Py_ssize_t, sizes.STRING)
+ARRAY = cython.declare(cython.Py_ssize_t, sizes.ARRAY)
+ELEMENT = cython.declare(cython.Py_ssize_t, sizes.ELEMENT)
+OBJECT = cython.declare(cython.Py_ssize_t, sizes.OBJECT)
+ENTRY = cython.declare(cython.Py_ssize_t, sizes.ENTRY)
+_BARE_ENTRY = cython.declare(cython.Py_ssize_t, sizes.BARE_ENTRY)
+
+
+@cython.final
+@cython.cclass
+class Purse:
+    """Holds the meter's allowances while the loop runs, and is the `Context` of the calls that the
+    loop makes. Whatever they do not cover goes to the meter."""
+
+    meter: Any
+    young: list[Any]
+    left: cython.Py_ssize_t
+    work_left: cython.Py_ssize_t
+    small_object: cython.Py_ssize_t
+    small_collection: cython.Py_ssize_t
+    is_slice_over: cython.bint
+
+    @cython.cfunc
+    def open(self, meter: Any) -> None:
+        self.meter, self.young = meter, meter.heap.young
+        self.small_object, self.small_collection = meter.small_object, meter.small_collection
+        self.take_back()
+
+    @cython.cfunc
+    def hand_over(self) -> None:
+        self.meter.purse[0], self.meter.work_left = self.left, self.work_left
+
+    @cython.cfunc
+    def take_back(self) -> None:
+        meter = self.meter
+        self.left, self.work_left = meter.purse[0], meter.work_left
+        self.is_slice_over = meter.is_slice_over
+
+    @cython.cfunc
+    def ask(self, method: Any, arguments: tuple[Any, ...]) -> Any:
+        self.hand_over()
+        try:
+            return method(*arguments)
+        finally:
+            self.take_back()
+
+    @cython.cfunc
+    @cython.inline
+    def pays(self, size: cython.Py_ssize_t) -> cython.bint:
+        if size > self.left:
+            return False
+        self.left -= size
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    def works(self, work: cython.Py_ssize_t) -> cython.bint:
+        if work > self.work_left:
+            return False
+        self.work_left -= work
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    def noted(self, value: Any, size: cython.Py_ssize_t) -> Any:
+        """For a new value that has been paid for."""
+        if self.young is not None:
+            self.young.append((value, size))
+        return value
+
+    # An amount from the library may be too large for C.
+
+    def spend(self, work: Any) -> None:
+        if not (_is_within(work, self.work_left) and self.works(work)):
+            self.ask(self.meter.spend, (work,))
+
+    def make_room(self, size: Any) -> None:
+        if not _is_within(size, self.left):
+            self.ask(self.meter.make_room, (size,))
+
+    def check_object(self, size: Any) -> None:
+        if not _is_within(size, self.small_object):
+            self.ask(self.meter.check_object, (size,))
+
+    def allows_collection(self, count: Any, element_size: Any) -> Any:
+        return self.meter.allows_collection(count, element_size)
+
+    def check_collection(self, count: Any, element_size: Any) -> None:
+        if not (_is_within(count, self.small_collection) and _is_within(element_size, _BARE_ENTRY)):
+            self.meter.check_collection(count, element_size)
+
+    @cython.ccall
+    def charge(self, size: Any) -> None:
+        if not (_is_within(size, self.left) and self.pays(size)):
+            self.ask(self.meter.charge, (size,))
+
+    def admit(self, value: Any, size: Any) -> Any:
+        self.charge(size)
+        return self.noted(value, size)
+
+    def watch(self, value: Any, size: Any, *, is_all_new: cython.bint = False) -> Any:
+        if self.young is not None:
+            self.young.append((value, -size if is_all_new else size))
+        return value
+
+    def now(self) -> Any:
+        return self.meter.now()
+
+    def random(self) -> Any:
+        return self.meter.random()
+
+
+@cython.cfunc
+def _is_within(amount: Any, most: cython.Py_ssize_t) -> cython.bint:
+    try:
+        return type(amount) is int and 0 <= cython.cast(cython.Py_ssize_t, amount) <= most
+    except OverflowError:
+        return False
