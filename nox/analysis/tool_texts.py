@@ -20,7 +20,8 @@ def tool_text(function: LibraryFunction, shown: set[StructType] | None = None) -
     """Structs that are among `shown` are left out, and the others are added to it."""
     shown = set() if shown is None else shown
     lines, room = [signature(function)], _LONGEST
-    types = [function.parameters[0].type, function.result]
+    taken = (function.owner.receiver, *(each.type for each in function.parameters))
+    types = [*filter(None, taken), function.result]
     for struct in map(innermost, types):  # Grows as fields name more structs.
         if not isinstance(struct, StructType) or struct in shown:
             continue

@@ -14,6 +14,7 @@ COMMANDS = {
     "lsp": "Serve an editor as its language server",
     "dap": "Serve an editor as its debug adapter",
     "mcp": "Serve a folder of scripts to a model, as tools",
+    "primer": "Print the page that teaches a model Nox, with any tools' signatures",
 }
 
 

@@ -1,7 +1,6 @@
 """The protocol's side: lists the tools, and carries a call's progress, questions and result."""
 
 from collections.abc import Callable, Iterable, Sequence
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 from mcp import MCPError, types
@@ -13,6 +12,7 @@ from mcp.server.subscriptions import InMemorySubscriptionBus, ListenHandler, Too
 from nox.engine.bundle import Bundle
 from nox.engine.program import CompileError
 from nox.engine.tools import ToolNamespace
+from nox.host.primer import primer
 from nox.host.program import Program
 from nox.host.results import Result, ScriptError
 from nox.host.settings import Settings
@@ -106,7 +106,7 @@ class ToolServer:
             code = _NO_RESOURCE if is_early else types.INVALID_PARAMS
             raise MCPError(code, f"There is no resource `{shorten(params.uri)}`.")
         page = types.TextResourceContents(
-            uri=LANGUAGE.uri, mime_type=LANGUAGE.mime_type, text=_primer()
+            uri=LANGUAGE.uri, mime_type=LANGUAGE.mime_type, text=primer()
         )
         return types.ReadResourceResult(contents=[page])
 
@@ -145,7 +145,7 @@ class ToolServer:
         )
         if not isinstance(query, str) or type(page) is not int or page < 1:
             return _failure("`query` must be a string, and `page` a whole number, 1 or more.")
-        return _texts(_primer() if query == LANGUAGE.uri else self._index.page(query, page))
+        return _texts(primer() if query == LANGUAGE.uri else self._index.page(query, page))
 
     async def _save(
         self, context: _Context, name: str, source: str, program: Program
@@ -200,10 +200,6 @@ class ToolServer:
         texts += ["\n".join(result.yields)] if result.yields else []
         texts += [f"The script handled a {result.tripped}, and ended early."] * bool(result.tripped)
         return _texts(*(text for text in texts if text is not None), is_error=not result.ok)
-
-
-def _primer() -> str:
-    return files("nox").joinpath("primer.md").read_text(encoding="utf-8")
 
 
 def _own_tools(front: Front) -> list[types.Tool]:

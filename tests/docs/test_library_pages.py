@@ -1,9 +1,10 @@
-"""Writes the library's reference page, and the primer's list of it, from the registry."""
+"""Writes the library's reference page, the primer's list of it and the skill, from the registry."""
 
 from collections import defaultdict
 from textwrap import fill
 
 from nox.analysis.signatures import signature
+from nox.host.primer import skill
 from nox.library import STANDARD_LIBRARY
 from nox.library.registry import REQUIRED, Lambda
 from tests.support.processes import ROOT
@@ -80,3 +81,7 @@ def test_snapshot_of_the_primers_list():
     prose, _ = path.read_text(encoding="utf-8").split(LIST_HEADING)
 
     assert_matches(path, f"{prose}{LIST_HEADING}\n{LIST_KEY}\n{''.join(map(brief_list, GROUPS))}")
+
+
+def test_snapshot_of_the_skill():
+    assert_matches(ROOT / "nox/skills/nox/SKILL.md", skill())

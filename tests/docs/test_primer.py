@@ -3,9 +3,12 @@
 import json
 import re
 
+import yaml
+
 import nox
 from tests.support.pages import FENCE
 from tests.support.processes import ROOT
+from tests.support.tools import entry, write_shop
 
 PRIMER = (ROOT / "nox/primer.md").read_text(encoding="utf-8")
 SALES, PAGING = (fence[4] for fence in FENCE.finditer(PRIMER) if fence[3] == "nox")
@@ -59,3 +62,55 @@ def test_the_example_of_paging(server, cli, write):
     outcome = cli("run", write("paging.nox", PAGING), "--api", server.url(""), allowed)
 
     assert outcome.out == "[1,2,3]\n"
+
+
+PLUGIN = """
+import dataclasses, nox
+game = nox.Module("Game")
+@dataclasses.dataclass
+class Unit:
+    name: str
+@game.function
+def count() -> int:
+    "Of the units.\\n```\\x1b[2J"
+@game.method
+async def heal(unit: Unit, by: int = 1) -> None: ...
+"""
+
+
+def test_the_command_prints_it(cli):
+    assert cli("primer").out == PRIMER
+    assert cli("primer", "mcp.json").code == cli("primer", "--tools", "none.json").code == 2
+
+
+def test_the_command_adds_the_signatures_of_plugins_and_tools(cli, write, folder):
+    write_shop(folder, mail=entry("crash"))
+
+    outcome = cli("primer", "--tools", "mcp.json", "--plugin", write("game.py", PLUGIN))
+
+    assert outcome.out.startswith(PRIMER)
+    game, shop, mail = (fence[4] for fence in FENCE.finditer(outcome.out.removeprefix(PRIMER)))
+    assert game.splitlines() == [
+        "// Of the units. ```\\x1b[2J",
+        "int Game.count()",
+        "",
+        "// A method of `Game.Unit`. Async.",
+        "void heal(int by = 1)",
+        "type Game.Unit {",
+        "    string name;",
+        "}",
+    ]
+    assert "by its number.\nShop.Order Shop.getOrder(Shop.GetOrderArgs args)\n" in shop
+    assert '    string status;  // "open" or "paid".' in shop
+    assert mail.startswith("// It cannot be used.")
+    assert "`mail`" in outcome.err
+
+
+def test_the_skill_has_the_front_matter_that_agents_read(cli):
+    _, front, body = cli("primer", "--skill").out.split("---\n", 2)
+
+    facts = yaml.safe_load(front)
+
+    assert (facts["name"], facts.keys()) == ("nox", {"name", "description"})
+    assert len(facts["description"]) <= 1024
+    assert body.endswith(PRIMER)

@@ -105,5 +105,5 @@ def test_the_other_commands_and_the_data_files_are_installed(commands, folder):
     ]:
         assert usage in run_process("--help", command=[commands / command], **APART).stdout
     packages = next(commands.parent.glob("lib/*/site-packages"))
-    for name in ("nox/primer.md", "nox/py.typed", "nox_tui/app.tcss"):
+    for name in ("nox/primer.md", "nox/skills/nox/SKILL.md", "nox/py.typed", "nox_tui/app.tcss"):
         assert (packages / name).is_file()
