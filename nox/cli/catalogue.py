@@ -11,6 +11,8 @@ COMMANDS = {
     "replay": "Repeat a recorded run, touching nothing",
     "fmt": "Format scripts",
     "compile": "Write a script's bytecode as annotated text",
+    "init": "Start a project: a script with a test, and a policy file",
+    "completions": "Print a script that has bash, zsh or fish complete these commands",
     "lsp": "Serve an editor as its language server",
     "dap": "Serve an editor as its debug adapter",
     "mcp": "Serve a folder of scripts to a model, as tools",

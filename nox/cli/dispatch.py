@@ -81,7 +81,7 @@ def _details() -> str:
 
 
 def _overview() -> str:
-    commands = "".join(f"  {name:<9} {summary}\n" for name, summary in COMMANDS.items())
+    commands = "".join(f"  {name:<12} {summary}\n" for name, summary in COMMANDS.items())
     return (
         "Nox runs scripts that nobody trusts.\n\n"
         "Usage: nox COMMAND [OPTIONS]\n\n"

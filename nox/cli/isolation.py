@@ -12,10 +12,16 @@ if TYPE_CHECKING:
     from nox.workers.pool import WorkerPool
 
 ISOLATION = Option(
-    "--isolation", "KIND", "Run in a confined `process` (the default), a `fresh` one, or `none`"
+    "--isolation",
+    "KIND",
+    "Run in a confined `process` (the default), a `fresh` one, or `none`",
+    choices=ISOLATIONS,
 )
 REQUIRE = Option(
-    "--require-confinement", "LIST", f"Run only if confined by these: {', '.join(CONFINEMENTS)}"
+    "--require-confinement",
+    "LIST",
+    f"Run only if confined by these: {', '.join(CONFINEMENTS)}",
+    choices=CONFINEMENTS,
 )
 WORKERS = Option("--workers", "N", "How many scripts may be busy at once")
 OPTIONS = [ISOLATION, REQUIRE]

@@ -42,6 +42,7 @@ class Option(NamedTuple):
     placeholder: str  # Empty for an option that takes no value.
     summary: str
     short: str = ""
+    choices: tuple[str, ...] = ()  # For a shell to offer.
 
     @property
     def spelling(self) -> str:
@@ -57,6 +58,7 @@ class Command(NamedTuple):
     usage: str
     summary: str
     sections: dict[str, list[Option]]
+    choices: tuple[str, ...] = ()  # Of its operand, for a shell to offer.
 
     @property
     def options(self) -> list[Option]:

@@ -12,7 +12,7 @@ from nox.library.values.numbers import parse_int
 from nox.permissions.paths import cause_of
 
 SEED = Option("--seed", "N", "Use a logical clock and seeded randomness, so that runs repeat")
-MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)")
+MODE = Option("--mode", "MODE", f"How to run it: {', '.join(MODES)} (auto)", choices=MODES)
 
 CONCURRENCY = Option("--allow-concurrency", "", "With plugins, allow async ones and `mapParallel`")
 

@@ -1,7 +1,9 @@
 """Formatting."""
 
 from lsprotocol import types
+from pygls.exceptions import JsonRpcException
 
+from nox.host.styles import StyleError, read_style, style_file_for
 from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import Span
 from nox_lsp.workspace import LIMITS, Workspace
@@ -14,7 +16,10 @@ def formatting(
     if not document.file.is_complete:
         return None
     try:
-        text = formatted(document.file.source, LIMITS.max_ast_depth)
+        style = read_style(style_file_for(document.module.key)).style
+        text = formatted(document.file.source, LIMITS.max_ast_depth, style)
+    except StyleError as problem:
+        raise JsonRpcException(str(problem), types.LSPErrorCodes.RequestFailed) from None
     except Unformattable:
         return None
     whole = document.positions.range(Span(0, len(document.text)))

@@ -149,3 +149,18 @@ async def test_a_lambdas_parameter_may_not_take_the_name_of_what_it_reads(editor
     at = editor.type(LAMBDAS.replace("map(box", "map(b|ox"))
     with pytest.raises(JsonRpcException):
         await editor.ask("textDocument/rename", types.RenameParams(new_name="n", **at))
+
+
+async def test_formatting_follows_the_projects_options(editor):
+    document = editor.type("main(){yield 1;}")["text_document"]
+    params = types.DocumentFormattingParams(document, types.FormattingOptions(2, True))
+    options = editor.folder / ".noxfmt.json"
+
+    options.write_text('{"lineWidth": 0}')
+    with pytest.raises(JsonRpcException, match="`lineWidth` must be"):
+        await editor.ask("textDocument/formatting", params)
+    options.write_text('{"indent": {"kind": "tabs"}}')
+    [edit] = await editor.ask("textDocument/formatting", params)
+    options.unlink()
+
+    assert edit.new_text == "main() {\n\tyield 1;\n}\n"

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from enum import Enum, auto
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from nox.syntax.source import LINE_END
 
-WIDTH = 100
-_INDENT = 4
+
+class Style(NamedTuple):
+    width: int = 100
+    indent: int = 4  # The columns of one level, which a tab is taken to fill too.
+    has_tabs: bool = False
+    line_end: str | None = None  # None for that of the source's first line.
 
 
 class Mark(Enum):
@@ -46,7 +50,8 @@ def _forces_break(part: Layout) -> bool:
     return part.is_broken if isinstance(part, _Nest) else part in (Mark.NEW_LINE, Mark.BLANK_LINE)
 
 
-def render(parts: list[Layout], line_end: str) -> str:
+def render(parts: list[Layout], style: Style, line_end: str) -> str:
+    level = "\t" if style.has_tabs else " " * style.indent
     out: list[str] = []
     tasks: list[_Task] = [(part, 0, True) for part in reversed(parts)]
     column = line_ends = 0  # The line ends are owed, and written when there is more text.
@@ -56,21 +61,21 @@ def render(parts: list[Layout], line_end: str) -> str:
         if isinstance(part, _Nest):
             start = indent if line_ends else column + has_space
             if isinstance(part, Indent):
-                indent += _INDENT
+                indent += style.indent
             elif is_broken or part.is_broken:
                 is_broken = part.is_broken or not _fits(
-                    [(part, indent, False)], tasks, WIDTH - start
+                    [(part, indent, False)], tasks, style.width - start
                 )
             tasks += [(each, indent, is_broken) for each in reversed(part.parts)]
         elif part == " " or (part is Mark.LINE and not is_broken):
             has_space = True
         elif part is Mark.FILL:
             has_space = True
-            line_ends = line_ends or not _fits([], tasks, WIDTH - column - 1)
+            line_ends = line_ends or not _fits([], tasks, style.width - column - 1)
         elif isinstance(part, str) or (part is Mark.COMMA and is_broken):
             text = part if isinstance(part, str) else ","
             if line_ends and out:
-                out.append(line_end * line_ends + " " * indent)
+                out.append(line_end * line_ends + level * (indent // style.indent))
                 column = indent
             elif has_space and out:
                 text = " " + text
@@ -85,7 +90,7 @@ def render(parts: list[Layout], line_end: str) -> str:
 
 def _fits(first: list[_Task], rest: list[_Task], room: int) -> bool:
     """Whether all up to the next place where a line can end has room."""
-    following = reversed(rest)
+    following, most_parts = reversed(rest), 4 * max(room, 100)
     while room >= 0:
         task = first.pop() if first else next(following, None)
         if task is None:
@@ -93,7 +98,7 @@ def _fits(first: list[_Task], rest: list[_Task], room: int) -> bool:
         part, indent, is_broken = task
         if isinstance(part, _Nest):
             # Only the start of a long one matters, and there may be thousands of parts.
-            first += [(each, indent, is_broken) for each in reversed(part.parts[: 4 * WIDTH])]
+            first += [(each, indent, is_broken) for each in reversed(part.parts[:most_parts])]
         elif isinstance(part, Aside):
             return True
         elif isinstance(part, str):
