@@ -5,6 +5,7 @@ from types import ModuleType
 COMMANDS = {
     "run": "Run a script; `nox FILE` does the same",
     "check": "Report a script's errors and warnings without running it",
+    "explain": "Explain the code of an error or a warning, such as E0501",
     "test": "Run a script's `test…` functions",
     "repl": "Evaluate Nox as you type it; `nox` alone does the same",
     "debug": "Step through a script, forwards and backwards",

@@ -1,8 +1,8 @@
 """Source and message together, for every code, every foreign habit and errors at run time.
 
-In each `.txt` file here, `=== name` starts an example and `--- path` another of its files. What
-`nox run` prints is kept under `--- shows`. `--- mended` is the program as the advice leaves it, and
-must run.
+In each `.txt` file here, and in that of `nox explain`, `=== name` starts an example and `--- path`
+another of its files. What `nox run` prints is kept under `--- shows`. `--- mended` is the program
+as the advice leaves it, and must run.
 """
 
 import json
@@ -14,16 +14,17 @@ import pytest
 import nox
 from nox.analysis import habits as name_habits
 from nox.analysis import problems as checker_problems
+from nox.cli import explanations
 from nox.syntax import habits
 from nox.syntax import problems as parser_problems
 from nox.syntax.diagnostics import MOST_DIAGNOSTICS, Problem
 from nox.syntax.parser.guesses import GUESSES
 from tests.support.cases import read_case
-from tests.support.processes import ROOT
+from tests.support.processes import ROOT, run_process
 from tests.support.snapshots import assert_matches
 from tests.support.tools import config, write_shop
 
-FILES = sorted(Path(__file__).parent.glob("*.txt"))
+FILES = [explanations.PATH, *sorted(Path(__file__).parent.glob("*.txt"))]
 PROBLEMS = sorted(
     (
         each
@@ -40,7 +41,11 @@ def examples(path):
     return [read_case(*pair) for pair in zip(pieces[1::2], pieces[2::2], strict=True)]
 
 
-EXAMPLES = [example for path in FILES for example in examples(path)]
+def has_program(example):
+    return bool(example.files["main.nox"].strip())
+
+
+EXAMPLES = [example for path in FILES for example in examples(path) if "shows" in example.files]
 
 
 @pytest.fixture
@@ -56,7 +61,8 @@ def shown(folder, cli):
 def test_snapshot_of_the_messages(path, shown):
     sections = []
     for example in examples(path):
-        for name, text in (example.files | {"shows": shown(example)}).items():
+        shows = {"shows": shown(example)} if has_program(example) or path != FILES[0] else {}
+        for name, text in (example.files | shows).items():
             heading = f"=== {example.name}" if name == "main.nox" else f"--- {name}"
             sections.append(f"{heading}\n{text.rstrip()}\n")
 
@@ -66,7 +72,8 @@ def test_snapshot_of_the_messages(path, shown):
 @pytest.mark.parametrize(
     "example", [each for each in EXAMPLES if "mended" in each.files], ids=lambda each: each.name
 )
-def test_the_advice_leads_to_a_working_program(example, cli, write):
+def test_the_advice_leads_to_a_working_program(example, cli, write, folder):
+    example.lay_out(folder)
     outcome = cli("run", write("mended.nox", example.files["mended"]))
 
     assert (outcome.code, outcome.err) == (0, "")
@@ -131,14 +138,29 @@ def test_no_two_problems_share_a_code():
     assert len({problem.code for problem in PROBLEMS}) == len(PROBLEMS)
 
 
+def test_every_code_is_explained(cli):
+    assert list(explanations.explanations()) == [problem.code for problem in PROBLEMS]
+    for problem in PROBLEMS:
+        assert re.match(rf"{problem.code}: \S+ ", cli("explain", problem.code).out)
+
+
+def test_a_code_is_found_as_it_is_typed_or_copied(cli):
+    wanted = run_process("explain", "E0501").stdout.decode()
+
+    assert re.search(r"(?s)yield totl;.*Did you mean `total`.*Mended:.*yield total;", wanted)
+    assert {cli("explain", each).out for each in ("e501", "0501", "error[E0501]:")} == {wanted}
+    assert {cli("explain", each).code for each in ("E9999", "", "TypeError")} == {2}
+
+
 INTRODUCTION = f"""\
 # Diagnostics
 
-<!-- Generated from the compiler's problems and tests/diagnostics by `make snapshots`. -->
+<!-- Generated from the compiler's problems and nox/cli/explanations.txt by `make snapshots`. -->
 
 Each mistake that the compiler finds has a code, which stays the same from version to version; the
 wording may change. An error (`E`) stops the program from running, and a warning (`W`) does not. All
 of a file's mistakes are reported in one go, up to {MOST_DIAGNOSTICS} errors and as many warnings.
+`nox explain CODE` shows a mistake with its mended form, and
 `nox check --json` gives them [as data](command-line.md#nox-check). Errors that happen while a
 program runs have [types](language.md#errors), not codes.
 """
@@ -185,7 +207,7 @@ def unwritable_examples(cli, write, folder):
 
 
 def test_snapshot_of_the_reference_page(unwritable_examples, shown):
-    texts = {each.name: shown(each) for each in examples(Path(__file__).with_name("codes.txt"))}
+    texts = {each.name: shown(each) for each in examples(explanations.PATH) if has_program(each)}
     texts |= unwritable_examples
     assert sorted(texts) == [problem.code for problem in PROBLEMS]
     links = (f"[{title}](#{title.lower().replace(' ', '-')})" for title in TOPICS.values())
@@ -194,6 +216,7 @@ def test_snapshot_of_the_reference_page(unwritable_examples, shown):
         page.append(f"## {title}\n")
         for code in sorted(code for code in texts if code.startswith(prefix)):
             assert set(re.findall(r"\[([EW]\d+)\]", texts[code])) == {code} - {"E0001"}
-            page.append(f"### {code}\n\n````text\n{texts[code]}````\n")
+            why = explanations.explanations()[code].why
+            page.append(f"### {code}\n\n{why}\n\n````text\n{texts[code]}````\n")
 
     assert_matches(ROOT / "docs/diagnostics.md", "\n".join(page))
