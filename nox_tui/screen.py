@@ -116,7 +116,7 @@ class DebugScreen(Screen[None]):
         existing = self.debugger.breakpoints.of(pane.source).get(pane.line)
         self._purpose, self._entry.display = purpose, True
         self._prompt.update(Text(f"{_PROMPTS[purpose].format(pane.line)} › ", palette.KEY))
-        self._input.value = (purpose == "condition" and existing and existing.condition) or ""
+        self._input.value = (purpose == "condition" and existing and existing.terms.condition) or ""
         self._input.cursor_position = len(self._input.value)
         self.set_focus(self._input, scroll_visible=False)
 

@@ -5,14 +5,13 @@ from functools import cache
 from nox.analysis.loading import SourceFile
 from nox.cli import flags, isolation, script_arguments
 from nox.cli.host import TerminalHost
-from nox.cli.options import CommandLine
+from nox.cli.options import CommandLine, UsageError
 from nox.cli.scripts import Script
 from nox.cli.settings import settings_from
 from nox.engine.bundle import Bundle, Origin
 from nox.engine.execution import Execution
-from nox.engine.objections import require_allowed, require_main
 from nox.engine.outline import Outline, switches_of
-from nox.engine.program import Compiled, CompileError
+from nox.engine.program import CompileError
 from nox.host.blocking import drive
 from nox.host.context import NOBODY
 from nox.host.loaders import HostLoader
@@ -35,17 +34,23 @@ class Launch:
         """Raises `CompileError` if the script cannot be read."""
         return self._script.bundle(self._line, self.settings.limits)
 
-    def compile(self) -> Compiled:
-        """In this process. Raises `CompileError`, also for a program that cannot start."""
-        program = self.bundle().compile()
-        require_main(program)
-        require_allowed(program, self.settings.forbidden_effects)
-        return program
-
-    def arguments(self, outline: Outline, host: TerminalHost) -> dict[str, Value]:
+    def arguments(
+        self, outline: Outline, host: TerminalHost, earlier: dict[str, Value] | None = None
+    ) -> dict[str, Value]:
         """Missing ones are asked for, if there is a terminal. Raises `BadArgument`."""
         assert outline.main is not None
-        return script_arguments.collect(outline.main, self._line, self._typed, host.ask_argument)
+        return script_arguments.collect(
+            outline.main, self._line, self._typed, host.ask_argument, earlier
+        )
+
+    def require_no_arguments(self, because: str) -> None:
+        for name in self._typed:
+            raise UsageError(
+                str(self._line.unknown(f"--{name}")),
+                self._line.nearest_option(f"--{name}") or because,
+            )
+        if self._line.has(script_arguments.PAIR.name):
+            raise UsageError(because)
 
     def help(self, outline: Outline, command: str) -> str:
         main = outline.main

@@ -1,22 +1,33 @@
 """Answers each request of the protocol."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from nox.dap import console
+from nox.dap.breakpoints import ClientBreakpoints
 from nox.dap.connection import Connection, Message, Refusal
 from nox.dap.paths import own_path
 from nox.dap.questions import Questions
 from nox.dap.session import THREAD, Session
-from nox.debug import Breakpoint, Debugger, EvaluationError, Stop
+from nox.debug import CannotReload, Debugger, EvaluationError, Item, Stop, Subject
 from nox.host.results import Result
-from nox.syntax.source import Source
+from nox.library.types import VOID
 from nox.syntax.visible import visible
 
 _UNCAUGHT = {"filter": "uncaught", "label": "Uncaught errors", "default": True}
 _CAPABILITIES = {
     "supportsConfigurationDoneRequest": True,
     "supportsConditionalBreakpoints": True,
+    "supportsHitConditionalBreakpoints": True,
+    "supportsLogPoints": True,
+    "supportsDataBreakpoints": True,
+    "supportsSetVariable": True,
+    "supportsSetExpression": True,
+    "supportsCompletionsRequest": True,
+    "completionTriggerCharacters": [".", ":"],
+    "supportsRestartRequest": True,
     "supportsEvaluateForHovers": True,
     "supportsExceptionInfoRequest": True,
     "supportsStepBack": True,
@@ -25,6 +36,8 @@ _CAPABILITIES = {
     "exceptionBreakpointFilters": [_UNCAUGHT],
 }
 _ONCE_ONLY = ("initialize", "launch", "configurationDone")
+_PATHS = ("program", "cwd", "replay", "record")
+_OF_THE_RUN = (*_PATHS, "args", "flags", "test")
 # For each request that moves the script: its command, and the one for a single instruction.
 _MOVES: dict[str, tuple[Callable[[Debugger], Stop], ...]] = {
     "continue": (Debugger.resume,),
@@ -38,7 +51,8 @@ _MOVES: dict[str, tuple[Callable[[Debugger], Stop], ...]] = {
 
 class Launched(NamedTuple):
     debugger: Debugger
-    conclude: Callable[[Result], int]
+    conclude: Callable[[Result], int]  # Prints how the run has ended, and gives its exit code.
+    leave: Callable[[], object]  # Once the client has gone, and the run stands still.
 
 
 class Adapter:
@@ -53,11 +67,23 @@ class Adapter:
         self._launch: Message = {}
         self._questions = Questions(connection, can_ask=False)
         self._session: Session | None = None
+        self._current: Launched
+        self._breakpoints = ClientBreakpoints(are_ignored=False)
+        self._folder = os.getcwd()  # A launch may change it.
         self._afterwards: Callable[[], object] | None = None  # What must follow the response.
         self._handlers: dict[str, Callable[[Message], Message | None]] = {
             "initialize": self._initialize,
             "launch": self._start,
             "setBreakpoints": self._set_breakpoints,
+            "restart": self._restart,
+            "dataBreakpointInfo": self._data_breakpoint_info,
+            "setDataBreakpoints": self._set_data_breakpoints,
+            "setVariable": self._assign,
+            "setExpression": self._assign,
+            "completions": self._completions,
+            "nox/origin": self._origin,
+            "nox/timeline": self._timeline,
+            "nox/goTo": self._go_to,
             "setExceptionBreakpoints": self._set_exception_breakpoints,
             "configurationDone": self._begin,
             "threads": lambda _: {"threads": [{"id": THREAD, "name": "main"}]},
@@ -68,7 +94,7 @@ class Adapter:
             "exceptionInfo": self._exception_info,
             "pause": self._pause,
             "nox/answer": lambda given: self._questions.answer(given["id"], given["key"]),
-            "disconnect": lambda _: None,
+            "disconnect": lambda _: self._leave(),
             **{name: partial(self._move, commands) for name, commands in _MOVES.items()},
         }
 
@@ -79,9 +105,15 @@ class Adapter:
                 if request.get("command") == "disconnect":
                     break
         finally:
-            self._questions.close()
-            if self._session:
-                self._session.end()
+            self._leave()
+
+    def _leave(self) -> None:
+        session, self._session = self._session, None
+        if session:
+            session.cancel()
+        self._questions.close()
+        if session and session.wait():
+            self._current.leave()
 
     def _answer(self, request: Message) -> None:
         name, self._afterwards = str(request.get("command")), None
@@ -92,7 +124,7 @@ class Adapter:
                 raise Refusal(f"`{name}` may be sent only once.")
             self._connection.respond(request, self._handlers[name](request.get("arguments") or {}))
             self._met.add(name)
-        except (Refusal, EvaluationError) as refusal:
+        except (Refusal, EvaluationError, CannotReload) as refusal:
             self._connection.refuse(request, visible(str(refusal), keep_layout=True))
         except (LookupError, TypeError, ValueError, AttributeError) as problem:
             self._connection.refuse(request, f"The arguments of `{name}` are wrong: {problem!r}.")
@@ -114,37 +146,111 @@ class Adapter:
         return _CAPABILITIES
 
     def _start(self, launch: Message) -> None:
-        for name in ("program", "cwd"):
-            if isinstance(launch.get(name), str):
-                launch[name] = own_path(self._client, launch[name])
-        self._launch = launch
+        self._launch = self._with_own_paths(launch)
         self._questions = Questions(self._connection, can_ask=launch.get("canAsk") is True)
-        debugger, conclude = self._launcher(launch, self._questions)
-        self._session = Session(self._connection, debugger, self._client, conclude)
-        self._session.stops_on_error = not launch.get("noDebug")
+        self._breakpoints = ClientBreakpoints(are_ignored=bool(launch.get("noDebug")))
+        self._open(self._launcher(self._launch, self._questions))
         # Only now can a breakpoint be placed.
         self._afterwards = partial(self._connection.event, "initialized")
 
+    def _with_own_paths(self, launch: Message) -> Message:
+        names = [name for name in _PATHS if isinstance(launch.get(name), str)]
+        own = launch | {name: own_path(self._client, launch[name]) for name in names}
+        return own | {"cwd": os.path.join(self._folder, own.get("cwd") or "")}
+
+    def _open(self, launched: Launched) -> Session:
+        earlier, self._current = self._session, launched
+        self._session = Session(
+            self._connection, launched.debugger, self._client, launched.conclude
+        )
+        is_debugging = not self._launch.get("noDebug")
+        self._session.stops_on_error = earlier.stops_on_error if earlier else is_debugging
+        return self._session
+
+    def _restart(self, given: Message) -> None:
+        """If the files no longer compile it is refused, and the run stays as it is."""
+        session, launched = self._launched(), self._current
+        launch = self._with_own_paths(given["arguments"]) if "arguments" in given else self._launch
+        reuses = bool(given.get("reuseAnswers", launch.get("reuseAnswers")))
+        if any(launch.get(name) != self._launch.get(name) for name in _OF_THE_RUN):
+            launched, reuses = self._launcher(launch, self._questions), False
+        subject = launched.debugger.reloaded()
+        session.cancel()
+        self._questions.abandon(forgets=not reuses)
+        if not session.wait():
+            raise Refusal("The script is held up in a call that cannot be ended.")
+        self._launch = launch
+        self._afterwards = partial(self._run_again, launched, subject, reuses)
+
+    def _run_again(self, launched: Launched, subject: Subject, reuses: bool) -> None:
+        debugger = launched.debugger
+        debugger.breakpoints.remove(*debugger.breakpoints)
+        debugger.watchpoints.remove(*debugger.watchpoints)
+        notes = debugger.begin_again(subject, reuses=reuses)
+        session = self._open(launched)
+        for note in notes:
+            session.say(note)
+        for placed in self._breakpoints.set_again(session):
+            self._connection.event("breakpoint", reason="changed", breakpoint=placed)
+        self._go_on(partial(session.begin, stops_on_entry=self._stops_on_entry))
+
+    def _go_on(self, command: Callable[[], Stop]) -> None:
+        """For a move that the client does not expect of its request."""
+        self._connection.event("continued", threadId=THREAD, allThreadsContinued=True)
+        self._launched().move(command)
+
+    @property
+    def _stops_on_entry(self) -> bool:
+        return bool(self._launch.get("stopOnEntry")) and not self._launch.get("noDebug")
+
     def _set_breakpoints(self, given: Message) -> Message:
         session = self._launched()
-        source = session.views.source_at(given["source"].get("path") or "")
-        if source:
-            session.debugger.breakpoints.remove(*session.debugger.breakpoints.of(source).values())
         wanted = given.get("breakpoints") or [{"line": line} for line in given.get("lines", ())]
-        return {"breakpoints": [self._breakpoint(session, source, each) for each in wanted]}
+        placed = self._breakpoints.set(session, given["source"].get("path") or "", wanted)
+        is_behind = any(e.needs_past and not e.is_caught_up for e in session.debugger.breakpoints)
+        if is_behind and "configurationDone" in self._met and not session.is_running:
+            self._afterwards = session.debugger.catch_up
+        return {"breakpoints": placed}
 
-    def _breakpoint(self, session: Session, source: Source | None, wanted: Message) -> Message:
-        added: Breakpoint | None = None
-        why_not = "There is no code here." if source else "The script does not import this file."
+    def _data_breakpoint_info(self, given: Message) -> Message:
         try:
-            if source and not self._launch.get("noDebug"):
-                line = session.views.own_line(wanted["line"])
-                added = session.debugger.breakpoints.add(source, line, wanted.get("condition"))
-        except EvaluationError as problem:
-            why_not = visible(str(problem))
-        if added is None:
-            return {"verified": False, "message": why_not}
-        return {"verified": True, "line": session.views.client_line(added.line)}
+            return self._breakpoints.offer(self._stopped(), self._item(given, "name")[0])
+        except (Refusal, EvaluationError) as why_not:
+            return {"dataId": None, "description": visible(str(why_not))}
+
+    def _set_data_breakpoints(self, given: Message) -> Message:
+        return {"breakpoints": self._breakpoints.set_data(self._launched(), given["breakpoints"])}
+
+    def _item(self, given: Message, expression: str = "expression") -> tuple[Item, int]:
+        """By its container's reference and its name, or as an expression. With its frame's id."""
+        session, frame_id = self._stopped(), given.get("frameId") or 1
+        if reference := given.get("variablesReference"):
+            return session.views.item(reference, given["name"])
+        return session.debugger.evaluate(given[expression], session.views.frame(frame_id)), frame_id
+
+    def _assign(self, given: Message) -> Message:
+        item, frame_id = self._item(given)
+        return console.assign(self._stopped(), item, given["value"], frame_id)
+
+    def _origin(self, given: Message) -> None:
+        self._afterwards = partial(
+            self._go_on, console.origin(self._stopped(), self._item(given)[0])
+        )
+
+    def _timeline(self, given: Message) -> Message:
+        start, count = _page(given, "start", "count")
+        return console.timeline(self._stopped(), start, count or console.MOST_MARKS)
+
+    def _go_to(self, given: Message) -> None:
+        debugger, count = self._stopped().debugger, int(given["instructions"])
+        mark = debugger.marks().chief(count, count + 1)
+        move = partial(debugger.go_to_mark, mark) if mark else partial(debugger.go_to, count)
+        self._afterwards = partial(self._go_on, move)
+
+    def _completions(self, given: Message) -> Message:
+        session = self._stopped()
+        frame = session.views.frame(given.get("frameId") or 1)
+        return {"targets": console.completions(session, given, frame)}
 
     def _set_exception_breakpoints(self, given: Message) -> None:
         is_wanted = _UNCAUGHT["filter"] in given["filters"]
@@ -152,8 +258,8 @@ class Adapter:
 
     def _begin(self, _: Message) -> None:
         session = self._stopped()
-        stops = bool(self._launch.get("stopOnEntry")) and not self._launch.get("noDebug")
-        self._afterwards = partial(session.move, partial(session.begin, stops_on_entry=stops))
+        begin = partial(session.begin, stops_on_entry=self._stops_on_entry)
+        self._afterwards = partial(session.move, begin)
 
     def _move(self, commands: tuple[Callable[[Debugger], Stop], ...], given: Message) -> Message:
         session = self._stopped()
@@ -169,8 +275,7 @@ class Adapter:
         return self._stopped().views.frames(*_page(given, "startFrame", "levels"))
 
     def _scopes(self, given: Message) -> Message:
-        views = self._stopped().views
-        return {"scopes": views.scopes(views.frame(given["frameId"]))}
+        return {"scopes": self._stopped().views.scopes(given["frameId"])}
 
     def _variables(self, given: Message) -> Message:
         views, reference = self._stopped().views, given["variablesReference"]
@@ -178,10 +283,31 @@ class Adapter:
         return {"variables": views.variables(reference, start, count, given.get("filter"))}
 
     def _evaluate(self, given: Message) -> Message:
-        session = self._stopped()
-        frame = session.views.frame(given.get("frameId") or 1)
-        item = session.debugger.evaluate(given["expression"], frame)
-        return {"result": item.text, **session.views.value(item)}
+        session, text, frame_id = self._stopped(), given["expression"], given.get("frameId") or 1
+        if given.get("context") != "repl":
+            item = self._item(given)[0]
+        elif text.lstrip().startswith(":"):
+            return {"result": self._obey(text, frame_id), "variablesReference": 0}
+        else:
+            item = console.execute(session, text, session.views.frame(frame_id))
+        is_silent = item.type is VOID and given.get("context") == "repl"
+        return {"result": "" if is_silent else item.text, **session.views.value(item, frame_id)}
+
+    def _obey(self, text: str, frame_id: int) -> str:
+        """A command of the debug console's, which any client therefore has."""
+        match text.split(maxsplit=1):
+            case [":origin", expression]:
+                self._origin({"expression": expression, "frameId": frame_id})
+            case [":goto", number] if number.strip().isdecimal():
+                self._go_to({"instructions": number})
+            case [":restart"]:
+                self._restart({"reuseAnswers": True})
+            case [":timeline"]:
+                return console.timeline_text(self._stopped())
+            case _:
+                listed = (f"{name} {does}" for name, does in console.COMMANDS.items())
+                raise Refusal("\n".join(["The commands are:", *listed]))
+        return ""
 
     def _exception_info(self, _: Message) -> Message:
         error = self._stopped().error

@@ -44,6 +44,12 @@ class Questions:
         if number == self._asked:
             self._answers.put((number, key))
 
+    def abandon(self, *, forgets: bool) -> None:
+        """The run that is asking, if any, has been cancelled."""
+        self._answers.put((self._asked, "n"))
+        if forgets:
+            self._consent = Consent()
+
     def close(self) -> None:
         """Deny what is being asked, and all that comes."""
         self._can_ask = False

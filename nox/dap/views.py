@@ -8,11 +8,13 @@ from functools import partial
 from nox.dap.connection import Message, Refusal
 from nox.dap.paths import client_path, own_path
 from nox.debug import Debugger, Item, Register, StackFrame
+from nox.syntax.diagnostics import shorten
 from nox.syntax.source import Location, Source
 from nox.syntax.visible import visible
 
 _MOST_NAMED = 1_000  # A larger object is offered as indexed, so that a client can page it.
-_Lister = Callable[[int, int], list[Message]]  # From a start, at most a count.
+_LONGEST_EXPRESSION = 1_000
+_Lister = Callable[[int, int], Sequence[Item | Message]]  # From a start, at most a count.
 
 
 class Views:
@@ -24,7 +26,7 @@ class Views:
         self._column_shift = int(client.get("columnsStartAt1", True) is False)
         modules = debugger.program.checked.modules
         self._paths = {module.file.source: client_path(client, module.key) for module in modules}
-        self._listers: list[tuple[str, _Lister]] = []  # Each with the filter that it passes.
+        self._listers: list[tuple[str, _Lister, int]] = []  # With its filter, and its frame.
 
     def forget(self) -> None:
         """References last for one stop."""
@@ -42,15 +44,24 @@ class Views:
     def own_line(self, line: int) -> int:
         return line + self._line_shift
 
+    def own_column(self, column: int) -> int:
+        return column + self._column_shift
+
+    def own_path(self, path: str) -> str:
+        return own_path(self._client, path)
+
+    def named(self, source: Source) -> Message:
+        path = self._paths[source]
+        return {"name": os.path.basename(self.own_path(path)), "path": path}
+
     def client_line(self, line: int) -> int:
         return line - self._line_shift
 
     def place(self, location: Location) -> Message:
-        source, path = location.source, self._paths[location.source]
-        before = source.line(location.line)[: location.column - 1]
+        before = location.source.line(location.line)[: location.column - 1]
         column = len(before.encode("utf-16-le", "surrogatepass")) // 2 + 1 - self._column_shift
-        named = {"name": os.path.basename(own_path(self._client, path)), "path": path}
-        return {"source": named, "line": self.client_line(location.line), "column": column}
+        line = self.client_line(location.line)
+        return {"source": self.named(location.source), "line": line, "column": column}
 
     def frames(self, start: int, count: int) -> Message:
         """A frame's id is its depth, counted from 1 at the innermost. A count of 0 means all."""
@@ -66,53 +77,83 @@ class Views:
             raise Refusal(f"There is no frame {number}.")
         return self._debugger.stack(number - 1, 1)[0]
 
-    def scopes(self, frame: StackFrame) -> list[Message]:
-        gauges = [_fact(each.name, each.text) for each in self._debugger.gauges()]
-        registers = list(map(_register, frame.primitives() + frame.references()))
-        globals_ = self._debugger.globals(frame.location.source)
-        scopes: list[tuple[str, str | None, _Lister]] = [
-            ("Locals", "locals", partial(self._items, frame.variables())),
-            ("Globals", None, partial(self._items, globals_)),
-            ("Registers", "registers", lambda start, count: registers[start : start + count]),
-            ("Guards", None, lambda start, count: gauges[start : start + count]),
+    def scopes(self, frame_id: int) -> list[Message]:
+        frame, debugger = self.frame(frame_id), self._debugger
+        gauges = [_fact(each.name, each.text) for each in debugger.gauges()]
+
+        def registers() -> list[Message]:
+            now = self.frame(frame_id)
+            return list(map(_register, now.primitives() + now.references()))
+
+        scopes: list[tuple[str, str | None, Callable[[], Sequence[Item | Message]]]] = [
+            ("Locals", "locals", lambda: self.frame(frame_id).variables()),
+            ("Globals", None, partial(debugger.globals, frame.location.source)),
+            ("Registers", "registers", registers),
+            ("Guards", None, lambda: gauges),
         ]
         return [
-            {"name": name, "variablesReference": self._reference(lister), "expensive": False}
+            {
+                "name": name,
+                "variablesReference": self._reference(partial(_page, listing), frame_id),
+                "expensive": False,
+            }
             | ({"presentationHint": hint} if hint else {})
-            for name, hint, lister in scopes
+            for name, hint, listing in scopes
         ]
 
     def variables(self, reference: int, start: int, count: int, only: str | None) -> list[Message]:
         """A count of 0 means all. `only` is "indexed" or "named", if it is given."""
-        if not 0 < reference <= len(self._listers):
-            raise Refusal(f"There is no value with the reference {reference} at this stop.")
-        kind, lister = self._listers[reference - 1]
-        return lister(start, count or sys.maxsize - start) if only in (None, kind) else []
+        kind, lister, frame_id = self._listed(reference)
+        return [
+            self._variable(each, frame_id) if isinstance(each, Item) else each
+            for each in (
+                lister(start, count or sys.maxsize - start) if only in (None, kind) else ()
+            )
+        ]
 
-    def value(self, item: Item) -> Message:
+    def item(self, reference: int, name: str) -> tuple[Item, int]:
+        """With the id of the frame in which it was found."""
+        _, lister, frame_id = self._listed(reference)
+        index = name[1:-1] if name.startswith("[") else ""
+        for each in lister(int(index), 1) if index.isdecimal() else lister(0, sys.maxsize):
+            if isinstance(each, Item) and each.name == name:
+                return each, frame_id
+        raise Refusal(f"`{shorten(name)}` is not a variable, a field or an element.")
+
+    def value(self, item: Item, frame_id: int) -> Message:
         """All but its name and its text, which requests spell differently."""
         facts: Message = {"variablesReference": 0}
         if item.size:
             is_indexed = type(item.value) is list or item.size > _MOST_NAMED
             kind = "indexed" if is_indexed else "named"
-            reference = self._reference(partial(self._members, item), kind)
+            reference = self._reference(partial(self._members, item), frame_id, kind)
             facts = {"variablesReference": reference, f"{kind}Variables": item.size}
         if self._client.get("supportsVariableType"):
             facts["type"] = visible(str(item.type))
         return facts
 
-    def _members(self, item: Item, start: int, count: int) -> list[Message]:
-        return self._items(item.members(start, count), 0, count)
+    def _variable(self, item: Item, frame_id: int) -> Message:
+        is_named = item.expression and len(item.expression) <= _LONGEST_EXPRESSION
+        named = {"evaluateName": item.expression} if is_named else {}
+        return {"name": item.name, "value": item.text, **named, **self.value(item, frame_id)}
 
-    def _items(self, items: Sequence[Item], start: int, count: int) -> list[Message]:
-        return [
-            {"name": each.name, "value": each.text, **self.value(each)}
-            for each in items[start : start + count]
-        ]
+    def _members(self, item: Item, start: int, count: int) -> list[Item]:
+        return self._debugger.refreshed(item).members(start, count)
 
-    def _reference(self, lister: _Lister, kind: str = "named") -> int:
-        self._listers.append((kind, lister))
+    def _listed(self, reference: int) -> tuple[str, _Lister, int]:
+        if not 0 < reference <= len(self._listers):
+            raise Refusal(f"There is no value with the reference {reference} at this stop.")
+        return self._listers[reference - 1]
+
+    def _reference(self, lister: _Lister, frame_id: int, kind: str = "named") -> int:
+        self._listers.append((kind, lister, frame_id))
         return len(self._listers)
+
+
+def _page(
+    listing: Callable[[], Sequence[Item | Message]], start: int, count: int
+) -> Sequence[Item | Message]:
+    return listing()[start : start + count]
 
 
 def _fact(name: str, text: str) -> Message:

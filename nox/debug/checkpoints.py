@@ -1,6 +1,7 @@
 """Copies of a run's state: many near where it stands, and fewer further away."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
@@ -56,6 +57,21 @@ class Checkpoints:
     def before(self, moment: Moment) -> Checkpoint | None:
         position = bisect_left(self._moments, moment)
         return self._kept[position - 1] if position else None
+
+    def stretches_back(self, end: Moment, growth: int = 1) -> Iterator[tuple[Checkpoint, Moment]]:
+        """All that leads up to a moment, latest first. Each spans `growth` times as many."""
+        count = 1
+        while position := bisect_left(self._moments, end):
+            start = self._kept[max(position - count, 0)]
+            yield start, end
+            end, count = start.moment, count * growth
+
+    def start_anew(self, now: Moment) -> None:
+        """The run has been changed here."""
+        position = bisect_left(self._moments, now)
+        allocated = self._kept[position - 1].allocated if position else 0
+        self._kept[position:] = [Checkpoint(now, self._sandbox, allocated)]
+        self._moments[position:] = [now]
 
     def add(self, now: Moment, *, only_if_due: bool) -> None:
         position = bisect_right(self._moments, now)

@@ -4,54 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from enum import StrEnum
-from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
+from nox.debug import changes, expressions, saved
+from nox.debug.addresses import MISSING
+from nox.debug.answers import Answers
 from nox.debug.breakpoints import Breakpoint, Breakpoints
+from nox.debug.changes import Outcome
 from nox.debug.checkpoints import Moment
-from nox.debug.evaluation import EvaluationError, Evaluator
-from nox.debug.gauges import Gauge
-from nox.debug.history import Decision
 from nox.debug.inspection import Item, StackFrame
-from nox.debug.timeline import Stuck, Timeline
-from nox.debug.traps import Place, Traps
-from nox.engine.plugins import Plugin
-from nox.engine.program import Compiled
-from nox.host.context import RuntimeContext
-from nox.host.results import Result
+from nox.debug.marks import Mark, Marks, Printed, printed
+from nox.debug.motion import Goal, Motion
+from nox.debug.origins import origin_of
+from nox.debug.stops import Reason, Stop, at_write
+from nox.debug.timeline import Paused, Stuck, Subject, Timeline
+from nox.debug.traps import Place
+from nox.debug.watchpoints import Watchpoint, Watchpoints, address_of
+from nox.debug.writes import Write
 from nox.host.settings import Settings
-from nox.library.errors import ErrorType
+from nox.recording.matching import Past
 from nox.recording.stored import RecordedRun, Recording
-from nox.syntax.source import Source
-from nox.vm.events import Interrupted
-from nox.vm.frames import Frame
 
-_Goal = Callable[[Place], bool]
+if TYPE_CHECKING:
+    from nox.analysis.completion import Completions
+    from nox.debug.gauges import Gauge
+    from nox.debug.history import Decision
+    from nox.engine.plugins import Plugin
+    from nox.engine.program import Compiled
+    from nox.host.context import RuntimeContext
+    from nox.host.results import Result
+    from nox.syntax.source import Source
+
 _Depth = tuple[int, int]  # Of calls, and then of lambdas, which are stepped through like calls.
-_NEAR = 200  # Instructions.
+_TIME_FOR_MARKS = 0.5  # Seconds spent looking for the earlier hits of a plain breakpoint.
 
 
-class Reason(StrEnum):
-    ENTRY = "entry"  # The start of the run.
-    STEP = "step"
-    BREAKPOINT = "breakpoint"
-    PAUSE = "pause"
-    ERROR = "error"  # Nothing caught it. The frames are as they were, unless it never started.
-    FINISHED = "finished"
-    STUCK = "stuck"  # It can go no further that way.
-
-
-class Stop(NamedTuple):
-    reason: Reason
-    message: str = ""  # Why it is stuck, or why a breakpoint's condition failed.
-    result: Result | None = None  # After an error, or when finished.
-    breakpoint: Breakpoint | None = None
-
-
-class _Paused(Exception):
-    pass
+class CannotReload(Exception):
+    """The files as they are now cannot be run. The message says why."""
 
 
 class Debugger:
@@ -62,18 +52,28 @@ class Debugger:
         arguments: Mapping[str, object],
         context: RuntimeContext,
         recorded: RecordedRun | None = None,
+        *,
+        function: int | None = None,
+        recordings: Sequence[Past] = (),
     ) -> None:
-        self.program = program
-        self.sources = [module.file.source for module in program.checked.modules]  # The entry last.
-        self._evaluator = Evaluator(program)
-        self.breakpoints = Breakpoints(program.code, self._evaluator)
-        settings = copy(settings)
-        settings.mode, settings.keeps_yields = "interpreted", False
-        own = Compiled(program.checked, program.code, program.plugins)
-        self._traps = Traps(own.routines(settings.limits))
-        self._new_timeline = partial(Timeline, own, settings, arguments, context, recorded)
-        self._timeline = self._new_timeline()
-        self._is_pause_wanted = False
+        """`function` is run in place of `main`. With `recordings`, they stand in for the world."""
+        self.on_log: Callable[[Breakpoint, str, bool], None] = lambda *_: None  # See `Motion`.
+        self.reload: Callable[[], Subject] | None = None  # Reads the files again, if it has any.
+        pasts = [Past.of(recorded.recording)] if recorded else recordings
+        self.subject = Subject(program, settings, arguments, recorded, function)
+        self.is_replay = bool(pasts)
+        self._context = context
+        self._timeline = Timeline(self.subject, context, Answers(pasts, self.is_replay))
+        self.breakpoints, self.watchpoints = Breakpoints(self._timeline), Watchpoints()
+        self._begin()
+
+    def _begin(self) -> None:
+        modules = self.program.checked.modules
+        self.sources = [module.file.source for module in modules]  # The entry last.
+        self._write: Write | None = None  # The one that the run is shown at.
+        self._motion = Motion(
+            self._timeline, self.breakpoints, self.watchpoints, lambda *line: self.on_log(*line)
+        )
 
     @classmethod
     def replaying(
@@ -89,20 +89,55 @@ class Debugger:
         """Go to the first statement. It stops there whether or not that has a breakpoint."""
         return self._command(self._enter)
 
-    def restart(self) -> Stop:
-        """Begin a new run, which does and asks everything anew. The breakpoints stay."""
-        self._timeline, self._is_pause_wanted = self._new_timeline(), False
-        return self.start()
+    def reloaded(self) -> Subject:
+        """For `restart`. It leaves the run alone. Raises `CannotReload`."""
+        subject = self.reload() if self.reload else self.subject
+        refusal = self.reload and Timeline(subject, self._context, Answers()).refusal
+        if refusal and refusal.error:
+            raise CannotReload(refusal.error.message)
+        return subject
+
+    def restart(self, subject: Subject | None = None, *, reuses: bool = False) -> Stop:
+        """`begin_again`, and go to the first statement."""
+        notes = self.begin_again(subject, reuses=reuses)
+        stop = self.start()
+        return stop._replace(message=" ".join(filter(None, (stop.message, *notes))))
+
+    def begin_again(self, subject: Subject | None = None, *, reuses: bool = False) -> list[str]:
+        """Make a new run, perhaps of an edited program. Gives notes on what could not be kept.
+
+        It does and asks everything anew, unless it `reuses` the answers that it has had.
+        """
+        old, kept, subject = self._timeline, self.save(), subject or self.subject
+        answers, notes = old.answers_for_another_run(reuses=reuses), []
+        if reuses and not old.has_past:
+            notes.append("The last run read more than `max_memory`, so its answers were not kept.")
+        self.subject = subject
+        if reuses and not subject.recorded:
+            subject = copy(subject)
+            subject.settings = copy(subject.settings)
+            subject.settings.limits = old.raised_limits(subject.settings.limits)
+        self._timeline = Timeline(subject, self._context, answers)
+        self.breakpoints.reset(self._timeline)
+        self.watchpoints.remove(*self.watchpoints)
+        self._begin()
+        return notes + self.restore(kept)
+
+    def save(self) -> saved.Saved:
+        """The breakpoints and watchpoints, as plain values."""
+        return saved.save(self._timeline, self.breakpoints, self.watchpoints)
+
+    def restore(self, kept: saved.Saved) -> list[str]:
+        """Set them again, wherever their lines have gone. Gives a note for each that is lost."""
+        return list(saved.restore(kept, self._timeline, self.breakpoints, self.watchpoints))
 
     def breakpoint_here(self) -> Breakpoint | None:
         """One that applies where the run stands, and that `resume` would therefore pass."""
-        if self._timeline.refusal:
-            return None
-        stop = self._at_breakpoint(self._place, self._timeline.machine.frame)
+        stop = None if self.refusal else self._motion.breakpoint_here()
         return stop and stop.breakpoint
 
     def resume(self) -> Stop:
-        return self._command(lambda: self._forwards(set(), lambda place: False))
+        return self._forwards(set(), lambda place: False)
 
     def step_into(self) -> Stop:
         return self._step(lambda deeper, is_pause: is_pause or deeper < 0)
@@ -118,47 +153,83 @@ class Debugger:
         if target is None:
             return Stop(Reason.STUCK, "There is no code on that line or after it.")
         places = set(target.places)
-        return self._command(lambda: self._forwards(places, places.__contains__))
+        return self._forwards(places, places.__contains__)
 
     def step_instruction(self) -> Stop:
-        def step() -> Stop:
-            start = self._timeline.now
-            self._run_until(Moment(start.instructions, start.upsets + 1))
-            return Stop(Reason.STEP)
-
-        return self._command(step)
+        start = self._timeline.now
+        until = Moment(start.instructions, start.upsets + 1)
+        return self._command(lambda: self._motion.forwards(set(), lambda _: False, until=until))
 
     def step_back(self, *, into: bool = False) -> Stop:
         """To the statement before: of this call or its caller, or with `into` of any."""
-        pauses, depth = self._traps.pauses, self._depth
-
-        def is_goal(place: Place) -> bool:
-            return place in pauses and (into or self._depth_at(place) <= depth)
-
-        return self._command(lambda: self._backwards(pauses, is_goal))
+        pauses, depth = self._timeline.traps.pauses, self._depth
+        return self._backwards(
+            pauses, lambda place: place in pauses and (into or self._depth_at(place) <= depth)
+        )
 
     def step_back_instruction(self) -> Stop:
-        return self._command(self._undo_instruction)
+        return self._command(self._motion.undo_instruction)
 
     def resume_backwards(self) -> Stop:
-        return self._command(lambda: self._backwards(set(), lambda place: False))
+        return self._backwards(set(), lambda place: False)
+
+    def go_to_origin(self, item: Item) -> Stop:
+        """Back to where a value was last set, or else stay. Raises `EvaluationError`."""
+        address, shown = address_of(item), self._write
+        return self._command(lambda: origin_of(self._timeline, item.expression, address, shown))
+
+    def go_to(self, instructions: int) -> Stop:
+        """To the first statement from there on, of those that the run has been to."""
+
+        def move() -> Stop:
+            self._timeline.go_to(min(Moment(max(instructions, 0)), self._timeline.furthest))
+            return self._motion.on_to_statement()
+
+        return self._command(move)
+
+    def go_to_mark(self, mark: Mark) -> Stop:
+        def move() -> Stop:
+            self._timeline.go_to(Moment(mark.instructions))
+            return Stop(Reason.STEP, f"{mark.kind.capitalize()}: {mark.text}")
+
+        return self._command(move)
+
+    def catch_up(self) -> Stop:
+        """Have new breakpoints learn of their earlier hits. The run stays where it is."""
+
+        def look_back() -> Stop:
+            self._motion.catch_up(each for each in self.breakpoints if each.needs_past)
+            self._motion.catch_up(self.breakpoints, _TIME_FOR_MARKS)
+            self._motion.breakpoint_here()
+            return Stop(Reason.STEP, write=shown)
+
+        shown = self._write
+        stop = self._command(look_back)
+        self._write = shown
+        return stop
 
     def pause(self) -> None:
         """Have the running command stop soon, or if there is none, the next one.
 
         A blocked call or a question is finished first.
         """
-        self._is_pause_wanted = True
+        self._timeline.is_pause_wanted = True
 
     def forget_pause(self) -> None:
         """Between commands: a pause that came just too late for one is not meant for the next."""
-        self._is_pause_wanted = False
+        self._timeline.is_pause_wanted = False
 
     def cancel(self) -> None:
-        """End the run for good, even in a blocked call. Only `restart` is of use after this."""
-        self.pause()
-        reason = Interrupted(ErrorType.CANCELLED, "The run was cancelled.")
-        self._timeline.sandbox.clock.interrupt(reason)
+        """End the run for good, even in a blocked call. `restart` or `conclude` comes next."""
+        self._timeline.cancel()
+
+    def conclude(self) -> Result | None:
+        """End the run at the furthest point that it has reached, as Ctrl-C would have there."""
+        return self.refusal or self._timeline.conclude()
+
+    @property
+    def program(self) -> Compiled:
+        return self.subject.program
 
     @property
     def refusal(self) -> Result | None:
@@ -179,26 +250,61 @@ class Debugger:
         return self._timeline.now < self._timeline.furthest
 
     @property
+    def is_changed(self) -> bool:
+        """Whether a value has been set by hand on the way here."""
+        return self._timeline.sandbox.recorder.journal.cursor.changes > 0
+
+    @property
     def depth(self) -> int:
         """How many frames there are."""
         return 0 if self._timeline.refusal else len(self._timeline.machine.callers) + 1
 
     def stack(self, start: int = 0, count: int = 200) -> list[StackFrame]:
         """Innermost first."""
-        machine = self._timeline.machine
-        frames = islice(machine.frames() if self.depth else (), start, start + count)
+        machine, depth = self._timeline.machine, self.depth
+        frames = islice(machine.frames() if depth else (), start, start + count)
         return [
-            StackFrame(frame, is_between_instructions=not (level or machine.outcome))
+            at_write(frame, depth - 1, self._write)
+            if self._write and not level
+            else StackFrame(
+                frame, depth - 1 - level, is_between_instructions=not (level or machine.outcome)
+            )
             for level, frame in enumerate(frames, start)
         ]
 
     def globals(self, source: Source) -> list[Item]:
-        pairs = zip(self.program.code.globals, self._timeline.machine.globals, strict=True)
-        return [Item(each.name, each.type, value) for each, value in pairs if each.source is source]
+        return expressions.globals_of(self._timeline, source)
 
     def evaluate(self, text: str, frame: StackFrame) -> Item:
         """It changes nothing, and has its own budget. Raises `EvaluationError`."""
-        return self._evaluator.evaluate(text, frame.frame, self._timeline.machine.globals)
+        found = expressions.value_in(self._timeline, text, frame.frame)
+        return expressions.as_item(self._timeline, text, frame, *found)
+
+    def execute(self, text: str, frame: StackFrame) -> Outcome:
+        """Statements too. A change starts a new future. Raises `EvaluationError`."""
+        timeline = self._timeline
+        self.forget_pause()
+        self.watchpoints.settle_at(timeline, timeline.now)
+        outcome = changes.execute(timeline, text, self.depth - 1 - frame.callers, frame)
+        if outcome.is_change:
+            self._motion.forget_future()
+            self._write = None
+        return outcome
+
+    def complete(self, text: str, offset: int, frame: StackFrame) -> Completions:
+        return expressions.completions(self._timeline, text, offset, frame.frame)
+
+    def watchpoint_on(self, item: Item) -> Watchpoint:
+        """For `watchpoints.add`. Raises `EvaluationError`."""
+        return Watchpoint.on(self._timeline, item)
+
+    def watchpoint_from(self, kept: saved.Saved) -> Watchpoint | None:
+        return saved.restore_watchpoint(self._timeline, kept)
+
+    def refreshed(self, item: Item) -> Item:
+        """As it is now, after a change or a `catch_up`."""
+        value = item.address.read(self._timeline.machine) if item.address else item.value
+        return item._replace(value=None if value is MISSING else value)
 
     def gauges(self) -> list[Gauge]:
         return self._timeline.gauges.read()
@@ -207,12 +313,19 @@ class Debugger:
         """The yields up to where the run stands."""
         return self._timeline.sandbox.output.until(self.instructions)
 
+    def printed(self, most: int) -> list[Printed]:
+        """The latest yields and lines of logpoints, up to where the run stands."""
+        return printed(self._timeline, self.breakpoints, most)
+
     def decisions(self) -> list[Decision]:
         return self._timeline.sandbox.decisions.until(self.instructions)
 
+    def marks(self) -> Marks:
+        return Marks(self._timeline, self.breakpoints)
+
     @property
     def _depth(self) -> _Depth:
-        return (0, 0) if self._timeline.refusal else self._depth_at(self._place)
+        return (0, 0) if self._timeline.refusal else self._depth_at(self._timeline.place)
 
     def _depth_at(self, place: Place) -> _Depth:
         """Initialisers count as called by `main`, so that stepping out of one leads there."""
@@ -220,139 +333,55 @@ class Debugger:
         lambdas = self.program.code.functions[place.function].map.lambdas
         return len(machine.callers) + len(machine.queued), sum(place.pc in each for each in lambdas)
 
-    @property
-    def _place(self) -> Place:
-        machine = self._timeline.machine
-        return Place(machine.routines.index(machine.frame.routine), machine.pc)
-
     def _command(self, move: Callable[[], Stop]) -> Stop:
-        timeline = self._timeline
+        timeline, self._write = self._timeline, None
         if timeline.refusal:
             return Stop(Reason.ERROR, result=timeline.refusal)
         try:
             stop = move()
-        except _Paused:
+        except Paused:
             stop = Stop(Reason.PAUSE)
         except Stuck as obstacle:
-            self._traps.disarm()
+            timeline.traps.disarm()
             timeline.recover()
             return Stop(Reason.STUCK, str(obstacle))
         finally:
-            self._is_pause_wanted = False
-            self._traps.disarm()
+            timeline.is_pause_wanted = False
+            timeline.traps.disarm()
             timeline.gauges.settle()
+        self.watchpoints.note_addresses()
         if ending := timeline.sandbox.engine.ending():
             result = timeline.ending or timeline.sandbox.result(ending)
-            return Stop(Reason.FINISHED if result.ok else Reason.ERROR, result=result)
+            return Stop(Reason.FINISHED if result.ok else Reason.ERROR, stop.message, result)
+        self._write = stop.write
         return stop
 
     def _enter(self) -> Stop:
-        pauses = self._traps.pauses
-        if self._place not in pauses:
-            self._forwards(pauses, pauses.__contains__)
+        pauses = self._timeline.traps.pauses
+        if self._timeline.place not in pauses:
+            self._motion.forwards(pauses, pauses.__contains__)
+        self._motion.breakpoint_here()
         return Stop(Reason.ENTRY)
 
     def _step(self, is_far_enough: Callable[[int, bool], bool]) -> Stop:
-        traps, depth = self._traps, self._depth
+        traps, depth = self._timeline.traps, self._depth
 
         def is_goal(place: Place) -> bool:
             reached = self._depth_at(place)
             return is_far_enough((reached > depth) - (reached < depth), place in traps.pauses)
 
-        return self._command(lambda: self._forwards(traps.pauses | traps.returns, is_goal))
+        return self._forwards(traps.pauses | traps.returns, is_goal)
 
-    def _stop_at(self, place: Place, frame: Frame, is_goal: _Goal) -> Stop | None:
-        return self._at_breakpoint(place, frame) or (Stop(Reason.STEP) if is_goal(place) else None)
+    def _forwards(self, places: set[Place], is_goal: Goal) -> Stop:
+        is_at_write = self._write is not None and self._write.has_statement
+        return self._command(
+            lambda: self._motion.forwards(places, is_goal, is_at_write=is_at_write)
+        )
 
-    def _at_breakpoint(self, place: Place, frame: Frame) -> Stop | None:
-        reached = self.breakpoints.by_place.get(place)
-        if reached and reached.condition:
-            globals_ = self._timeline.machine.globals
-            try:
-                with self._timeline.sandbox.clock.paused():
-                    if not self._evaluator.evaluate(reached.condition, frame, globals_).value:
-                        return None
-            except EvaluationError as problem:
-                return Stop(Reason.BREAKPOINT, str(problem), breakpoint=reached)
-            finally:
-                if self._is_pause_wanted:  # A slice full of slow conditions could take minutes.
-                    self._timeline.machine.meter.end_slice()
-        return Stop(Reason.BREAKPOINT, breakpoint=reached) if reached else None
-
-    def _forwards(self, places: set[Place], is_goal: _Goal) -> Stop:
-        timeline, start = self._timeline, self._timeline.now
-        found: list[Stop] = []
-
-        def stops(place: Place, frame: Frame) -> bool:
-            stop = timeline.now_in_slice > start and self._stop_at(place, frame, is_goal)
-            found.extend([stop] if stop else ())
-            return bool(stop)
-
-        armed = None
-        while not found and not timeline.machine.outcome:
-            if armed is not self.breakpoints.by_place:
-                armed = self.breakpoints.by_place
-                self._traps.arm(places | armed.keys(), stops)
-            self._advance()
-        return found[0] if found else Stop(Reason.FINISHED)
-
-    def _backwards(self, places: set[Place], is_goal: _Goal) -> Stop:
-        """Run each stretch between checkpoints again, latest first, noting where it could stop."""
-        timeline, end = self._timeline, self._timeline.now
-        found: list[tuple[Moment, Stop]] = []
-
-        def note(place: Place, frame: Frame) -> bool:
-            now = timeline.now_in_slice
-            if now < end and (stop := self._stop_at(place, frame, is_goal)):
-                found[:] = [(now, stop)]
-            return False
-
-        self._prepare_to_go_back()
-        self._traps.arm(places | self.breakpoints.by_place.keys(), note)
-        while not found and (checkpoint := timeline.checkpoints.before(end)):
-            timeline.restore(checkpoint)
-            self._run_until(end)
-            end = checkpoint.moment
-        self._traps.disarm()
-        moment, stop = found[0] if found else (end, None)
-        self._go_back_to(moment)
-        return stop or self._enter()
-
-    def _undo_instruction(self) -> Stop:
-        timeline, end = self._timeline, self._timeline.now
-        self._prepare_to_go_back()
-        checkpoint = timeline.checkpoints.before(end)
-        if checkpoint is None:
-            return Stop(Reason.ENTRY)
-        # One instruction can count as many, or as none, so the moment before has to be found.
-        timeline.restore(checkpoint)
-        last_whole = Moment(end.instructions - 1)
-        while timeline.now < end:
-            previous = timeline.now
-            self._advance(last_whole)
-            if timeline.now >= end and end.instructions - previous.instructions > 1:
-                previous = Moment(timeline.last_instruction_began, previous.upsets)
-        self._go_back_to(previous)
-        return Stop(Reason.STEP)
-
-    def _prepare_to_go_back(self) -> None:
-        """Most steps back are short, and are followed by more, so keep a checkpoint near."""
-        timeline, end = self._timeline, self._timeline.now
-        earlier = timeline.checkpoints.before(end)
-        if earlier and end.instructions - earlier.moment.instructions > 2 * _NEAR:
-            self._go_back_to(Moment(end.instructions - _NEAR))
-            if timeline.now < end:
-                timeline.checkpoints.add(timeline.now, only_if_due=False)
-
-    def _go_back_to(self, moment: Moment) -> None:
-        self._timeline.restore(self._timeline.checkpoints.at_or_before(moment))
-        self._run_until(moment)
-
-    def _run_until(self, moment: Moment) -> None:
-        while self._timeline.now < moment and not self._timeline.machine.outcome:
-            self._advance(moment)
-
-    def _advance(self, until: Moment | None = None) -> None:
-        if self._is_pause_wanted:
-            raise _Paused
-        self._timeline.advance(until)
+    def _backwards(self, places: set[Place], is_goal: Goal) -> Stop:
+        is_at_write = self._write is not None
+        return self._command(
+            lambda: (
+                self._motion.backwards(places, is_goal, is_at_write=is_at_write) or self._enter()
+            )
+        )

@@ -13,7 +13,8 @@ from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
 from nox.library.registry import HostCall
 from nox.permissions.answers import Decided, Deferred
-from nox.recording.journal import RecordingError
+from nox.recording.calls import SEARCH
+from nox.recording.journal import Entry, RecordingError
 from nox.recording.recorder import Recorder
 from nox.syntax.source import Location
 from nox.tasks import Task
@@ -38,14 +39,20 @@ class Decision(NamedTuple):
 class Log(Generic[_Entry]):
     def __init__(self) -> None:
         self.entries: list[_Entry] = []
-        self._counts: list[int] = []
+        self.counts: list[int] = []
 
     def add(self, count: int, entry: _Entry) -> None:
         self.entries.append(entry)
-        self._counts.append(count)
+        self.counts.append(count)
 
     def until(self, count: int) -> list[_Entry]:
-        return self.entries[: bisect_right(self._counts, count)]
+        return self.entries[: self.count_until(count)]
+
+    def count_until(self, count: int) -> int:
+        return bisect_right(self.counts, count)
+
+    def keep(self, number: int) -> None:
+        del self.entries[number:], self.counts[number:]
 
 
 class WatchedSandbox(Sandbox):
@@ -61,7 +68,9 @@ class WatchedSandbox(Sandbox):
         self.decisions: Log[Decision] = Log()
         self.call_began = 0  # The instruction count before the latest host call.
         self.is_call_open = False  # Whether that call was left with no outcome.
+        self.requests: Log[str] = Log()  # Each call to the outside.
         self.why_not_wait = ""  # Why the latest question could not be put off.
+        self.raised: dict[str, float] = {}  # The highest that each extended limit has been.
         self._calls_logged = 0
         self._trips_logged: set[tuple[str, float]] = set()
         self.record().repeats_yields = True
@@ -91,10 +100,21 @@ class WatchedSandbox(Sandbox):
             raise
         finally:
             for entry in journal.calls[self._calls_logged : journal.cursor.calls]:
+                if entry["operation"] != SEARCH:
+                    self.requests.add(self.call_began, _request_text(entry))
                 for each in entry.get("decisions", ()):
                     is_allowed, reason = not each["refusal"], each["refusal"] or each["by"]
                     self._log(each["capability"], each["resource"], is_allowed, reason, location)
             self._calls_logged = max(self._calls_logged, journal.cursor.calls)
+
+    def forget_future(self) -> None:
+        cursor, now = self.recorder.journal.cursor, self.instructions
+        self.output.keep(cursor.yields)
+        self.decisions.keep(self.decisions.count_until(now))
+        self.requests.keep(self.requests.count_until(now - 1))
+        self._calls_logged = cursor.calls
+        limits = self.meter.limits
+        self._trips_logged = {each for each in self._trips_logged if each[1] < limits[each[0]]}
 
     def extend(self, trip: Trip) -> Task[None]:
         try:
@@ -103,6 +123,7 @@ class WatchedSandbox(Sandbox):
             self._log_trip(trip, refusal.reason or "")
             raise
         self._log_trip(trip, "")
+        self.raised[trip.kind] = max(self.raised.get(trip.kind, 0), self.meter.limits[trip.kind])
 
     def _ask(self, need: AskPermission | AskResource) -> Task[Decided]:
         """Putting a question off must not deny it, so one that cannot wait is asked again."""
@@ -136,3 +157,10 @@ class WatchedSandbox(Sandbox):
         self.decisions.add(
             self.instructions, Decision(subject, resource, is_allowed, reason, location)
         )
+
+
+def _request_text(entry: Entry) -> str:
+    decisions = entry.get("decisions")
+    if decisions:
+        return f"{decisions[0]['capability']} {decisions[0]['resource']}"
+    return str(entry["operation"])

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from nox.bytecode.code import FunctionCode, LocalName
 from nox.bytecode.opcodes import PRIMITIVES, REFERENCES, Operand
-from nox.library.types import JSON, VOID, Type, Value
+from nox.debug.addresses import MISSING, Address, Key, Local, member
+from nox.library.types import INT, JSON, VOID, MapType, StructType, Type, Value
 from nox.library.values.casting import checked, fits
 from nox.library.values.numbers import double_text
 from nox.syntax.diagnostics import shorten
-from nox.syntax.source import Location
+from nox.syntax.source import Location, Span
 from nox.syntax.visible import visible
 from nox.vm.frames import NOT_GIVEN, Frame
 
@@ -25,6 +27,8 @@ class Item(NamedTuple):
     name: str
     type: Type
     value: Value
+    address: Address | None = None  # Unless it is only the result of some expression.
+    expression: str = ""  # That gives it, if it has an address.
 
     @property
     def text(self) -> str:
@@ -36,12 +40,19 @@ class Item(NamedTuple):
         return len(self.value) if type(self.value) in (list, dict) else 0
 
     def members(self, start: int = 0, count: int = 100) -> list["Item"]:
-        declared, value = self.type, self.value
-        if type(value) is list:
-            page = enumerate(value[start : start + count], start)
-            return [_member(f"[{index}]", declared.member(index), each) for index, each in page]
-        entries = islice(value.items(), start, start + count) if type(value) is dict else ()
-        return [_member(key_text(key), declared.member(key), each) for key, each in entries]
+        keys = range(self.size) if type(self.value) is list else self.value if self.size else ()
+        return list(map(self.member, islice(keys, start, min(start + count, self.size))))
+
+    def member(self, key: Key) -> "Item":
+        """A json alias may have put anything there."""
+        name = key_text(key) if isinstance(key, str) else f"[{key}]"
+        type_, value = self.type.member(key), member(self.value, key)
+        value = None if value is MISSING else value
+        type_, value = (type_, checked(value, type_, name)) if fits(value, type_) else (JSON, value)
+        if self.address is None:
+            return Item(name, type_, value)
+        expression = self.expression + _access(self.type, key)
+        return Item(name, type_, value, self.address.within(key), expression)
 
 
 class Register(NamedTuple):
@@ -51,19 +62,34 @@ class Register(NamedTuple):
 
 
 class StackFrame:
-    def __init__(self, frame: Frame, *, is_between_instructions: bool) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        callers: int,
+        *,
+        is_between_instructions: bool,
+        shown: Span | None = None,
+    ) -> None:
         self.frame = frame
+        self.callers = callers
         self.code = frame.routine.code
         self.name = shorten(self.code.name)
         self.pc = frame.pc
         # A caller, or a frame that has failed, is in the middle of its statement.
         span = self.code.map.pauses.get(frame.pc) if is_between_instructions else None
+        span = shown or span
         self.location = Location(self.code.map.source, span) if span else frame.location
 
     def variables(self) -> list[Item]:
         """Outermost first, without those that an inner one hides."""
-        named = {each.name: (each.type, value) for each, value in self.frame.variables()}
-        return [Item(shorten(name), type_, value) for name, (type_, value) in named.items()]
+        named = {each.name: (each, value) for each, value in self.frame.variables()}
+        return [
+            Item(shorten(name), each.type, value, Address(self._local(each)), name)
+            for name, (each, value) in named.items()
+        ]
+
+    def _local(self, name: LocalName) -> Local:
+        return Local(self.frame.routine, self.callers, name)
 
     def primitives(self) -> list[Register]:
         return self._bank(PRIMITIVES, self.frame.primitives)
@@ -101,9 +127,9 @@ def _pieces(value: Value, width: int, depth: int) -> Iterator[str]:
     yield "[" if is_array else "{"
     if value and not depth:
         yield "…"
-    for position, member in enumerate(value if depth else ()):
-        yield ", " * bool(position) + ("" if is_array else f"{key_text(member)}: ")
-        yield from _pieces(member if is_array else value[member], width, depth - 1)
+    for position, each in enumerate(value if depth else ()):
+        yield ", " * bool(position) + ("" if is_array else f"{key_text(each)}: ")
+        yield from _pieces(each if is_array else value[each], width, depth - 1)
     yield "]" if is_array else "}"
 
 
@@ -122,8 +148,16 @@ def key_text(key: str) -> str:
     return short if short.isascii() and short.isidentifier() else _quoted(short)
 
 
-def _member(name: str, declared: Type, value: Value) -> Item:
-    """A json alias may have put anything there."""
-    if not fits(value, declared):
-        return Item(name, JSON, value)
-    return Item(name, declared, checked(value, declared, name))
+def _access(holder: Type, key: Key) -> str:
+    if isinstance(key, int) or (isinstance(holder, MapType) and holder.key is INT):
+        return f"[{key}]"
+    return (
+        f".{key}" if isinstance(holder, StructType) else f"[{json.dumps(key, ensure_ascii=False)}]"
+    )
+
+
+def statement_at(code: FunctionCode, pc: int) -> Span:
+    """The innermost that an instruction is part of."""
+    own = code.map.spans[pc]
+    around = (each for each in code.map.pauses.values() if each.start <= own.start < each.end)
+    return min(around, key=lambda each: each.end - each.start, default=own)

@@ -1,9 +1,11 @@
 """Instructions replaced by a question: stop here? All the others run at full speed."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from nox.bytecode import opcodes as op
+from nox.engine.evaluation import Executed
 from nox.vm.events import Break
 from nox.vm.frames import Frame, Routine, Step
 from nox.vm.machine import Machine
@@ -18,7 +20,10 @@ class Traps:
     def __init__(self, routines: list[Routine]) -> None:
         """The routines are changed, so they must be no other run's."""
         self._routines = routines
-        self._armed: set[Place] = set()
+        self._armed: set[tuple[Routine, int]] = set()
+        # For what happens between instructions: the host's answers, and changes made by hand.
+        self.after_slice: list[Callable[[], None]] = []
+        self.after_change: list[Callable[[Executed], None]] = []
         codes = list(enumerate(routine.code for routine in routines))
         self.pauses = {Place(number, pc) for number, code in codes for pc in code.map.pauses}
         self.returns = {
@@ -32,28 +37,36 @@ class Traps:
         }
 
     def arm(self, places: Iterable[Place], stops: Callable[[Place, Frame], bool]) -> None:
-        self.disarm()
-        self._armed = set(places)
-        for place in self._armed:
+        """Of several traps on one instruction, the last to be set is the first to be met."""
+        for place in places:
             routine = self._routines[place.function]
-            routine.intercept(place.pc, _trap(place, routine, routine.steps[place.pc], stops))
+            self.wrap(routine, place.pc, partial(_trap, place, routine, stops))
+
+    def wrap(self, routine: Routine, pc: int, around: Callable[[Step], Step]) -> None:
+        routine.intercept(pc, around(routine.steps[pc]))
+        self._armed.add((routine, pc))
 
     def disarm(self) -> None:
-        for place in self._armed:
-            self._routines[place.function].restore(place.pc)
+        for routine, pc in self._armed:
+            routine.restore(pc)
         self._armed.clear()
+        self.after_slice.clear()
+        self.after_change.clear()
+
+
+def is_arrival(frame: Frame) -> bool:
+    """The first turn of a `foreach` belongs to the pause at its start."""
+    instruction = frame.routine.code.instructions[frame.pc]
+    is_next = instruction[0] is op.ANEXT or instruction[0] is op.SNEXT
+    return not is_next or frame.window[frame.routine.slot(instruction[3])] > 0
 
 
 def _trap(
-    place: Place, routine: Routine, plain: Step, stops: Callable[[Place, Frame], bool]
+    place: Place, routine: Routine, stops: Callable[[Place, Frame], bool], plain: Step
 ) -> Step:
-    opcode, *operands = routine.code.instructions[place.pc]
-    index = routine.slot(operands[2]) if opcode in (op.ANEXT, op.SNEXT) else None
-
     def step(machine: Machine) -> int:
-        # The first turn of a `foreach` belongs to the pause at its start.
-        is_place = index is None or machine.window[index] > 0
-        if is_place and stops(place, Frame(routine, machine.window, place.pc)):
+        frame = Frame(routine, machine.window, place.pc)
+        if is_arrival(frame) and stops(place, frame):
             raise Break
         return plain(machine)
 

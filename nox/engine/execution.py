@@ -255,6 +255,23 @@ class Execution:
         assert self._call is not None
         return search_here(self.meter, *self._call.arguments)
 
+    def change(self, level: int, text: str, now: int) -> str | None:
+        """Make a change that was made in a debugger, or else say why that cannot be done."""
+        from nox.engine.evaluation import EvaluationError, Evaluator, repeat_change
+
+        if not _is_interpreted(self.options):
+            return "Only an interpreted run can be changed."
+
+        def stopwatch() -> float:
+            self.meter.poll()  # The run's own clock bounds it.
+            return 0
+
+        try:
+            repeat_change(Evaluator(self.program, stopwatch), self.machine, level, text, now)
+        except (EvaluationError, Fault, Trip) as problem:
+            return str(problem)
+        return None
+
     def raise_fault(self, fault: Fault) -> None:
         self.machine.raise_fault(fault)
 

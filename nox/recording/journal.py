@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from nox.library.values.building import chunks
+from nox.syntax.diagnostics import shorten
 
 Entry: TypeAlias = dict[str, Any]  # Plain JSON; `schema.py` has the shapes.
 
@@ -26,9 +27,13 @@ def diverged(how: str) -> RecordingError:
     return RecordingError(f"The run has diverged from its recording: {how}.")
 
 
+def failed_change(change: Entry, problem: str) -> RecordingError:
+    return diverged(f"the change `{shorten(change['text'])}` fails: {problem.rstrip('.')}")
+
+
 class Cursor:
     def __init__(self) -> None:
-        self.calls = self.stops = self.yields = self.digest = 0
+        self.calls = self.stops = self.changes = self.yields = self.digest = 0
         self.readings = self.repeats = 0
         self.extensions: dict[str, int] = {}
 
@@ -45,6 +50,7 @@ class Journal:
         self.clock: list[list[int]] = []  # Each reading, and how often in a row it was given.
         self.extensions: dict[str, list[Entry]] = {}  # The answers about each limit.
         self.stops: list[Entry] = []  # Timeouts and cancels, placed by instruction count.
+        self.changes: list[Entry] = []  # What a person set in a debugger, placed likewise.
         self.yields = self.digest = 0
         self.cursor = Cursor()
         self.is_sealed = False  # The run is over, so wanting more answers is diverging.
@@ -90,6 +96,39 @@ class Journal:
     def add_stop(self, entry: Entry) -> None:
         self.stops.append(entry)
         self.cursor.stops = len(self.stops)
+
+    @property
+    def coming_change(self) -> Entry | None:
+        read = self.cursor.changes
+        return self.changes[read] if read < len(self.changes) else None
+
+    def take_change(self, instructions: int, has_tripped: bool) -> Entry | None:
+        """The next, if the run has come to its place."""
+        change = self.coming_change
+        if change is None or (instructions, has_tripped) < (
+            change["instructions"],
+            change["tripped"],
+        ):
+            return None
+        self.cursor.changes += 1
+        return change
+
+    def add_change(self, entry: Entry) -> None:
+        """What came after the cursor belongs to a future that will now never be."""
+        cursor = self.cursor
+        del (
+            self.calls[cursor.calls :],
+            self.stops[cursor.stops :],
+            self.clock[cursor.readings + 1 :],
+        )
+        if self.clock:
+            self.clock[-1:] = [[self.clock[-1][0], cursor.repeats]] if cursor.repeats else []
+        for kind, answers in self.extensions.items():
+            del answers[cursor.extensions.get(kind, 0) :]
+        self.changes[cursor.changes :] = [entry]
+        cursor.changes += 1
+        self.yields, self.digest = cursor.yields, cursor.digest
+        self.is_sealed = self.is_cut_short = False
 
     def read_clock(self, read: Callable[[], int]) -> int:
         cursor, clock = self.cursor, self.clock

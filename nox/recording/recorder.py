@@ -15,7 +15,15 @@ from nox.operations.budget import Budget
 from nox.recording import calls
 from nox.recording.calls import SEARCH, TIME_LIMITS
 from nox.recording.ceilings import Ceilings
-from nox.recording.journal import ENDS_HERE, Entry, Journal, RecordingError, digest, diverged
+from nox.recording.journal import (
+    ENDS_HERE,
+    Entry,
+    Journal,
+    RecordingError,
+    digest,
+    diverged,
+    failed_change,
+)
 from nox.recording.stored import RecordedRun, Recording, new_recording
 from nox.tasks import Task
 from nox.vm.events import Interrupted, Trip, guard_fault
@@ -74,6 +82,7 @@ class Recorder:
         document, journal = run.recording.to_json(), self.journal
         for name in ("calls", "clock", "extensions", "stops", "yields", "digest"):
             setattr(journal, name, document[name])
+        journal.changes = document.get("changes", [])
         self._loaded, self._ending, self._present = run, document["ending"], document["clocks"]
         self._arguments = document["arguments"]
         journal.is_sealed = self._ending is not None
@@ -111,6 +120,8 @@ class Recorder:
         self._answered = None
         if engine.is_over:
             return None
+        if self.journal.changes:
+            budget = yield from self._make_changes(budget)
         if stop:
             budget = min(budget, stop["instructions"] - self._instructions)
             if budget <= 0:
@@ -233,6 +244,17 @@ class Recorder:
             self.journal.require_all_read()
         return self._recording(summary) if self._is_wanted and not self.journal.is_lost else None
 
+    def _make_changes(self, budget: int) -> Task[int]:
+        """Those that are due. Gives a budget that does not run past the next."""
+        journal, engine = self.journal, self._engine
+        while change := journal.take_change(self._instructions, engine.has_tripped):
+            facts = change["frame"], change["text"], change["now"]
+            if problem := (yield from engine.ask(Execution.change, *facts)):
+                raise failed_change(change, problem)
+        if change := journal.coming_change:
+            return min(budget, max(int(change["instructions"]) - self._instructions, 1))
+        return budget
+
     def _note_interruption(self, ending: Ending | None) -> None:
         if isinstance(ending, Failure) and isinstance(ending.fault, Interrupted):
             self._add_stop(error=calls.fault_entry(ending.fault))
@@ -297,4 +319,5 @@ class Recorder:
             rule_uses=self._rule_uses,
             clocks=self._clocks(),
             ending=ending,
+            **({"changes": journal.changes} if journal.changes else {}),
         )

@@ -1,4 +1,4 @@
-"""The shape of a stored recording, format 1.
+"""The shape of a stored recording.
 
 A shape is a class, a tuple of alternatives, a list of one shape, a test, or an object of shapes,
 where `?` marks a key that may be absent and `*` stands for any key.
@@ -14,7 +14,7 @@ from nox.recording.calls import TIME_LIMITS, TOTALS
 from nox.syntax.tokens import INT_MAX, INT_MIN
 from nox.vm.limits import LIMITS
 
-FORMAT = 1
+FORMAT = 2  # A recording that holds nothing new since format 1 is still written in that.
 
 
 def _amount(value: Any) -> bool:
@@ -70,6 +70,14 @@ _OUTCOMES = (
     {"parts": [tuple(_PART | outcome for outcome in _ANSWERS)]},
 )
 _ANSWER = {"new_limit": (_amount, type(None)), "reason": _TEXT_OR_NULL}
+_CHANGE = {
+    "instructions": _count,
+    "tripped": bool,
+    "frame": _count,
+    "text": str,
+    "now": _moment,
+    "place": str,
+}
 _DOCUMENT = {
     "format": int,
     "nox": str,
@@ -85,6 +93,7 @@ _DOCUMENT = {
     "stops": [
         ({"instructions": _count, "error": _ERROR}, {"instructions": _count, "guard": _GUARD})
     ],
+    "changes?": [_CHANGE],
     "yields": _count,
     "digest": _count,
     "rule_uses": {"*": _count},

@@ -17,7 +17,7 @@ from nox.library.errors import Fault
 from nox.operations.opening import replace_file
 from nox.permissions.paths import canonical, cause_of
 from nox.recording.calls import TIME_LIMITS
-from nox.recording.journal import RecordingError
+from nox.recording.journal import Entry, RecordingError
 from nox.recording.schema import FORMAT, flaw
 from nox.syntax.decoding import decode
 from nox.syntax.diagnostics import shorten
@@ -82,7 +82,11 @@ class Recording:
 
 def new_recording(**parts: object) -> Recording:
     recording = Recording.__new__(Recording)
-    recording._document = {"format": FORMAT, "nox": __version__, **parts}
+    recording._document = {
+        "format": FORMAT if "changes" in parts else 1,
+        "nox": __version__,
+        **parts,
+    }
     return recording
 
 
@@ -97,6 +101,7 @@ class RecordedRun:
         self.recording = recording
         self.arguments: dict[str, Any] = from_json_text(document["arguments"])
         self.seed: int | None = document["seed"]
+        self.changes: list[Entry] = document.get("changes", [])
         self.bundle = Bundle.stored(document["sources"], plugins, chosen or Limits())
         self._missing = set(document["plugins"]) - {plugin.name for plugin in plugins}
         try:

@@ -80,9 +80,9 @@ class SourcePane(Pane):
             if column > palette.LONGEST_ROW:
                 break
         stop = self._breakpoints.of(self.source).get(line)
-        if stop and stop.condition:
-            body.append(palette.harmless(f"  if {stop.condition}", palette.RED))
-        mark = " " if not stop else "◆" if stop.condition else "●"
+        if stop and stop.terms.condition:
+            body.append(palette.harmless(f"  if {stop.terms.condition}", palette.RED))
+        mark = " " if not stop else "◆" if stop.terms.condition else "●"
         style = palette.STRONG if index == self.cursor else palette.FAINT
         number = Segment(f"{line:>{len(str(self.count)) + 1}} ", style)
         return Row([Segment(mark, palette.RED), number, arrow], body, background)

@@ -1,11 +1,10 @@
 """The real `nox dap` on stdio. The extension's own tests drive it with VS Code's test client."""
 
-import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from tests.support.adapters import adapter
 
 SCRIPT = """\
 type Item { string name; int[] sizes; }
@@ -22,74 +21,12 @@ main(int n) {
 """
 
 
-class Client:
-    def __init__(self, process):
-        self.process = process
-        self.events = []
-        self.sent = 0
-
-    def read(self):
-        length = int(self.process.stdout.readline().split(b":")[1])
-        self.process.stdout.readline()
-        return json.loads(self.process.stdout.read(length))
-
-    def write(self, data):
-        self.process.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(data), data))
-        self.process.stdin.flush()
-
-    def attempt(self, command, **arguments):
-        self.sent += 1
-        request = {"type": "request", "seq": self.sent, "command": command, "arguments": arguments}
-        self.write(json.dumps(request).encode())
-        while (message := self.read())["type"] == "event":
-            self.events.append(message)
-        return message
-
-    def ask(self, command, **arguments):
-        response = self.attempt(command, **arguments)
-        assert response["success"], response
-        return response["body"]
-
-    def event(self, name):
-        while not (found := [each for each in self.events if each["event"] == name]):
-            self.events.append(self.read())
-        self.events.remove(found[0])
-        return found[0]["body"]
-
-    def launch(self, *breakpoints, **arguments):
-        self.ask("launch", program="job.nox", **arguments)
-        self.event("initialized")
-        placed = self.ask("setBreakpoints", source={"path": "job.nox"}, breakpoints=breakpoints)
-        self.ask("configurationDone")
-        return placed["breakpoints"]
-
-    def stop(self, command=None, **arguments):
-        if command:
-            self.ask(command, threadId=1, **arguments)
-        reason = self.event("stopped")["reason"]
-        return reason, self.ask("stackTrace", threadId=1)["stackFrames"][0]["line"]
-
-    def variables(self, reference, **page):
-        found = self.ask("variables", variablesReference=reference, **page)["variables"]
-        return {each["name"]: each for each in found}
-
-    def output(self):
-        self.event("terminated")
-        return "".join(each["body"]["output"] for each in self.events if each["event"] == "output")
-
-
 @pytest.fixture
 def client(write, request):
     write("job.nox", SCRIPT)
-    words = [sys.executable, "-m", "nox", "dap"]
-    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        client = Client(process)
-        assert client.ask("initialize", adapterID="nox", **getattr(request, "param", {}))[
-            "supportsStepBack"
-        ]
-        yield client
-        client.ask("disconnect")
-        assert process.wait(30) == 0
+    with adapter(**getattr(request, "param", {})) as started:
+        assert started.capabilities["supportsStepBack"]
+        yield started
 
 
 def test_breakpoints_steps_and_variables(client):
@@ -222,7 +159,7 @@ def test_paths_lines_and_columns_are_as_the_client_has_chosen(client, write):
     job, lib = (Path("été 100%", name).absolute().as_uri() for name in ("job.nox", "lib.nox"))
     client.ask("launch", program=job)
     placed = client.ask("setBreakpoints", source={"path": lib}, breakpoints=[{"line": 1}])
-    assert placed["breakpoints"] == [{"verified": True, "line": 1}]
+    assert placed["breakpoints"] == [{"id": 1, "verified": True, "line": 1}]
     client.ask("configurationDone")
     client.stop()
     frames = client.ask("stackTrace")["stackFrames"]

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.fuzzing import writes
 from tests.fuzzing.debugging import commands, keys
 
 
@@ -10,3 +11,8 @@ def test_random_commands_end_as_a_plain_run_does():
 @pytest.mark.parametrize("seed", [3, 5])
 def test_random_keys_end_as_a_plain_run_does(seed):
     keys(seed)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_writes_are_found_where_a_run_taken_singly_has_them(seed):
+    writes.trial(seed)

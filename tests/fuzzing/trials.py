@@ -17,6 +17,7 @@ from tests.fuzzing import (
     replies,
     rules,
     stored,
+    writes,
 )
 from tests.fuzzing.programs import generate
 from tests.support.tiers import agreed, compiled
@@ -96,6 +97,7 @@ TRIALS = {
     "forgery": (forgery.trial, str),
     "stored": (stored.trial, str),
     "replies": (replies.compared, replies.described),
+    "writes": (writes.trial, writes.source),
     "debugger": (debugging.commands, debugging.source),
     "debugger-keys": (debugging.keys, debugging.keys_source),
 }

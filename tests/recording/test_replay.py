@@ -188,7 +188,7 @@ def _edit(document, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["format"], 2, "format 2, and this Nox reads up to 1. Upgrade Nox."),
+        (["format"], 3, "format 3, and this Nox reads up to 2. Upgrade Nox."),
         (["format"], "1", "not a Nox recording"),
         (["sources"], [], "damaged, at `sources`"),
         (["clock", 0], [1], "damaged, at `clock[0]`"),

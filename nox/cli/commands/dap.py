@@ -4,10 +4,8 @@ import json
 import os
 from functools import partial
 
-from nox.cli import flags, script_arguments
-from nox.cli.console import SUCCESS, Console
-from nox.cli.host import TerminalHost
-from nox.cli.launch import Launch
+from nox.cli import debugging, script_arguments
+from nox.cli.console import FAILURE, SUCCESS, Console
 from nox.cli.options import HELP, Command, CommandLine, UsageError
 from nox.cli.outcome import report
 from nox.cli.render import Style
@@ -19,11 +17,11 @@ from nox.dap.connection import Connection, Message, Refusal
 from nox.dap.questions import Questions
 from nox.debug import Debugger
 from nox.engine.arguments import BadArgument
-from nox.engine.outline import outline_of
 from nox.engine.program import CompileError
 from nox.host.context import Handlers
 from nox.host.results import Result
 from nox.permissions.paths import cause_of
+from nox.recording.journal import RecordingError
 from nox.syntax.visible import visible
 
 COMMAND = Command(
@@ -32,7 +30,7 @@ COMMAND = Command(
     " input and output.",
     {"Options": [TOOLS, HELP]},
 )
-_LAUNCH = Command("", "", {"": [script_arguments.PAIR, script_arguments.OBJECT], **SECTIONS})
+_LAUNCH = Command("", "", {"": debugging.OPTIONS, **SECTIONS})
 _ARGUMENT_ADVICE = "Give it under `args` in the launch configuration."
 
 
@@ -66,16 +64,14 @@ class _EditorConsole(Console):
 
 
 def _launch(console: Console, tools: list[str], given: Message, questions: Questions) -> Launched:
-    path = given.get("program")
-    if not isinstance(path, str) or path in ("", "-"):
+    path, recording = given.get("program"), given.get("replay")
+    if not (path is None and recording) and (not isinstance(path, str) or path in ("", "-")):
         raise Refusal("`program` must be the path of a script.")
     try:
         os.chdir(given.get("cwd") or os.curdir)
-        line = CommandLine(_LAUNCH, tools + _words(given))
-        launch, host = Launch(line, path), TerminalHost(console, line)
-        host.terminal = None  # The editor's own terminal is not the person's.
-        program = launch.compile()
-        arguments = launch.arguments(outline_of(program), host)
+        line = CommandLine(_LAUNCH, tools)
+        _add_words(line, given)
+        debugger = _debugger(line, path, console, questions)
     except OSError as problem:
         raise Refusal(f"`cwd` cannot be used: {cause_of(problem)}.") from None
     except UsageError as problem:
@@ -85,20 +81,32 @@ def _launch(console: Console, tools: list[str], given: Message, questions: Quest
     except CompileError as problem:
         show_diagnostics(problem.diagnostics, console)
         raise Refusal(str(problem).partition("\n")[0]) from None
-    may_ask = not line.has(flags.NO_PROMPT.name)
-    may_ask_for_more = may_ask and not line.has(flags.AUTO_EXTEND.name)
-    context = Handlers(
-        console.script_output,
-        questions.decide if may_ask else host.request_permission,
-        questions.decide if may_ask_for_more else host.request_resource,
-    )
-    debugger = Debugger(program, launch.settings, arguments, context)
+    except RecordingError as problem:
+        raise Refusal(str(problem)) from None
     if debugger.refusal and debugger.refusal.error:
         raise Refusal(f"{debugger.refusal.error.message} {_ARGUMENT_ADVICE}")
-    return Launched(debugger, partial(_conclude, console))
+
+    def leave() -> None:
+        if line.has(debugging.RECORD.name):
+            debugging.keep_recording(debugger.conclude(), line, console)
+
+    return Launched(debugger, partial(_conclude, line, console), leave)
 
 
-def _words(given: Message) -> list[str]:
+def _debugger(
+    line: CommandLine, path: str | None, console: Console, questions: Questions
+) -> Debugger:
+    if path is None:
+        if list(line.operands()):
+            raise UsageError("A recording has its own arguments.")
+        context = Handlers(console.script_output, None, None)
+        return debugging.replaying(line.last(debugging.REPLAY.name) or "", line, context)
+    target = debugging.Target(line, path, console)
+    target.host.terminal = None  # The editor's own terminal is not the person's.
+    return target.debugger(target.compile(), console.script_output, questions.decide)
+
+
+def _add_words(line: CommandLine, given: Message) -> None:
     """`args` are `main`'s, by name or as words. `flags` are words of `nox run`."""
     arguments, words = given.get("args") or [], given.get("flags") or []
     if isinstance(arguments, dict):
@@ -108,10 +116,16 @@ def _words(given: Message) -> list[str]:
             raise Refusal(
                 f"`{name}` must be a list of strings{', or an object' * (name == 'args')}."
             )
-    return [*words, *arguments]
+    for name in ("test", "replay", "record"):
+        if (value := given.get(name)) is not None and not isinstance(value, str):
+            raise Refusal(f"`{name}` must be a string.")
+        if value:
+            line.take_option(f"--{name}={value}")  # Whatever `main` calls its parameters.
+    line.words += [*words, *arguments]
 
 
-def _conclude(console: Console, result: Result) -> int:
+def _conclude(line: CommandLine, console: Console, result: Result) -> int:
     if result.error:
         add_flag_advice(result.error)
-    return report(result, console)
+    is_kept = debugging.keep_recording(result, line, console)
+    return report(result, console) or (SUCCESS if is_kept else FAILURE)

@@ -22,6 +22,7 @@ from nox.library.types import Value
 from nox.recording.journal import RecordingError
 from nox.recording.matching import Matcher, Past
 from nox.recording.stored import RecordedRun, Recording
+from nox.syntax.diagnostics import shorten
 from nox.vm.events import Interrupted
 
 SOURCE = Option(
@@ -59,6 +60,10 @@ def main(words: list[str], console: Console) -> int:
         raise UsageError(f"`{stray.name}` needs `{SOURCE.name}`: a replay alone changes nothing.")
     try:
         run = RecordedRun(Recording.load(paths[0]), plugins_from(line))
+        for change in run.changes:
+            what = f"at {shorten(change['place'])}, `{shorten(change['text'])}`"
+            left_out = f" `{SOURCE.name}` leaves that out." * bool(source)
+            console.note(f"This run was changed in the debugger: {what}.{left_out}")
         if source:
             return _run_edited(run, Script(source), line, console)
         result = _replay(run, line, console)
@@ -77,6 +82,8 @@ def main(words: list[str], console: Console) -> int:
 
 def _replay(run: RecordedRun, line: CommandLine, console: Console) -> Result:
     host, settings = _host_and_settings(run, line, console)
+    if run.changes:
+        settings.mode = "interpreted"
     with run.blamed(), Sandbox(run.bundle, settings) as sandbox:
         sandbox.record(is_wanted=False).replay(run)
         return host.drive(sandbox.run(run.arguments))
