@@ -85,6 +85,7 @@ class Sandbox:
 
     def __exit__(self, *_: object) -> None:
         self.engine.close()
+        self.budget.close()
 
     def record(self, *, is_wanted: bool = True) -> Recorder:
         """Before the start. One that is not wanted is kept only in case of a `Deferred`."""
