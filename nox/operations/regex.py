@@ -6,24 +6,27 @@ import marshal
 import os
 import subprocess
 import sys
-import threading
 from collections.abc import Generator
 from contextlib import suppress
 from functools import partial
 from itertools import chain
-from typing import IO, Any
+from typing import Any
 
 from nox.engine.execution import Execution
 from nox.library.algorithms import utf8
-from nox.library.algorithms.regex import Harvest, Replacement, Search, make_room_for_scratch
+from nox.library.algorithms.regex import Harvest, Replacement, make_room_for_scratch
 from nox.library.errors import ErrorType, Fault
 from nox.library.types import Value
 from nox.operations.budget import Budget
 from nox.operations.jobs import Job
+from nox.operations.searcher import send
 from nox.permissions.gate import Gate
 from nox.tasks import Task
 
-_WORKER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_WORKER = (
+    "import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:];"
+    " from nox.operations.searcher import serve; serve()"
+)
 
 
 def _search(
@@ -73,49 +76,18 @@ def _ask_worker(
         assert worker.stdout is not None
         try:
             job.interrupt_with(worker.kill)
-            _send(query, worker.stdin)
+            send(query, worker.stdin)
             refusal, shape = marshal.load(worker.stdout)
             if refusal:
                 raise Fault(ErrorType.PARSE, *refusal)
             yield shape
             for data in chain(utf8.encoded(text), [None]):
-                _send(data, worker.stdin)
+                send(data, worker.stdin)
             yield from map(marshal.loads, iter(partial(marshal.load, worker.stdout), None))
         finally:
             worker.kill()
             with suppress(OSError):
                 worker.stdin.close()
-
-
-def serve() -> None:
-    """The worker: one search. Each batch goes as one string of bytes, which is quick to read."""
-    receive, output = partial(marshal.load, sys.stdin.buffer), sys.stdout.buffer
-    action, pattern, replacement = receive()
-    try:
-        search = Search(action, pattern, replacement, _unmetered)
-    except Fault as fault:
-        _send(((fault.message, fault.suggestion), None), output)
-        return
-    _send((None, (search.pattern.groups, search.pattern.scratch)), output)
-    data = b"".join(iter(receive, None))
-    threading.Thread(target=_exit_with_the_host, daemon=True).start()
-    for batch in search.batches(data):
-        _send(marshal.dumps(batch), output)
-    _send(None, output)
-
-
-def _send(message: Value, pipe: IO[bytes]) -> None:
-    marshal.dump(message, pipe)
-    pipe.flush()
-
-
-def _exit_with_the_host() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
-
-
-def _unmetered(_: int) -> None:
-    pass
 
 
 OPERATIONS = {"regex.search": _search}

@@ -6,6 +6,7 @@ a process that it can end. Either way, `Search.batches` produces the pieces of t
 `Harvest` collects them. RE2 bounds only a part of its memory, so room is made for the rest.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import Any
@@ -23,6 +24,8 @@ from nox.library.values.walking import STEP_WORK
 MOST_WORK_IN_PROCESS = 50_000_000  # Bytes times instructions: under a second, at RE2's slowest.
 FREE_SCRATCH = 8 << 20  # Of RE2's memory while it works. The script must have room for the rest.
 PIECE = sizes.STRING + sizes.ELEMENT
+LEAST_FOR_RUNS = 2048
+_WORK_BETWEEN_LOOKS = 1 << 24
 _MOST_COPIED = 1 << 20
 
 Batch = list[str | None]
@@ -116,8 +119,9 @@ class Search:
         yield batch
 
     def _pieces(self, data: bytes) -> Iterator[str | None]:
-        action, cuts, taken = self.action, cuts_of(data), 0
-        for spans in self._matches(data):
+        action, taken = self.action, 0
+        cuts, matches = self._runs(data) or (cuts_of(data), self._matches(data))
+        for spans in matches:
             start, end = spans[0]
             if action == "test":
                 yield ""
@@ -138,12 +142,26 @@ class Search:
         if action in ("replace", "split"):
             yield cuts[taken:]
 
+    def _runs(self, data: bytes) -> tuple[str, Iterator[Sequence[tuple[int, int]]]] | None:
+        """The text and its matches, by the positions of characters, if there is that quick way."""
+        runs, is_single = self.pattern.runs, self.action in ("test", "find")
+        if runs is None or is_single or not LEAST_FOR_RUNS <= len(data) <= _MOST_COPIED:
+            return None
+        text = data.decode()
+        expression = runs.expression(text, self._spend)
+        return expression and (text, zip(map(re.Match.span, expression.finditer(text))))
+
     def _matches(self, data: bytes) -> Iterator[Spans]:
         """RE2's own `finditer` repeats empty matches, and steps into the middle of characters."""
         search, cost, spend = self.pattern.search, self.pattern.cost_of_a_byte, self._spend
-        position, length = 0, len(data)
+        position, length, paid_ahead = 0, len(data), 0
         while position <= length:
-            spend(STEP_WORK + cost * (length - position))
+            # On a long text each search may be slow, but few are, and the clock is slow to read.
+            work = STEP_WORK + cost * (length - position)
+            if work > paid_ahead:
+                spend(work)
+                paid_ahead = _WORK_BETWEEN_LOOKS if work > 4 * CHUNK else 0
+            paid_ahead -= work
             spans = search(ANYWHERE, data, position, length)
             start, position = spans[0]
             if start < 0:

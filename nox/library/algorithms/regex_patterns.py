@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import re2
 
 from nox.library.algorithms import utf8
+from nox.library.algorithms.regex_runs import runs_of
 from nox.library.errors import ErrorType, Fault, quoted
 from nox.library.values.building import CHUNK
 from nox.library.values.walking import STEP_WORK
@@ -55,6 +57,8 @@ class Pattern:
         self.unreported = STEP_WORK * (len(source) + self.cost_of_a_byte)  # Work of compiling it.
         self.unreported += weighed(source)[0] >> 4
         self._last_template: tuple[str, Template] = ("", [""])
+        self.runs = runs_of(source, partial(_has, engine))
+        self.searches = 0  # Made by RE2 on short texts, which tells when `runs` is worth its cost.
 
     def template(self, replacement: str, spend: Spend) -> Template:
         if "$" not in replacement:
@@ -87,6 +91,11 @@ class Pattern:
                 )
             parts.append("$" if group is None else group)
         return [*parts, replacement[taken:]]
+
+
+def _has(engine: Any, character: str) -> bool:
+    data = character.encode()
+    return bool(engine.Match(ANYWHERE, data, 0, len(data))[0] == (0, len(data)))
 
 
 def compiled(source: str, spend: Spend) -> Pattern:

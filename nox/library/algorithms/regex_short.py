@@ -3,6 +3,9 @@
 Each gives and charges just what `regex.run` would, and leaves every other case to that.
 """
 
+import re
+from collections.abc import Sequence
+
 from nox.library.algorithms import regex
 from nox.library.algorithms.regex import cuts_of, past_character
 from nox.library.algorithms.regex_patterns import ANYWHERE, Pattern, Spans, kept
@@ -12,6 +15,7 @@ from nox.library.values import sizes
 from nox.library.values.walking import STEP_WORK
 
 LONGEST_TEXT = 2048
+SEARCHES_BEFORE_RUNS = 250  # They take about as long as setting those up.
 _LONGEST_REPLACEMENT = 64
 _MOST_GROUPS = 20
 _MOST_PIECES = 2048  # More may be several batches, and a limit trips at the first that is over it.
@@ -46,6 +50,11 @@ def find_all(context: Context, source: str, text: str) -> Value:
     pattern, data = _prepared(context, source, text)
     if pattern is None:
         return regex.run(context, "findAll", source, text)
+    if runs := _runs(context, pattern, text):
+        found = runs.findall(data.decode())
+        context.check_collection(len(found) or 1, sizes.BARE_ELEMENT)
+        context.charge(sizes.ARRAY + regex.group_size(1) * len(found) + _size(found))
+        return [[each] for each in found]
     cuts, step = cuts_of(data), pattern.groups + 1
     matches = _matches(context, pattern, data)
     pieces = [None if start < 0 else cuts[start:end] for spans in matches for start, end in spans]
@@ -61,6 +70,11 @@ def replace(context: Context, source: str, text: str, replacement: str) -> Value
     if pattern is None or len(replacement) > _LONGEST_REPLACEMENT:
         return regex.run(context, "replace", source, text, replacement)
     template = pattern.template(replacement, context.spend)
+    is_plain = pattern.runs and "$" not in replacement and "\\" not in replacement
+    if is_plain and (runs := _runs(context, pattern, text)):
+        result, count = runs.subn(replacement, data.decode())
+        if 2 * count < _MOST_PIECES:
+            return sizes.admit_text(context, result)
     matches = _matches(context, pattern, data)
     if not matches:
         return sizes.admit_text(context, data.decode())
@@ -86,15 +100,16 @@ def split(context: Context, source: str, text: str) -> Value:
     pattern, data = _prepared(context, source, text)
     if pattern is None:
         return regex.run(context, "split", source, text)
-    cuts = cuts_of(data)
-    pieces: list[str | None] = []
-    taken = 0
-    for spans in _matches(context, pattern, data):
-        start, end = spans[0]
-        if start < end or taken < start < len(data):
-            pieces.append(cuts[taken:start])
-            taken = end
-    pieces.append(cuts[taken:])
+    if runs := _runs(context, pattern, text):
+        pieces = runs.split(data.decode())
+    else:
+        cuts, pieces, taken = cuts_of(data), [], 0
+        for spans in _matches(context, pattern, data):
+            start, end = spans[0]
+            if start < end or taken < start < len(data):
+                pieces.append(cuts[taken:start])
+                taken = end
+        pieces.append(cuts[taken:])
     context.check_collection(len(pieces), sizes.BARE_ELEMENT)
     context.charge(sizes.ARRAY + regex.PIECE * len(pieces) + _size(pieces))
     return pieces
@@ -122,6 +137,12 @@ def _prepared(context: Context, source: str, text: str) -> tuple[Pattern | None,
     return pattern, data
 
 
+def _runs(context: Context, pattern: Pattern, text: str) -> re.Pattern[str] | None:
+    if pattern.runs is None or pattern.searches < SEARCHES_BEFORE_RUNS:
+        return None
+    return pattern.runs.expression(text, context.spend)
+
+
 def _matches(context: Context, pattern: Pattern, data: bytes) -> list[Spans]:
     matches, position, length = [], 0, len(data)
     while position <= length:
@@ -133,10 +154,11 @@ def _matches(context: Context, pattern: Pattern, data: bytes) -> list[Spans]:
         if start == position:
             position = past_character(data, position)
         context.spend(4 * STEP_WORK + pattern.cost_of_a_byte * (length + 1 - position))
+    pattern.searches += len(matches) + 1
     return matches
 
 
-def _size(pieces: list[str | None]) -> int:
+def _size(pieces: Sequence[str | None]) -> int:
     """Each is reckoned to be as wide as the widest."""
     joined = "".join(filter(None, pieces))
     return len(joined) if joined.isascii() else len(joined) * sizes.width(joined)
