@@ -11,14 +11,23 @@ from nox.library.algorithms import sorting, utf8
 from nox.library.context import Context
 from nox.library.types import Value
 from nox.library.values import members, sizes
+from nox.library.values.building import CHUNK
 from nox.library.values.tally import Tally
-from nox.library.values.walking import DEEPEST_VALUE, paced, too_deep
+from nox.library.values.walking import DEEPEST_VALUE, STEP_WORK, are_all, paced, too_deep
 
 _SCRATCH = 4 * sizes.ENTRY  # For each distinct value: its mark, its place in a set, its position.
+_FEW = CHUNK // _SCRATCH  # For so many, no room need be made.
 
 
 def first_of_each(context: Context, values: list[Value]) -> list[int]:
     """Their positions. Equal is as for `==`, but that one NaN stands for all."""
+    if len(values) <= _FEW and are_all(values, str):
+        context.spend(STEP_WORK * (len(values) + 1))
+        if sum(map(len, values)) <= CHUNK:
+            positions: dict[str, int] = {}
+            for position, value in enumerate(values):
+                positions.setdefault(value, position)
+            return list(positions.values())
     seen: set[object] = set()
     firsts, tally = [], Tally(context)
     for position, value in enumerate(paced(context, values, len(values))):

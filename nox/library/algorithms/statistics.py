@@ -8,15 +8,17 @@ from operator import add
 from nox.library.algorithms import sorting
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access
-from nox.library.types import DOUBLE, JSON, Type, Value, with_article
+from nox.library.types import DOUBLE, INT, JSON, Type, Value, with_article
 from nox.library.values import sizes
 from nox.library.values.casting import described, fits
 from nox.library.values.numbers import double_text, wrap
-from nox.library.values.walking import paced
+from nox.library.values.walking import BATCH, STEP_WORK, are_all, paced
 
 
 def total(context: Context, values: list[Value], wanted: Type) -> Value:
     """In json, ints give an int."""
+    if wanted is INT and _are_few(context, values, int):
+        return wrap(sum(values))
     kinds = _kinds(context, values, DOUBLE if wanted is JSON else wanted, "sum")
     if wanted is not DOUBLE and kinds <= {int}:
         return wrap(sum(paced(context, values, len(values))))
@@ -52,13 +54,25 @@ def extreme(
     context: Context, values: list[Value], choose: Callable[..., Value], wanted: Type
 ) -> Value:
     """`choose` is `min` or `max`."""
+    if wanted is INT and _are_few(context, values, int):
+        return choose(values)
     if _kinds(context, values, wanted, choose.__name__) == {int}:
         return _as(wanted, choose(paced(context, values, len(values))))
     return _as(wanted, _sorted(context, values)[0 if choose is min else -1])
 
 
+def _are_few(context: Context, values: list[Value], kind: type) -> bool:
+    """Whether they are one batch, and all of this class."""
+    if len(values) > BATCH:
+        return False
+    context.spend(STEP_WORK * (len(values) + 1))
+    return are_all(values, kind)
+
+
 def _kinds(context: Context, values: list[Value], wanted: Type, method: str) -> set[type]:
     """The classes of the values, once they are known to be of the wanted type and not null."""
+    if wanted.held_as and values and _are_few(context, values, wanted.held_as):
+        return {wanted.held_as}
     kinds = map(type, paced(context, values, len(values)))
     samples = dict(zip(kinds, values, strict=True))
     if any(each is None or not fits(each, wanted) for each in samples.values()):

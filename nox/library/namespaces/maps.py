@@ -3,6 +3,8 @@
 A map may also be held as json and be changed through that, so whatever is read is checked.
 """
 
+from contextlib import suppress
+
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access, quoted
 from nox.library.registry import (
@@ -36,7 +38,7 @@ from nox.library.values.casting import checked, described, fits
 from nox.library.values.numbers import int_of_key
 from nox.library.values.printing import as_text
 from nox.library.values.tally import Tally
-from nox.library.values.walking import paced
+from nox.library.values.walking import BATCH, STEP_WORK, are_all, paced
 
 MAPS = Group(
     "map",
@@ -50,6 +52,7 @@ ENTRIES = Group("entry", receiver=ANY_MAP)  # For the compiler alone.
 _Map = dict[str, Value]
 _KEY = Parameter("key", KEY)
 _VALUE = Parameter("value", VALUE, accepts_null=True)
+_SURELY_FITS = 18  # Digits, in an int.
 _ALTERED = "It was changed through a json reference to the same value."
 
 
@@ -68,6 +71,8 @@ def _operation(result: Type, name: str, *more: Parameter) -> Declaration:
 
 def _text(context: Context, holder: _Map | None, key: str | int | None, action: str) -> str:
     """The key as the map keeps it."""
+    if type(key) is str and len(key) <= members.LONG_KEY and holder is not None:
+        return key
     if key is None:
         raise null_access("use null as a key")
     if holder is None:
@@ -134,9 +139,10 @@ def get(context: Context, holder: _Map, key: str | int, default: Value, wanted: 
 )
 def get_or_put(context: Context, holder: _Map, key: str | int, value: Value, wanted: Type) -> Value:
     """The value under a key, which is first given this one if it has none."""
-    if not has(context, holder, key):
+    text = _text(context, holder, key, "read")
+    if text not in holder:
         write(context, holder, key, value)
-    return read(context, holder, key, wanted)
+    return _checked(holder[text], wanted, text)
 
 
 @MAPS.declare(BOOLEAN, "has", _KEY, effects=READS)
@@ -163,14 +169,17 @@ def size(holder: _Map) -> int:
 def keys(context: Context, holder: _Map, wanted: ArrayType) -> list[Value]:
     """A new array of the keys."""
     charged = sizes.reserve_array(context, len(holder))
-    listed = [_key(each, wanted.element) for each in paced(context, holder, len(holder))]
-    return context.watch(listed, charged)
+    return context.watch(_keys(context, holder, wanted.element), charged)
 
 
 @MAPS.declare(VALUE.array, "values", effects=BUILDS, takes_type=True)
 def values(context: Context, holder: _Map, wanted: ArrayType) -> list[Value]:
     """A new array of the values."""
     charged = sizes.reserve_array(context, len(holder))
+    if len(holder) <= BATCH and wanted.element.held_as:
+        context.spend(STEP_WORK * len(holder))
+        if are_all(listed := list(holder.values()), wanted.element.held_as):
+            return context.watch(listed, charged)
     pairs = paced(context, holder.items(), len(holder))
     return context.watch([_checked(value, wanted.element, key) for key, value in pairs], charged)
 
@@ -212,6 +221,18 @@ def map_values(context: Context, _: _Map, keyed: list[list[Value]]) -> _Map:
 def to_string(context: Context, holder: _Map) -> str:
     """The map as a compact JSON object."""
     return as_text(context, holder)
+
+
+def _keys(context: Context, holder: _Map, wanted: Type) -> list[Value]:
+    texts = paced(context, holder, len(holder))
+    if wanted is not INT:
+        return list(texts)
+    if len(holder) <= BATCH and max(map(len, holder), default=0) <= _SURELY_FITS:
+        with suppress(ValueError):
+            numbers = list(map(int, holder))
+            if list(map(str, numbers)) == list(holder):  # Each has just one spelling.
+                return numbers
+    return [_key(each, wanted) for each in texts]
 
 
 def _key(text: str, wanted: Type) -> str | int:

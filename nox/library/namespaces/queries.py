@@ -4,8 +4,11 @@ For those that take a lambda, the compiled loop has done its part before they ar
 `Gather` for what each is given. None may trust that an element still has its declared type.
 """
 
+from typing import TYPE_CHECKING
+
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access
+from nox.library.late import LateModule
 from nox.library.namespaces.arrays import ARRAYS
 from nox.library.namespaces.intrinsics import elements
 from nox.library.registry import (
@@ -41,6 +44,13 @@ from nox.library.values.casting import checked, described
 from nox.library.values.printing import as_text
 from nox.library.values.tally import Tally
 from nox.library.values.walking import paced
+
+if TYPE_CHECKING:
+    from nox.library.algorithms import duplicates, ordering, statistics
+else:
+    duplicates = LateModule("algorithms.duplicates")
+    ordering = LateModule("algorithms.ordering")
+    statistics = LateModule("algorithms.statistics")
 
 __all__ = ["ARRAYS"]  # With these methods added to it.
 
@@ -155,24 +165,18 @@ def reduce(_: _Array, _initial: Value, total: Value) -> Value:
 def total_of(context: Context, array: _Array, given: _Array | None, wanted: Type) -> Value:
     """The elements, or what the lambda gives for them, added up in order: 0 if there are none.
     In json, ints give an int."""
-    from nox.library.algorithms import statistics
-
     return statistics.total(context, array if given is None else given, wanted)
 
 
 @_declare(DOUBLE, "mean", _NUMBER)
 def mean(context: Context, array: _Array, given: _Array | None) -> float:
     """The average of the elements, or of what the lambda gives for them."""
-    from nox.library.algorithms import statistics
-
     return statistics.mean(context, _some(array if given is None else given, "mean"))
 
 
 @_declare(DOUBLE, "median", _NUMBER)
 def median(context: Context, array: _Array, given: _Array | None) -> float:
     """The middle one in order, or the average of the middle two."""
-    from nox.library.algorithms import statistics
-
     return statistics.median(context, _some(array if given is None else given, "median"))
 
 
@@ -180,24 +184,18 @@ def median(context: Context, array: _Array, given: _Array | None) -> float:
 def percentile(context: Context, array: _Array, share: float, wanted: Type) -> Value:
     """The least element that `p` percent of them, from 0 to 100, do not exceed: the nearest
     rank."""
-    from nox.library.algorithms import statistics
-
     return statistics.percentile(context, _some(array, "percentile"), share, wanted)
 
 
 @_declare(SCALAR, "min", _SCALAR)
 def least(context: Context, array: _Array, given: _Array | None, wanted: Type) -> Value:
     """The least number, string or boolean."""
-    from nox.library.algorithms import statistics
-
     return statistics.extreme(context, _some(array if given is None else given, "min"), min, wanted)
 
 
 @_declare(SCALAR, "max", _SCALAR)
 def greatest(context: Context, array: _Array, given: _Array | None, wanted: Type) -> Value:
     """The greatest number, string or boolean."""
-    from nox.library.algorithms import statistics
-
     return statistics.extreme(context, _some(array if given is None else given, "max"), max, wanted)
 
 
@@ -308,9 +306,7 @@ def distinct(context: Context, array: _Array) -> _Array:
 @_declare(ELEMENT.array, "distinctBy", Parameter("key", Lambda(JSON, Gather.KEYS)))
 def distinct_by(context: Context, _: _Array, keyed: _Keyed) -> _Array:
     """A new array of the first element with each key, which may be any value."""
-    from nox.library.algorithms.duplicates import first_of_each
-
-    return _picked(context, keyed[0], first_of_each(context, keyed[1]))
+    return _picked(context, keyed[0], duplicates.first_of_each(context, keyed[1]))
 
 
 @_declare(ELEMENT.array, "concat", Parameter("other", ELEMENT.array))
@@ -356,9 +352,7 @@ def _some(values: _Array, method: str) -> _Array:
 
 
 def _order(context: Context, keys: _Array, *, descending: bool) -> list[int]:
-    from nox.library.algorithms.ordering import positions_in_order
-
-    return positions_in_order(context, keys, descending)
+    return ordering.positions_in_order(context, keys, descending)
 
 
 def _picked(context: Context, array: _Array, positions: list[int]) -> _Array:

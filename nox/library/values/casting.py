@@ -21,7 +21,7 @@ from nox.library.types import (
 )
 from nox.library.values.defaults import complete
 from nox.library.values.numbers import WideInt, int_of_key
-from nox.library.values.walking import STEP_WORK, Trail, paced
+from nox.library.values.walking import BATCH, STEP_WORK, Trail, are_all, paced
 from nox.syntax.diagnostics import shorten
 
 _KINDS = {
@@ -36,6 +36,7 @@ _KINDS = {
 }
 _MISSING = object()
 _FEW = 8
+_SMALL = 64
 _TEXT_FOR_SCALAR = tuple(f"a string, not {each}" for each in ("an int", "a double", "a boolean"))
 _MOST_IN_COLUMNS = 1_000_000
 _DEEPEST_COLUMN = 20
@@ -102,11 +103,35 @@ def _cast_advice(value: Value, problem: str) -> str:
 
 def conform(context: Context, root: Value, root_type: Type) -> str | None:
     """As `mismatch`. If nothing is wrong, the fields that are missing are given their defaults."""
+    if _is_flat_and_fits(context, root, root_type):
+        return None
     gaps: _Gaps = {}
     problem = mismatch(context, root, root_type, gaps)
     for (_, struct), holder in () if problem else gaps.items():
         complete(context, holder, struct)
     return problem
+
+
+def _is_flat_and_fits(context: Context, root: Value, wanted: Type) -> bool:
+    """For a short array or a small struct of scalars and json. False leaves it to a walk."""
+    if type(root) is list and isinstance(wanted, ArrayType):
+        if wanted.element is JSON:
+            return True
+        kind = wanted.element.held_as
+        if kind is None or kind is list or kind is dict or len(root) > BATCH:
+            return False
+        context.spend(STEP_WORK * (len(root) + 1))
+        return are_all(root, kind)
+    if type(root) is not dict or not isinstance(wanted, StructType) or len(wanted.fields) > _SMALL:
+        return False
+    context.spend(STEP_WORK * (len(wanted.fields) + 1))
+    for name, type_ in wanted.fields.items():
+        if len(name) > _CHARACTERS_PER_LOOKUP or name not in root:
+            return False
+        kind = type(root[name])
+        if type_ is not JSON and (kind is not type_.held_as or kind is list or kind is dict):
+            return False
+    return True
 
 
 def mismatch(
