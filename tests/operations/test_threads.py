@@ -49,10 +49,11 @@ def test_an_idle_thread_ends_and_the_next_call_has_another(runtime, readers):
 
 @pytest.mark.parametrize("call", ["readlink", "read"])
 def test_a_file_system_that_hangs_does_not_outlast_the_time_limit(call, runtime, monkeypatch):
-    woken, real = threading.Event(), getattr(os, call)
+    woken, real, stuck = threading.Event(), getattr(os, call), []
 
     def hanging(*arguments):
         if threading.current_thread().name == "nox-job":
+            stuck.append(threading.current_thread())
             woken.wait(60)
         return real(*arguments)
 
@@ -65,6 +66,8 @@ def test_a_file_system_that_hangs_does_not_outlast_the_time_limit(call, runtime,
         woken.set()
 
     assert result.error.type == "TimeoutError"
+    stuck[0].join(60)
+    assert not stuck[0].is_alive()
 
 
 def test_a_file_over_max_bytes_is_refused_unread(runtime, monkeypatch):
