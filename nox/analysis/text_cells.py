@@ -25,7 +25,7 @@ _TAKE_IN = ("push", "insert")
 def warn_of_text_cells(scope: Scope) -> None:
     module = scope.module
     sources = [call.node for call in module.calls.values() if _name(call) == "Csv.parse"]
-    if not sources:
+    if not sources or not any(any(_cells_as_numbers(module, c)) for c in module.calls.values()):
         return
     nodes = list(walk(*declarations(module.file)))
     holders = _reached(module, sources, nodes)

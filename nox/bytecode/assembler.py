@@ -4,7 +4,7 @@ Registers are handed out like a stack, so those in use are always the lowest. Th
 for each instruction can tell the machine which references are dead.
 """
 
-from typing import NamedTuple
+from typing import TypeAlias
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, Handler, Instruction, LocalName, SourceMap
@@ -16,17 +16,14 @@ from nox.syntax.source import Source, Span
 
 NO_VALUE = Operand(CONSTANTS, -1)  # Of a void call, which the checker lets nothing use.
 _LONGEST_HEAD = 60
+_JUMPS = frozenset(each for each in op.OPCODES.values() if Kind.TARGET in each.kinds)
 
 
 class Label:
     pc = -1
 
 
-class Mark(NamedTuple):
-    """How many registers of each bank are in use."""
-
-    primitives: int
-    references: int
+Mark: TypeAlias = tuple[int, int]  # How many primitive and reference registers are in use.
 
 
 class Assembler:
@@ -38,14 +35,15 @@ class Assembler:
         self._constants: list[Value] = []
         self._constant_numbers: dict[tuple[type, object], int] = {}
         self._primitives = self._references = 0
-        self._most_primitives = self._most_references = 0
+        self._all_primitives: list[Operand] = []
+        self._all_references: list[Operand] = []
 
     @property
     def pc(self) -> int:
         return len(self.instructions)
 
     def mark(self) -> Mark:
-        return Mark(self._primitives, self._references)
+        return self._primitives, self._references
 
     def release(self, mark: Mark) -> None:
         self._primitives, self._references = mark
@@ -54,11 +52,13 @@ class Assembler:
         """A free register for a value of this type."""
         if type_.is_primitive:
             self._primitives += 1
-            self._most_primitives = max(self._most_primitives, self._primitives)
-            return Operand(PRIMITIVES, self._primitives - 1)
+            if self._primitives > len(self._all_primitives):
+                self._all_primitives.append(Operand(PRIMITIVES, self._primitives - 1))
+            return self._all_primitives[self._primitives - 1]
         self._references += 1
-        self._most_references = max(self._most_references, self._references)
-        return Operand(REFERENCES, self._references - 1)
+        if self._references > len(self._all_references):
+            self._all_references.append(Operand(REFERENCES, self._references - 1))
+        return self._all_references[self._references - 1]
 
     def constant(self, value: Value, type_: Type, node: tree.Node) -> Operand:
         # 0.0 equals -0.0 and 1 equals true, but none of them can stand for another.
@@ -87,7 +87,7 @@ class Assembler:
     ) -> Operand:
         """Emit an instruction that gives a value, and uses up the registers taken since `mark`."""
         live = self._references
-        self.release(mark)
+        self._primitives, self._references = mark
         result = into or self.take(type_)
         if opcode is not op.MOV or operands[0] != result:
             self.emit(node, opcode, result, *operands)
@@ -128,8 +128,8 @@ class Assembler:
             name,
             parameters,
             required,
-            self._most_primitives,
-            self._most_references,
+            len(self._all_primitives),
+            len(self._all_references),
             self._constants,
             [_with_targets(instruction) for instruction in self.instructions],
             self.handlers,
@@ -147,6 +147,6 @@ class Assembler:
 
 
 def _with_targets(instruction: Instruction) -> Instruction:
-    if Kind.TARGET not in instruction[0].kinds:
+    if instruction[0] not in _JUMPS:
         return instruction
-    return tuple(part.pc if isinstance(part, Label) else part for part in instruction)
+    return tuple([part.pc if type(part) is Label else part for part in instruction])

@@ -1,5 +1,6 @@
 """Checks bytecode against the opcode table before it can run, trusting nothing in the generator."""
 
+from collections.abc import Callable
 from typing import Any
 
 from nox.bytecode import opcodes as op
@@ -71,9 +72,11 @@ class _Verifier:
 
     def _instruction(self, instruction: Instruction) -> None:
         opcode, *operands = instruction
-        self._require(op.OPCODES.get(getattr(opcode, "name", "")) is opcode, "an unknown opcode")
-        self._require(len(operands) == len(opcode.kinds), "the wrong number of operands")
-        for kind, operand in zip(opcode.kinds, operands, strict=True):
+        if type(opcode) is not op.Opcode or op.OPCODES.get(opcode.name) is not opcode:
+            self._require(False, "an unknown opcode")
+        if len(operands) != len(opcode.kinds):
+            self._require(False, "the wrong number of operands")
+        for kind, operand in zip(opcode.kinds, operands):  # noqa: B905
             if not self._fits(kind, operand):
                 self._require(False, f"{opcode.name} needs {kind.value}, not {operand}")
         if opcode is op.MOV or opcode is op.LDC:
@@ -91,31 +94,16 @@ class _Verifier:
 
     def _fits(self, kind: Kind, operand: Any) -> bool:
         if kind in _READ:
-            return self._is_readable(operand) and self._bank(operand) in _READ[kind]
+            return self._readable_bank(operand) in _READ[kind]
         if kind in _WRITTEN:
             return self._is_register(operand) and operand.bank in _WRITTEN[kind]
-        match kind:
-            case Kind.OUT_IF_ANY:
-                return operand is None or self._is_register(operand)
-            case Kind.VALUES:
-                return type(operand) is tuple and all(map(self._is_readable, operand))
-            case Kind.TARGET:
-                return _is_index(operand, self.function.instructions)
-            case Kind.CONSTANT:
-                return self._is_constant(operand)
-            case Kind.GLOBAL:
-                return _is_index(operand, self.program.globals)
-            case Kind.FUNCTION:
-                return _is_index(operand, self.program.functions)
-            case Kind.LIBRARY:
-                is_function = isinstance(operand, LibraryFunction)
-                named = operand.owner.functions.get(operand.name) if is_function else None
-                return named is not None and operand in (named, named.with_lambda)
-            case Kind.TYPE:
-                return isinstance(operand, Type)
-            case Kind.KEYS:
-                return type(operand) is tuple and all(type(key) is str for key in operand)
-        return type(operand) is str
+        return _OTHER_CHECKS[kind](self, operand)
+
+    def _is_register_or_none(self, operand: object) -> bool:
+        return operand is None or self._is_register(operand)
+
+    def _is_list_of_values(self, operand: object) -> bool:
+        return type(operand) is tuple and all(map(self._readable_bank, operand))
 
     def _is_register(self, operand: object) -> bool:
         return type(operand) is Operand and 0 <= operand.number < self.sizes.get(operand.bank, 0)
@@ -125,12 +113,16 @@ class _Verifier:
             return False
         return _is_index(operand.number, self.function.constants)
 
-    def _is_readable(self, operand: Any) -> bool:
-        if not self._is_register(operand):
-            return self._is_constant(operand) and operand.number < op.DIRECT_CONSTANTS
+    def _readable_bank(self, operand: object) -> str | None:
+        if type(operand) is not Operand:
+            return None
+        bank, number = operand
+        if bank == CONSTANTS:
+            is_direct = self._is_constant(operand) and number < op.DIRECT_CONSTANTS
+            return self._bank(operand) if is_direct else None
         # The machine may clear any reference register that the source map calls dead.
-        live = self.function.map.live_references[self.pc]
-        return bool(operand.bank == PRIMITIVES or operand.number < live)
+        is_dead = bank == REFERENCES and number >= self.function.map.live_references[self.pc]
+        return bank if 0 <= number < self.sizes.get(bank, 0) and not is_dead else None
 
     def _bank(self, operand: Operand) -> str:
         if operand.bank != CONSTANTS:
@@ -161,6 +153,27 @@ class _Verifier:
             self._require(stays and opcode is not op.RET, "a way out of a guard's handler")
             pc += 1
         self.sealed[body.start] = body.stop
+
+
+_OTHER_CHECKS: dict[Kind, Callable[[_Verifier, Any], bool]] = {
+    Kind.OUT_IF_ANY: _Verifier._is_register_or_none,
+    Kind.VALUES: _Verifier._is_list_of_values,
+    Kind.CONSTANT: _Verifier._is_constant,
+    Kind.TARGET: lambda within, target: _is_index(target, within.function.instructions),
+    Kind.GLOBAL: lambda within, number: _is_index(number, within.program.globals),
+    Kind.FUNCTION: lambda within, number: _is_index(number, within.program.functions),
+    Kind.LIBRARY: lambda _, function: _is_declared(function),
+    Kind.TYPE: lambda _, type_: isinstance(type_, Type),
+    Kind.KEY: lambda _, key: type(key) is str,
+    Kind.KEYS: lambda _, keys: type(keys) is tuple and all(type(key) is str for key in keys),
+}
+
+
+def _is_declared(function: object) -> bool:
+    if not isinstance(function, LibraryFunction):
+        return False
+    named = function.owner.functions.get(function.name)
+    return named is not None and function in (named, named.with_lambda)
 
 
 def _is_index(number: object, items: list[Any]) -> bool:

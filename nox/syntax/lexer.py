@@ -60,13 +60,12 @@ class _Lexer:
             found = match(text, self.position)
             assert found is not None, "the last alternative matches anything"
             group = found.lastgroup or ""
-            word = found[group]
-            self.position = found.end()
-            start = self.position - len(word)
-            if group == "word":
-                yield Token(word if word in KEYWORDS else tokens.NAME, start, self.position, word)
-            elif group == "plain":
-                yield Token(word, start, self.position, word)
+            start, end = found.span(group)
+            word, self.position = text[start:end], end
+            if group == "plain":
+                yield Token(word, start, end, word)
+            elif group == "word":
+                yield Token(word if word in KEYWORDS else tokens.NAME, start, end, word)
             elif group == "operator":
                 if word == "}" and self.braces and (template := self.braces.pop()) is not None:
                     yield Token(tokens.HOLE_CLOSE, start, self.position, word)

@@ -17,10 +17,12 @@ def walk(*roots: tree.Node) -> Iterator[tree.Node]:
     pending: list[object] = list(reversed(roots))
     while pending:
         part = pending.pop()
+        if type(part) is int or type(part) is str:  # Most parts are.
+            continue
         if isinstance(part, tree.Node):
             yield part
             pending += reversed(vars(part).values())
-        elif isinstance(part, list | tuple):
+        elif type(part) is list or type(part) is tuple:
             pending += reversed(part)
 
 

@@ -38,6 +38,11 @@ def parse_number(cursor: Cursor) -> tree.Expression:
 
 
 def _magnitude(text: str) -> int | float | None:
+    whole, point, fraction = text.partition(".")
+    if point and whole.isdigit() and fraction.isdigit():  # The commonest need no pattern compiled.
+        return float(text)
+    if len(text) <= _SAFE_DIGITS and text.isdigit():
+        return int(text)
     found = re.fullmatch(_NUMBER, text)
     if found is None:
         return None
