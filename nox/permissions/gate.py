@@ -44,16 +44,22 @@ class Gate:
         ]
 
     def approve(
-        self, request: _Request, as_written: str, *, is_harmless: bool = False
+        self,
+        request: _Request,
+        as_written: str,
+        *,
+        is_harmless: bool = False,
+        must_ask: bool = False,
     ) -> Task[Approval[_Request]]:
         """Raises the SecurityError of a refusal, which names the resource only `as_written`.
 
         One that `is_harmless` needs no answer, unless a rule has something to say about it.
+        With `must_ask`, no rule allows it.
         """
         approval = Approval(request, as_written, self._count_use)
         objection, decided_by = self._ruled_out(request)
         if objection is None:
-            objection, decided_by = yield from self._decide(approval, is_harmless)
+            objection, decided_by = yield from self._decide(approval, is_harmless, must_ask)
         if self._log and not self._log.permission(
             request, approval.request, objection and objection.reason, decided_by
         ):
@@ -104,10 +110,10 @@ class Gate:
         return next(filter(None, breaches), None), "restriction"
 
     def _decide(
-        self, approval: Approval[Any], is_harmless: bool
+        self, approval: Approval[Any], is_harmless: bool, must_ask: bool
     ) -> Task[tuple[Objection | None, str]]:
         request = approval.request
-        rules = self._policy.rules
+        rules = () if must_ask else self._policy.rules
         covering = [rule for rule in rules if isinstance(rule, Allow) and rule.covers(request)]
         if len(covering) > 1:
             covering.sort(key=_precedence)

@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-EXTRAS = ("mcp", "libnox")
+EXTRAS = ("mcp", "pydantic-ai", "libnox")
 
 
 def oldest(requirement):

@@ -16,7 +16,7 @@ from nox.permissions.gate import Gate
 from nox.permissions.requests import PluginRequest
 from nox.plugins.running import Raised, elsewhere
 from nox.plugins.tools.checking import check
-from nox.plugins.tools.toolbox import Toolbox, ToolError
+from nox.plugins.tools.toolbox import AskAgain, Toolbox, ToolError
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 from nox.tasks import Signal, Task, Wait
@@ -42,6 +42,9 @@ def call_tool(gate: Gate, budget: Budget, call: HostCall) -> Task[Value]:
     yield from gate.approve(request, request.resource, is_harmless=is_harmless)
     try:
         reply = yield from _reply(budget, toolbox, tool, arguments)
+        if isinstance(reply, Raised) and isinstance(reply.problem, AskAgain):
+            yield from gate.approve(request, request.resource, must_ask=True)
+            reply = yield from _reply(budget, toolbox, tool, arguments)
     except Refused as refusal:
         reason = f"{WAITING_FOR} `{call.operation}`, of the server `{toolbox.server}`."
         raise Refused(refusal.trip, reason) from None

@@ -16,6 +16,10 @@ class ToolError(Exception):
     """A tool has failed. The script is told the message, and can catch it."""
 
 
+class AskAgain(ToolError):
+    """A tool has done nothing, and wants the host's own word first. Then it is called once more."""
+
+
 class Toolbox(ToolNamespace):
     """The tools of one server. It can stand wherever a plugin can.
 
