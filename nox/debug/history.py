@@ -11,7 +11,7 @@ from nox.engine.program import Compiled
 from nox.host.needs import AskPermission, AskResource, Postponed
 from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
-from nox.library.registry import HostCall
+from nox.library.registry import PARALLEL, HostCall
 from nox.permissions.answers import Decided, Deferred
 from nox.recording.calls import SEARCH
 from nox.recording.journal import Entry, RecordingError
@@ -139,8 +139,9 @@ class WatchedSandbox(Sandbox):
     def _obstacle_to_waiting(self, need: AskPermission | AskResource) -> str:
         """A call that waits is made again from its start, so it must have done nothing yet."""
         so_far = self.recorder.call_entry or {}
-        has_begun = isinstance(need, AskResource) or "decisions" in so_far or "yields" in so_far
-        if self._is_in_call and has_begun:
+        is_one_call = so_far.get("operation") != PARALLEL  # Or else those made so far are kept.
+        has_begun = is_one_call and ("decisions" in so_far or "yields" in so_far)
+        if self._is_in_call and (has_begun or isinstance(need, AskResource)):
             return "a call to the outside is under way"
         return "the run's past was not kept" if self.recorder.journal.is_lost else ""
 

@@ -80,10 +80,11 @@ class Recording:
         return f"<Recording of {self._document['sources'][-1]['name']}>"
 
 
-def new_recording(**parts: object) -> Recording:
+def new_recording(**parts: Any) -> Recording:
     recording = Recording.__new__(Recording)
+    is_newer = "changes" in parts or any("parts" in each for each in parts["calls"])
     recording._document = {
-        "format": FORMAT if "changes" in parts else 1,
+        "format": FORMAT if is_newer else 1,
         "nox": __version__,
         **parts,
     }

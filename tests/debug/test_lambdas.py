@@ -80,10 +80,11 @@ def test_the_parameter_behind_a_functions_name_is_not_shown(debug):
 def test_calls_that_overlap_are_one_step_and_are_made_once(debug, server):
     urls = f'["{server.serve("/a", "A")}", "{server.serve("/b", "B")}"]'
     source = f"main() {{\nvar all = {urls}.mapParallel(\nurl => Http.get(url));\nreturn all;\n}}"
-    answers = iter([nox.Deferred(), nox.Granted(), nox.Granted()])
+    answers = iter([nox.Deferred(), nox.Granted()] * 2)
     debugger = debug(source, permissions=lambda _: next(answers))
 
-    assert debugger.step_over().reason is Reason.STUCK
+    for made in range(2):
+        assert (debugger.resume().reason, len(server.received)) == (Reason.STUCK, made)
     while line(debugger) != 4:
         debugger.step_over()
     after = state(debugger)

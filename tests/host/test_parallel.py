@@ -340,6 +340,7 @@ def test_a_recording_that_was_edited_is_refused(change, message):
     runtime = World(is_async=False).runtime()
     result = runtime.run("main() { return [8, 9].mapParallel(P.send); }", record=True)
     document = result.recording.to_json()
+    assert document["format"] == 2
     change(document["calls"][0])
 
     with pytest.raises(nox.RecordingError, match=message):
