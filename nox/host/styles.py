@@ -75,9 +75,13 @@ def _understood(keys: Any) -> StyleFile:
 
 
 def _number(key: str, value: object, most: int) -> int:
-    if not isinstance(value, int) or isinstance(value, bool) or not 1 <= value <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float)
+        or value not in range(1, most + 1)
+    ):
         raise StyleError(f"`{key}` must be a whole number from 1 to {most}, with no quotes")
-    return value
+    return int(value)
 
 
 def _chosen(key: str, value: object, choices: Mapping[str, Any]) -> Any:

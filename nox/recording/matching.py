@@ -8,6 +8,8 @@ front of it keeps the new run as it would any other.
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from math import inf
+from pathlib import PurePath
 from typing import Literal, NamedTuple, Self
 
 from nox.engine.json_text import as_json_text
@@ -75,6 +77,11 @@ class Matcher:
         for past in pasts:
             self._entries = _by_subject(past.calls) | self._entries
             clock, self._entropy = clock or past.clock, self._entropy or past.entropy
+        self._parents: dict[str, float] = {}  # Where a folder was first created beneath each.
+        for entry in (each for entries in self._entries.values() for each in entries):
+            if entry["operation"] == "file.create_dir" and _is_write(entry) and "json" in entry:
+                for parent in _parents_of(entry["about"][0]):
+                    self._parents[parent] = min(entry["at"], self._parents.get(parent, inf))
         self._readings = (moment for moment, times in clock for _ in range(times))
         self._moment: int | None = None
         self._turns: dict[_Subject, Turns] = {}
@@ -131,7 +138,9 @@ class Matcher:
 
     def _file(self, path: str) -> RecordedFile:
         if path not in self._files:
-            self._files[path] = RecordedFile(self._entries.get(("file", path), []))
+            self._files[path] = RecordedFile(
+                self._entries.get(("file", path), []), self._parents.get(path, inf)
+            )
         return self._files[path]
 
     def _read_file(self, call: HostCall, asked: Entry, path: str) -> Entry | None:
@@ -141,7 +150,8 @@ class Matcher:
         entry = file.read(call, asked, may_repeat=not self._goes_on)
         self.has_guessed |= bool(entry and _is_guess(call, entry, asked))
         if entry and call.operation == "file.list":
-            changed = {each[1] for each in self._entries if each[0] == "file"} | self._files.keys()
+            changed = {each[1] for each in self._entries if each[0] == "file"}
+            changed |= self._files.keys() | self._parents.keys()
             inside = (each for each in changed if (os.path.dirname(each) or os.curdir) == path)
             return file.listing(
                 entry, {os.path.basename(each): self._file(each) for each in inside}
@@ -156,7 +166,11 @@ class Matcher:
         has_room = self._held <= self._budget.meter.limits["max_memory"]
         if is_file:
             file = self._file(subject[1])
-            earlier = file.write(call, asked, may_keep=has_room)
+            has_folder = self._file(os.path.dirname(subject[1]) or os.curdir).is_made
+            earlier = file.write(call, asked, may_keep=has_room, has_folder=has_folder)
+            if file.is_made:
+                for parent in _parents_of(subject[1]):
+                    self._file(parent).make_as_parent()
             is_repeat = earlier is not None and is_same(earlier, asked)
             is_new, is_done = earlier is None, not file.has_diverged
         else:
@@ -219,12 +233,18 @@ class Matcher:
 def _by_subject(entries: list[Entry]) -> dict[_Subject, list[Entry]]:
     """Without the calls that a guard or a cancel broke off, which have no answer."""
     grouped: dict[_Subject, list[Entry]] = {}
-    for entry in calls.single_calls(entries):
+    for at, entry in enumerate(calls.single_calls(entries)):
         error = entry.get("error", {"type": "", "details": {}})
         is_broken_off = error["type"] in _NEVER_FINISHED or "worker" in error["details"]
         if not (is_broken_off or "guard" in entry):
-            grouped.setdefault(_subject(entry), []).append(entry)
+            grouped.setdefault(_subject(entry), []).append(entry | {"at": at})
     return grouped
+
+
+def _parents_of(path: str) -> list[str]:
+    """Those that creating it could create."""
+    parents = PurePath(os.path.normpath(shorten(path))).parents
+    return [str(each) for each in parents if each.name not in ("", os.pardir)]
 
 
 def _subject(entry: Entry) -> _Subject:

@@ -17,6 +17,7 @@ from nox.permissions.answers import Granted
 from nox.recording.matching import Matcher, Past
 from nox.recording.stored import Recording
 from nox.vm.limits import Limits
+from tests.fuzzing import edits
 from tests.support.processes import run_process
 
 PLUGIN = """import nox
@@ -173,6 +174,31 @@ def test_a_recorded_failure_is_given_again(record, edited):
 
     assert edited('File.write("no/a", "2");')["error"]["type"] == "FileError"
     assert edited('File.read("b");')["error"]["type"] == "SecurityError"
+
+
+def test_a_missing_folder_can_be_mended(record, edited):
+    write = 'File.write("out/daily/a", "1");'
+    assert record(f'File.exists("out"); File.list("."); {write}').code == 1
+
+    outcome = edited(f"""yield File.exists("out"); File.createDir("out/daily"); {write}
+        yield File.exists("out"); yield File.list(".").contains("out");""")
+
+    assert (outcome["ok"], outcome["yields"]) == (True, ["false", "true", "true"])
+
+
+def test_random_edits_say_what_they_would_on_the_real_files():
+    assert len(set(map(edits.trial, [16, 62, 63, 159, *range(10)]))) == 2
+
+
+def test_calls_made_one_by_one_answer_those_made_at_once_and_back(record, edited, server):
+    a, b = server.serve("/a", "A"), server.serve("/b", "B")
+    record(f'Http.get("{a}"); ["{b}"].mapParallel(url => Http.get(url));')
+
+    outcome = edited(f"""yield ["{b}", "{a}"].mapParallel(url => Http.get(url)).join("");
+        yield Http.get("{b}"); ["{a}", "{a}x"].mapParallel(url => Http.get(url));""")
+
+    assert outcome["yields"] == ["BA", "B"]
+    assert outcome["error"]["message"] == f"The call `http.get {a}x` was never recorded."
 
 
 def test_time_and_chance_repeat_and_nothing_waits(record, edited):
