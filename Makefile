@@ -10,7 +10,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 run: $(VENV)/.installed
 	$(BIN)/nox run samples/hello.nox
 
-# Compiles what has been edited. Until then, Nox sets all its native parts aside.
+# Compiles the native loop again. Between an edit to it and this, Nox runs without it.
 native: $(VENV)/.installed-dev
 	$(BIN)/python hatch_build.py
 

@@ -1,37 +1,28 @@
-"""Sets the native parts aside where they are unwanted, or older than their source.
-
-Python takes an extension before the source beside it, so this comes before any other import.
-"""
+"""Sets the native loop aside where it is unwanted, or older than its source."""
 
 import os
 import sys
-
-_FOLDER = os.path.dirname(__file__)
 
 
 def _reason_to_set_aside() -> str | None:
     if os.environ.get("NOX_PURE") == "1":
         return "NOX_PURE is 1"
+    folder = os.path.join(os.path.dirname(__file__), "vm", "native")
     try:  # Only a checkout has this file.
-        with open(os.path.join(_FOLDER, "built-from.txt"), "rb") as file:
-            stamps = [line.split(maxsplit=1) for line in file.read().decode().splitlines()]
+        with open(os.path.join(folder, "built-from.txt"), "rb") as file:
+            stamps = [line.split() for line in file.read().decode().splitlines()]
     except OSError:
         return None
-    for changed_at, source in stamps:
-        path = os.path.join(_FOLDER, source)
-        if not os.path.exists(path) or os.stat(path).st_mtime_ns != int(changed_at):
-            return f"nox/{source} has changed since it was compiled"
+    for name, changed_at in stamps:
+        try:
+            is_same = os.stat(folder + os.sep + name).st_mtime_ns == int(changed_at)
+        except OSError:
+            is_same = False
+        if not is_same:
+            return f"{name} has changed since `make native`"
     return None
-
-
-def _find_only_source(folder: str) -> "FileFinder":
-    if not (folder + os.sep).startswith(_FOLDER + os.sep):
-        raise ImportError
-    return FileFinder(folder, (SourceFileLoader, [".py"]))
 
 
 REASON_TO_SET_ASIDE = _reason_to_set_aside()
 if REASON_TO_SET_ASIDE:
-    from importlib.machinery import FileFinder, SourceFileLoader
-
-    sys.path_hooks.insert(0, _find_only_source)
+    sys.modules["nox.vm.native._joined"] = None  # type: ignore[assignment]

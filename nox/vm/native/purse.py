@@ -111,6 +111,9 @@ class Purse:
             self.young.append((value, -size if is_all_new else size))
         return value
 
+    def count(self, kind: Any, amount: Any) -> None:
+        self.meter.count(kind, amount)
+
     def now(self) -> Any:
         return self.meter.now()
 
