@@ -21,6 +21,7 @@ from nox.workers.messages import (
     CRASHED,
     INTERRUPT,
     QUESTION,
+    REPORTS,
     REQUESTS,
     Questions,
     Raised,
@@ -66,7 +67,7 @@ class Conversation:
                 self._vetting.largest_message, self._listening
             )
             parcel = Parcel(self._supplier.refer)
-            parcel.arrive(set_aside, may_be_long=packed[0][0] in ("costs", "coverage"))
+            parcel.arrive(set_aside, may_be_long=packed[0][0] in REPORTS)
             lease.settle()
             lease.has_answered = True
             match reply:

@@ -19,6 +19,7 @@ from nox.workers.worker import Worker
 
 _GRACE = 0.17  # Seconds for which a worker may keep its host waiting, once it should have stopped.
 _LONGEST_UNCLOCKED = 120.0  # Several times what the densest source takes to compile.
+_LONGEST_REPORT = 20.0
 _GROWTH_PER_BYTE, _GROWTH_BESIDES = 2.5, 160 << 20  # Of its address space, by `max_memory`.
 _OR_COMPILING = "Compiling counts too. Look for a very large source, or one very long call."
 _A_FAULT = "That is a fault in Nox or beneath it. No other run was affected."
@@ -46,6 +47,7 @@ class Lease:
         self._cpu = 0.0  # The worker's own clock, at the last look.
         self._has_waited = False
         self._unclocked_until = math.inf
+        self._is_reporting = False
         self._overtime = 0.0
         self._late_wait: tuple[float, float] | None = None  # Its start and its greatest length.
 
@@ -94,6 +96,16 @@ class Lease:
             self.settle()
             self._unclocked_until = math.inf
 
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """For an account of a run, which is wanted most when that has used up its time."""
+        with self.unclocked():
+            self._is_reporting, self._unclocked_until = True, time.monotonic() + _LONGEST_REPORT
+            try:
+                yield
+            finally:
+                self._is_reporting = False
+
     def stand_by(self, seconds: float) -> None:
         self._seat.needed_until = time.monotonic() + seconds
 
@@ -131,6 +143,8 @@ class Lease:
         left, kind, used = self._time_left()
         if time.monotonic() > self._unclocked_until:
             self.lose("late", Interrupted(ErrorType.TIMEOUT, "The script's worker did not answer."))
+        if self._is_reporting:
+            return TURN
         if self.interruption is None and left > 0:
             return min(left + 0.001, self._longest_wait())
         if self._overtime >= _GRACE:

@@ -20,6 +20,7 @@ REQUESTS, INTERRUPT, RELEASE = "requests", "interrupt", "release"  # From the ho
 QUESTION, CRASHED = "question", "crashed"  # From a worker.
 ANSWER = "answer"
 OUT_OF_MEMORY = 12  # An exit code, since it may have none left for a message.
+REPORTS = ("costs", "coverage")  # Requests for an account of a run, which may be long.
 
 Raised = Trip | Fault | CompileError | Unloadable | None
 

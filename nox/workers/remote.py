@@ -20,7 +20,7 @@ from nox.workers.conversation import Answer, Conversation, Request
 from nox.workers.declarations import declared
 from nox.workers.imports import Supplier
 from nox.workers.lease import Lease
-from nox.workers.messages import Load, Loading, Status
+from nox.workers.messages import REPORTS, Load, Loading, Status
 from nox.workers.pool import WorkerPool
 from nox.workers.vetting import Vetting
 from nox.workers.worker import Gone
@@ -122,6 +122,9 @@ class RemoteEngine:
             lease.lose_to_crash("a request that its host broke off")
         if lease.worker:
             yield from lease.resume()
+            if requests[0][0].__name__ in REPORTS:
+                with lease.reporting():
+                    return (yield from self._exchange(requests))
             return (yield from self._exchange(requests))
         yield from lease.begin()
         load = self._load()

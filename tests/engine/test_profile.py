@@ -68,6 +68,18 @@ def test_a_wait_that_ends_the_run_is_counted(cli, write):
     assert milliseconds(outcome.err)["Date.sleep"] > 100
 
 
+def test_a_worker_that_is_out_of_time_still_gives_a_large_profile(cli, write):
+    source = """int a(int n) { return n == 0 ? 0 : a(n - 1) + b(n - 1); }
+    int b(int n) { return n == 0 ? 0 : a(n - 1) + b(n - 1); }
+    main() { return a(40); }"""
+    limits = ("--max-time=1s", "--max-instructions=0")
+
+    outcome = cli("run", "--profile", *limits, write("job.nox", source))
+
+    assert "TimeoutError" in outcome.err
+    assert {"a", "b", "main"} <= milliseconds(outcome.err).keys()
+
+
 def test_a_speedscope_file_has_each_chain_of_calls(cli, write):
     source = """int down(int n) { if (n == 0) { throw `a`.upper(); } return down(n - 1); }
     void other() { down(0); }
