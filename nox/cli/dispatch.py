@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from nox.cli.catalogue import COMMANDS, module_of
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console, OutputClosed
-from nox.cli.options import UsageError, VersionWanted
+from nox.cli.options import HelpWanted, UsageError, VersionWanted
 from nox.syntax.diagnostics import closest
 from nox.version import __version__
 
@@ -26,7 +26,11 @@ def obey(words: list[str], once_loaded: Callable[[], None] | None) -> int:
         module = module_of(command)
         if once_loaded:
             once_loaded()
-        exit_code: int = module.main(rest, console)
+        try:
+            exit_code: int = module.main(rest, console)
+        except HelpWanted as wanted:
+            console.out(str(wanted))
+            return SUCCESS
         return exit_code
     except VersionWanted:
         return obey(["--version", *words], None)

@@ -24,6 +24,10 @@ class UsageError(Exception):
         self.hint = hint
 
 
+class HelpWanted(Exception):
+    """Its message is the command's help."""
+
+
 class VersionWanted(Exception):
     """Ends the reading of a line, whatever else it says or lacks."""
 
@@ -172,3 +176,12 @@ class CommandLine:
     def items(self, name: str) -> list[str]:
         """The values of an option that also takes lists with commas."""
         return [item.strip() for value in self.all(name) for item in value.split(",")]
+
+
+def read_line(command: Command, words: Iterable[str]) -> tuple[CommandLine, list[str]]:
+    """With its operands, for a command that passes no arguments on. Raises `HelpWanted`."""
+    line = CommandLine(command, words)
+    operands = list(line.operands())
+    if line.has(HELP.name):
+        raise HelpWanted(command.help())
+    return line, operands

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
-from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.options import HELP, Command, Option, UsageError, read_line
 from nox.cli.permission_report import PermissionReport
 from nox.cli.scripts import PLUGIN, TOOLS, Script, is_unreadable, scripts_under, show_diagnostics
 from nox.engine.program import Compiled, CompileError
@@ -25,11 +25,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, operands = read_line(COMMAND, words)
     if not operands:
         raise UsageError("Name the files or folders to check.")
     if flags.starts_watching(line):

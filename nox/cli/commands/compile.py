@@ -5,7 +5,7 @@ import os
 from nox.bytecode.disassembler import disassemble
 from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
-from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.options import HELP, Command, Option, UsageError, read_line
 from nox.cli.scripts import PLUGIN, STDIN, TOOLS, Script, is_unreadable, show_diagnostics
 from nox.engine.program import CompileError
 from nox.operations.opening import replace_file
@@ -24,11 +24,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, operands = read_line(COMMAND, words)
     if len(operands) != 1:
         raise UsageError("Name one script to compile.")
     path, chosen = operands[0], line.last(OUTPUT.name)

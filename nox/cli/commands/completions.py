@@ -2,7 +2,7 @@
 
 from nox.cli.catalogue import COMMANDS, module_of
 from nox.cli.console import SUCCESS, Console
-from nox.cli.options import HELP, Command, CommandLine, UsageError
+from nox.cli.options import HELP, Command, UsageError, read_line
 from nox.cli.shells import SHELLS
 
 COMMAND = Command(
@@ -15,11 +15,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    _, operands = read_line(COMMAND, words)
     if len(operands) != 1 or operands[0] not in SHELLS:
         raise UsageError(f"Name one shell: {', '.join(SHELLS)}.")
     console.out(SHELLS[operands[0]]({name: module_of(name).COMMAND for name in COMMANDS}))

@@ -4,7 +4,7 @@ from textwrap import fill, indent
 
 from nox.cli.console import SUCCESS, Console
 from nox.cli.explanations import Explanation, explanations
-from nox.cli.options import HELP, Command, CommandLine, UsageError
+from nox.cli.options import HELP, Command, UsageError, read_line
 from nox.library.errors import ErrorType
 from nox.syntax.diagnostics import shorten
 
@@ -20,11 +20,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    _, operands = read_line(COMMAND, words)
     if len(operands) != 1:
         raise UsageError("Name one code to explain, such as E0501.")
     code = _code(operands[0])

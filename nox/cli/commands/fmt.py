@@ -7,7 +7,7 @@ import sys
 from nox.analysis.loading import parse_file
 from nox.cli import flags
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console, style_for
-from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.options import HELP, Command, Option, UsageError, read_line
 from nox.cli.scripts import STDIN, Script, is_unreadable, scripts_under, show_diagnostics
 from nox.engine.program import CompileError
 from nox.host import styles
@@ -37,11 +37,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, operands = read_line(COMMAND, words)
     if bool(operands) == line.has(FROM_STDIN.name):
         raise UsageError(f"Name the files or folders to format, or else give `{FROM_STDIN.name}`.")
     paths, limits = scripts_under(operands or [STDIN]), flags.limits_from(line)

@@ -4,7 +4,7 @@ import os
 import shlex
 
 from nox.cli.console import FAILURE, SUCCESS, Console
-from nox.cli.options import HELP, Command, CommandLine, UsageError
+from nox.cli.options import HELP, Command, UsageError, read_line
 from nox.host import styles
 from nox.permissions.paths import cause_of
 from nox.syntax.visible import visible
@@ -61,11 +61,8 @@ max_time = "30s"
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    folder, *others = list(line.operands()) or [os.curdir]
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    _, named = read_line(COMMAND, words)
+    folder, *others = named or [os.curdir]
     if others or not folder:
         raise UsageError("Name one folder, or none for the current one.")
     if os.path.lexists(folder) and not os.path.isdir(folder):

@@ -15,7 +15,7 @@ from nox.analysis.loading import SourceFile
 from nox.cli import flags, isolation, render
 from nox.cli.console import SUCCESS, Console
 from nox.cli.host import TerminalHost
-from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.options import HELP, Command, CommandLine, Option, UsageError, read_line
 from nox.cli.scripts import TOOLS, Script, plugins_from, scripts_in, show_diagnostics
 from nox.cli.settings import ISOLATED_SECTIONS, add_flag_advice, settings_from
 from nox.engine.bundle import Bundle, Origin
@@ -47,11 +47,7 @@ _PLAIN = render.Style(False)
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    folders = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, folders = read_line(COMMAND, words)
     may_eval, may_save = line.has(ALLOW_EVAL.name), line.has(ALLOW_SAVE.name)
     if len(folders) > 1 or not all(map(os.path.isdir, folders)) or not (folders or may_eval):
         raise UsageError("Name one folder, whose scripts are to be the tools.")

@@ -1,7 +1,7 @@
 """`nox primer`."""
 
 from nox.cli.console import SUCCESS, Console
-from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.options import HELP, Command, Option, UsageError, read_line
 from nox.cli.scripts import PLUGIN, TOOLS, plugins_from
 from nox.host.primer import primer, skill
 
@@ -16,11 +16,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, operands = read_line(COMMAND, words)
     if operands:
         raise UsageError(f"`nox primer` takes a file only after `{TOOLS.name}` or `{PLUGIN.name}`.")
     console.out((skill if line.has(SKILL.name) else primer)(plugins_from(line)))

@@ -5,7 +5,7 @@ import sys
 from typing import cast
 
 from nox.cli.console import FAILURE, SUCCESS, Console
-from nox.cli.options import HELP, Command, CommandLine, UsageError
+from nox.cli.options import HELP, Command, UsageError, read_line
 from nox.cli.repl_front import ReplFront
 from nox.cli.settings import SECTIONS
 from nox.repl import piped
@@ -21,11 +21,7 @@ COMMAND = Command(
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands())
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, operands = read_line(COMMAND, words)
     if operands:
         raise UsageError("`nox repl` takes no file.", f"Once in it, write `:load {operands[0]}`.")
     shell = Shell(ReplFront(line, console))

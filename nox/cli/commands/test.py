@@ -10,7 +10,7 @@ from nox.cli import fixtures, flags, saving
 from nox.cli.console import FAILURE, INTERRUPTED, SUCCESS, USAGE, Console
 from nox.cli.coverage_report import CoverageReport
 from nox.cli.host import TerminalHost
-from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
+from nox.cli.options import HELP, Command, CommandLine, Option, UsageError, read_line
 from nox.cli.scripts import Script, is_unreadable, scripts_under, show_diagnostics
 from nox.cli.settings import ISOLATED_SECTIONS, add_flag_advice, settings_from
 from nox.cli.test_report import Outcome, Report
@@ -61,11 +61,8 @@ class _Host(TerminalHost):
 
 
 def main(words: list[str], console: Console) -> int:
-    line = CommandLine(COMMAND, words)
-    operands = list(line.operands()) or [os.curdir]
-    if line.has(HELP.name):
-        console.out(COMMAND.help())
-        return SUCCESS
+    line, named = read_line(COMMAND, words)
+    operands = named or [os.curdir]
     if flags.starts_watching(line):
         from nox.cli.watched import watched
 
