@@ -25,6 +25,7 @@ from nox.tasks import Task
 from nox.vm.events import Interrupted
 
 _NEVER_ASKED = {"operation": "", "about": []}  # For a call that fails before it reaches the host.
+_PART_SIZE = 600  # What the host keeps of a call, besides its answer.
 _BETWEEN_TURNS = 64  # Answers that are handed over before an event loop is given back.
 
 
@@ -45,7 +46,7 @@ class Parallel:
     ) -> Task[None]:
         while len(self._ended) < self._count:
             self._postponed = None
-            self._holdings.size = sum(part.memory for part in self._ended.values())
+            self._holdings.size = sum(_PART_SIZE + part.memory for part in self._ended.values())
             call, make = self._call, self._round
             for each in (yield from recorder.call(call, make, emit) if recorder else make(call)):
                 part = each if isinstance(each, Part) else (yield from self._recalled(each))
@@ -63,7 +64,8 @@ class Parallel:
             part = self._ended.pop(position)
             if isinstance(part.outcome, Fault):
                 raise part.outcome
-            yield from self._budget.charge(part.memory)
+            if part.memory:
+                yield from self._budget.charge(part.memory)
             yield from self._budget.ask(Execution.answer_part, position, part.outcome)
             if (position + 1) % _BETWEEN_TURNS == 0:
                 yield None
@@ -107,7 +109,7 @@ class Parallel:
             if part.outcome is first:
                 return
         finally:
-            share.settle(part.memory)
+            share.settle(_PART_SIZE + part.memory)
         parts.append(part)
 
     def _recalled(self, entry: Entry) -> Task[Part]:

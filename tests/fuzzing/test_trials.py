@@ -1,4 +1,4 @@
-from tests.fuzzing import effects, paths, rules, stored
+from tests.fuzzing import effects, parallel, paths, rules, stored
 from tests.fuzzing.trials import generated, mutated
 
 
@@ -29,3 +29,7 @@ def test_damaged_files_are_refused_with_a_message():
     endings = set(map(stored.trial, range(400)))
 
     assert endings == {"recording used", "recording refused", "policy used", "policy refused"}
+
+
+def test_calls_that_overlap_end_as_they_would_one_by_one():
+    assert {"a result", "SecurityError"} <= set(map(parallel.trial, range(8)))

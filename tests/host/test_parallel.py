@@ -11,8 +11,16 @@ import nox
 from tests.support.hosting import Asked
 from tests.support.processes import PATIENCE
 from tests.support.tiers import observed
+from tests.support.tools import write_shop
+from tests.support.workers import eventually
 
-pytestmark = pytest.mark.usefixtures("each_isolation")
+WAYS = {
+    "run": (False, "none"),
+    "run_async in a worker": (True, "process"),
+    "run_async": (True, "none"),
+    "run in a fresh worker": (False, "fresh"),
+}
+every_way = pytest.mark.parametrize("world", WAYS, indirect=True)
 
 
 @dataclass
@@ -23,8 +31,9 @@ class Box:
 class World:
     """A plugin, and what has been done with it."""
 
-    def __init__(self, is_async):
+    def __init__(self, is_async=False, isolation="none"):
         self.is_async = is_async
+        self.options = {"allow_concurrency": True, "isolation": isolation}
         self.begun, self.ended, self.cancelled = [], [], []
         self.most_at_once = 0
         self.cancel = threading.Event()
@@ -84,7 +93,7 @@ class World:
     def runtime(self, permissions=None, resources=None, mode="interpreted", **limits):
         return nox.Runtime(
             modules=[self.module],
-            allow_concurrency=True,
+            **self.options,
             permissions=permissions or Asked(),
             resources=resources,
             mode=mode,
@@ -105,7 +114,7 @@ class World:
 
     def resume(self, result, permissions, mode="interpreted"):
         runtime = nox.Runtime(
-            modules=[self.module], allow_concurrency=True, permissions=permissions, mode=mode
+            modules=[self.module], permissions=permissions, mode=mode, **self.options
         )
         stored = json.loads(json.dumps(result.recording.to_json()))
         return self._drive(runtime, "resume", nox.Recording(stored), cancel=None)
@@ -117,9 +126,9 @@ class World:
         return getattr(runtime, method)(subject, **options)
 
 
-@pytest.fixture(params=[False, True], ids=["run", "run_async"])
-def world(request):
-    return World(request.param)
+@pytest.fixture(params=list(WAYS)[:2])
+def world(request, _warm_nursery):
+    return World(*WAYS[request.param])
 
 
 def numbers(count):
@@ -147,6 +156,7 @@ def test_arguments_and_permissions_go_in_order_and_so_do_results(world, function
     assert result.data == [each.details["n"] for each in asked] == [0, 1, 2, 3, 4]
 
 
+@every_way
 def test_the_first_failure_by_position_is_raised_once_all_have_ended(world):
     body = "try { [0, -1, -9, 3, 4].mapParallel(P.send, 3); } catch (e) { return e; }"
 
@@ -219,15 +229,13 @@ def test_arguments_count_while_their_calls_are_under_way(world):
     assert world.run(body.replace("LIMIT", "2"), max_memory="1MB").ok
 
 
+@every_way
 def test_time_and_a_cancel_end_the_calls_under_way(world):
     timed = "try { [false, false].mapParallel(P.hang); } catch (TimeoutError e) { return 1; }"
 
     assert world.run(timed, max_time=0.15).tripped == "TimeoutError"
     assert world.run("[false, true].mapParallel(P.hang);").error.is_cancelled
-    for _ in range(PATIENCE * 100):
-        if len(world.cancelled) < 4:
-            threading.Event().wait(0.01)
-    assert len(world.cancelled) == 4
+    eventually(lambda: len(world.cancelled) == 4)
 
 
 @pytest.mark.parametrize("function", ["send", "ask"])
@@ -250,6 +258,7 @@ def test_deferring_never_repeats_a_call(world, function, put_off):
     assert result.usage.host_calls == 5
 
 
+@every_way
 def test_a_failure_outlasts_a_deferral(world):
     asked = Asked(lambda it: nox.Deferred() if it.details["n"] == 2 else nox.Granted())
 
@@ -258,6 +267,7 @@ def test_a_failure_outlasts_a_deferral(world):
     assert (result.error.message, world.ended) == ("`P.send` failed with ValueError: -1", [-1, 2])
 
 
+@every_way
 def test_requests_overlap_and_a_status_takes_its_turn_among_failures(world, server):
     barrier = threading.Barrier(4, timeout=PATIENCE)
     server.routes["/meet"] = lambda it: (barrier.wait(), it.reply(it.path.partition("?")[2]))
@@ -306,6 +316,22 @@ def test_a_deferral_is_a_denial_if_the_calls_under_way_overfill_the_recording(se
     assert len(server.received) == 1
 
 
+def test_tools_of_a_real_server_overlap_and_need_no_flag(folder):
+    calls = write_shop(folder)
+    stop = threading.Event()
+    source = "main() { [1, 60000, 60001, 60002].mapParallel(ms => Shop.wait({ ms: ms }), 3); }"
+
+    def stop_once_all_have_begun():
+        eventually(lambda: len(calls()) == 4)
+        stop.set()
+
+    with nox.Runtime(tools="mcp.json", permissions=Asked()) as runtime:
+        threading.Thread(target=stop_once_all_have_begun, daemon=True).start()
+        result = runtime.run(source, cancel=stop, limits=nox.Limits(max_time=PATIENCE))
+
+    assert result.error.is_cancelled
+
+
 def test_it_has_the_effect_concurrency():
     source = "main(string[] urls) { return urls.mapParallel(Http.get); }"
 
@@ -316,8 +342,8 @@ def test_it_has_the_effect_concurrency():
     assert "`concurrency`, which this host forbids" in refused.error.message
 
 
-def test_in_a_session():
-    session = World(is_async=False).runtime().session()
+def test_in_a_session(world):
+    session = world.runtime().session()
 
     assert not session.evaluate("var lost = [1, -1].mapParallel(P.send);").ok
     assert session.evaluate("var kept = [1, 2].mapParallel(n => P.meet(n, 2));").ok
@@ -337,7 +363,7 @@ def test_in_a_session():
     ],
 )
 def test_a_recording_that_was_edited_is_refused(change, message):
-    runtime = World(is_async=False).runtime()
+    runtime = World().runtime()
     result = runtime.run("main() { return [8, 9].mapParallel(P.send); }", record=True)
     document = result.recording.to_json()
     assert document["format"] == 2
