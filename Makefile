@@ -61,6 +61,11 @@ bench: $(VENV)/.installed-bench native
 fuzz: native
 	$(BIN)/python -m tests.fuzzing
 
+# The native loop under AddressSanitizer, and a search for leaked references.
+.PHONY: test-sanitized
+test-sanitized: native
+	$(BIN)/python -m tests.fuzzing.sanitized $(FUZZING)
+
 # The shared library for C hosts, and its header, in build/.
 .PHONY: libnox
 libnox: $(VENV)/.installed-libnox

@@ -8,6 +8,7 @@ from nox.syntax.formatter import Unformattable, formatted
 from nox.syntax.source import Source
 from tests.fuzzing import (
     costs,
+    damage,
     debugging,
     effects,
     extraction,
@@ -21,7 +22,7 @@ from tests.fuzzing import (
     writes,
 )
 from tests.fuzzing.programs import generate
-from tests.support.tiers import agreed, compiled
+from tests.support.tiers import agreed, compiled, interpreted
 
 ROOMY = {"max_instructions": 5_000, "max_allocated": 4 << 20, "max_time": 0}
 TIGHT = {
@@ -43,8 +44,13 @@ def generated_source(seed):
     return generate(seed, 2 + seed % 12)
 
 
-def generated(seed):
-    """It compiles, and both tiers end it alike under tight limits, refused and extended."""
+def native(seed):
+    """As `generated`, without the compiled tier."""
+    return generated(seed, interpreted)
+
+
+def generated(seed, agreed=agreed):
+    """It compiles, and every tier ends it alike under tight limits, refused and extended."""
     random, program = Random(seed), compiled(generated_source(seed))
     chosen = random.sample(sorted(TIGHT), random.randint(1, 3))
     limits = ROOMY | {name: random.randint(*TIGHT[name]) for name in chosen}
@@ -89,6 +95,8 @@ def _ending(result):
 # Each kind's trial, and what gives the source that it tried, if there is one.
 TRIALS = {
     "generated": (generated, generated_source),
+    "native": (native, generated_source),
+    "damaged": (damage.trial, damage.source),
     "mutated": (mutated, mutated_source),
     "paths": (paths.trial, str),
     "rules": (rules.trial, str),

@@ -91,11 +91,17 @@ class Purse:
             self.ask(self.meter.check_object, (size,))
 
     def allows_collection(self, count: Any, element_size: Any) -> Any:
+        if self._is_small(count, element_size):
+            return True
         return self.meter.allows_collection(count, element_size)
 
     def check_collection(self, count: Any, element_size: Any) -> None:
-        if not (_is_within(count, self.small_collection) and _is_within(element_size, _BARE_ENTRY)):
+        if not self._is_small(count, element_size):
             self.meter.check_collection(count, element_size)
+
+    @cython.cfunc
+    def _is_small(self, count: Any, element_size: Any) -> cython.bint:
+        return _is_within(count, self.small_collection) and _is_within(element_size, _BARE_ENTRY)
 
     @cython.ccall
     def charge(self, size: Any) -> None:
