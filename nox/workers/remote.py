@@ -56,7 +56,8 @@ class RemoteEngine:
         self._vetting = Vetting(meter, options, bundle.plugins)
         self._conversation = Conversation(self._lease, meter, clock, self._supplier, self._vetting)
         self._ending: Ending | None = None
-        self._early: list[Event] = []  # The first event, if the worker ran on from its start.
+        self._early: list[Event] = []  # The next event, if the worker has run on to it.
+        self._may_run_on = False
         self._open_request = ""  # The one that has not been answered, if any.
         self._is_worn = False
 
@@ -78,6 +79,7 @@ class RemoteEngine:
         self, given: Mapping[str, object], room: float, *, may_run_on: bool
     ) -> Task[str | None]:
         """A short run then takes only one message each way."""
+        self._may_run_on = may_run_on
         requests: list[Request] = [(Execution.start, (self.portable(given), room))]
         requests += [(Execution.advance, (self.slice,))] if may_run_on else []
         kept, *self._early = yield from self._make(requests)
@@ -89,8 +91,12 @@ class RemoteEngine:
         *arguments: _Given.args,
         **none: _Given.kwargs,
     ) -> Task[_Answer]:
-        early = self._early if request is Execution.advance else []
-        results: list[Any] = early or (yield from self._make([(request, arguments)]))
+        results: list[Any] = self._early if request is Execution.advance else []
+        if request is Execution.answer and self._may_run_on:  # A call takes one message less.
+            requests: list[Request] = [(request, arguments), (Execution.advance, (self.slice,))]
+            results = yield from self._make(requests)
+            self._early = [results.pop()]
+        results = results or (yield from self._make([(request, arguments)]))
         answer: _Answer = results.pop()
         return answer
 
