@@ -1,11 +1,11 @@
 """The servers that `--tools` names. They last as long as the command."""
 
 import os
-import re
 from collections.abc import Container, Sequence
 
 from nox.cli.console import Console
 from nox.cli.options import UsageError
+from nox.engine.tools import words_in
 from nox.plugins.tools.config import Config
 from nox.plugins.tools.servers import Servers
 from nox.plugins.tools.toolbox import Toolbox
@@ -52,5 +52,5 @@ def _words(source: str | bytes | None) -> set[str]:
         text = decode(source) if isinstance(source, bytes) else source or ""
     except ValueError:
         return set()
-    words = set(re.findall(r"[A-Za-z_][A-Za-z0-9_]*", text))
+    words = words_in([text])
     return set() if "import" in words else words

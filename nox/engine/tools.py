@@ -13,12 +13,15 @@ from threading import RLock
 from typing import Any, Literal, NotRequired, TypeAlias, TypedDict, TypeVar
 
 from nox.engine.plugins import Forward, Plugin
-from nox.library.registry import REQUIRED, Effect, Group, LibraryFunction, Parameter
-from nox.library.types import BY_KEYWORD, STRING, StructType, Type
+from nox.library.context import Context
+from nox.library.registry import REQUIRED, Effect, Group, HostCall, LibraryFunction, Parameter
+from nox.library.types import BY_KEYWORD, STRING, StructType, Type, Value
+from nox.library.values import sizes
 from nox.records import record
 
 Kind: TypeAlias = Literal["functions", "structs"]
 _Member = TypeVar("_Member")
+_SMALL = 4 << 10
 
 
 class Field(TypedDict):
@@ -86,14 +89,12 @@ class ToolNamespace(Plugin):
                 names += (base_of(field["type"]) for field in structs[name].values())
         return {**whole, "functions": functions, "structs": structs}
 
-    def used_by(self, texts: Iterable[str]) -> Signatures | None:
-        """All that these sources can have used, since each thing must be named to be used."""
-        words = {word for text in texts for word in re.findall(r"[A-Za-z_][A-Za-z0-9_]*", text)}
-        return self.excerpt(words) if self.name in words else None
-
     def with_signatures(self, signatures: Signatures) -> "ToolNamespace":
         """The same server, as a recorded run knew it."""
         return ToolNamespace(signatures)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ToolNamespace, (self.signatures, self.problem)
 
     def type_of(self, spelt: str) -> Type:
         base = base_of(spelt)
@@ -115,7 +116,7 @@ class ToolNamespace(Plugin):
             Parameter("args", taken, REQUIRED if needs_some else {}, is_sent=True),
             effects=(Effect.HOST, Effect.ALLOC),
             capabilities=[f"{self.server}.{signature['tool']}"],
-        )(Forward(f"{self.name}.{name}", self.carrier(name), signature["about"]))
+        )(_ToolForward(f"{self.name}.{name}", self.carrier(name), signature["about"]))
         scratch.functions[name].owner = self._namespace
         return scratch.functions[name]
 
@@ -137,6 +138,36 @@ class ToolNamespace(Plugin):
             for key in struct.optional:
                 struct.fields[key] = struct.fields[key].nullable
         return self._types[name]
+
+
+class _ToolForward(Forward):
+    def __call__(self, context: Context, *arguments: Value) -> HostCall:
+        call = super().__call__(context, *arguments)
+        call.finish = _charged
+        return call
+
+
+def _charged(context: Context, result: Value) -> Value:
+    context.charge(size_if_small(result))
+    return result
+
+
+def size_if_small(result: Value) -> int:
+    """Or else 0. The engine charges for a small result, which saves a message to a worker, and the
+    host for any other, before it sends it."""
+    pending, size = [result], 0
+    for value in pending:
+        if type(value) in (str, list, dict):
+            if (size := size + sizes.shallow(value)) > _SMALL:
+                return 0
+            pending += [*value, *value.values()] if type(value) is dict else ()
+            pending += value if type(value) is list else ()
+    return size
+
+
+def words_in(sources: Iterable[str]) -> set[str]:
+    """Among them is each namespace, tool and struct that the sources use, but for a field's."""
+    return {word for text in sources for word in re.findall(r"[A-Za-z_][A-Za-z0-9_]*", text)}
 
 
 def base_of(spelt: str) -> str:

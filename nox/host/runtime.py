@@ -265,7 +265,11 @@ class Runtime:
             own = {plugin.name for plugin in self._plugins}
             for plugin in program._bundle.plugins:
                 if plugin.name not in own:
-                    raise ValueError(f"`program` needs the plugin `{plugin.name}` in `modules`.")
+                    place = "tools" if plugin._is_tools else "modules"
+                    raise ValueError(f"`program` needs the plugin `{plugin.name}` in `{place}`.")
+            # Another runtime's servers have that one's credentials, and its trust in their hints.
+            if any(each._is_tools for each in {*self._plugins} ^ {*program._bundle.plugins}):
+                return Bundle.stored(program._bundle.sources(), self._plugins)
             return program._bundle
         if isinstance(program, str):
             entry = SourceFile("script.nox", "script.nox", program)

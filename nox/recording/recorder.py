@@ -303,9 +303,14 @@ class Recorder:
     def _recording(self, ending: Entry | None) -> Recording:
         """Of a run that has ended so, or with None of one that is deferred."""
         journal = self.journal
+        added: dict[str, object] = {"changes": journal.changes} if journal.changes else {}
+        if any(plugin._is_tools for plugin in self._bundle.plugins):
+            from nox.recording.tools import signatures_used
+
+            added |= {"tools": used} if (used := signatures_used(self._bundle, journal)) else {}
         return new_recording(
             sources=self._bundle.sources(),
-            plugins=[plugin.name for plugin in self._bundle.plugins],
+            plugins=[plugin.name for plugin in self._bundle.plugins if not plugin._is_tools],
             arguments=self._arguments,
             limits={name: getattr(self._first_limits, name) for name in LIMITS},
             seed=self._clock.seed,
@@ -319,5 +324,5 @@ class Recorder:
             rule_uses=self._rule_uses,
             clocks=self._clocks(),
             ending=ending,
-            **({"changes": journal.changes} if journal.changes else {}),
+            **added,
         )

@@ -5,6 +5,7 @@ where `?` marks a key that may be absent and `*` stands for any key.
 """
 
 import math
+import re
 from collections.abc import Callable, Container
 from typing import Any
 
@@ -78,6 +79,39 @@ _CHANGE = {
     "now": _moment,
     "place": str,
 }
+_FIELD = {
+    "type": lambda text: bool(re.fullmatch(r"\w+(?:\?|\[\]|\{\}){,200}", text)),
+    "optional?": bool,
+    "choices?": lambda choices: {*map(type, choices)} <= {str, int, float, bool} and choices[0:1],
+    "about?": str,
+}
+_SIGNATURE = {
+    "tool": str,
+    "about": str,
+    "takes": str,
+    "gives": _FIELD,
+    "form": _one_of(("text", "whole", "result")),
+}
+_SIGNATURES = {
+    "namespace": str,
+    "server": str,
+    "functions": {"*": _SIGNATURE},
+    "structs": {"*": {"*": _FIELD}},
+}
+
+
+def _signatures(tools: Any) -> bool:
+    from nox.engine.tools import base_of
+
+    if _flaw(tools, _SIGNATURES) is not None:
+        return False
+    functions, structs = tools["functions"].values(), tools["structs"]
+    fields = [field for struct in structs.values() for field in struct.values()]
+    named = {base_of(field["type"]) for field in (*fields, *(each["gives"] for each in functions))}
+    named |= {each["takes"] for each in functions}
+    return named <= {"int", "double", "boolean", "string", "json", *structs}
+
+
 _DOCUMENT = {
     "format": int,
     "nox": str,
@@ -94,6 +128,7 @@ _DOCUMENT = {
         ({"instructions": _count, "error": _ERROR}, {"instructions": _count, "guard": _GUARD})
     ],
     "changes?": [_CHANGE],
+    "tools?": [_signatures],
     "yields": _count,
     "digest": _count,
     "rule_uses": {"*": _count},

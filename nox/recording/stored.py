@@ -82,7 +82,7 @@ class Recording:
 
 def new_recording(**parts: Any) -> Recording:
     recording = Recording.__new__(Recording)
-    is_newer = "changes" in parts or any("parts" in each for each in parts["calls"])
+    is_newer = parts.keys() & {"changes", "tools"} or any("parts" in each for each in parts["calls"])
     recording._document = {
         "format": FORMAT if is_newer else 1,
         "nox": __version__,
@@ -103,6 +103,11 @@ class RecordedRun:
         self.arguments: dict[str, Any] = from_json_text(document["arguments"])
         self.seed: int | None = document["seed"]
         self.changes: list[Entry] = document.get("changes", [])
+        if "tools" in document:
+            from nox.recording.tools import as_recorded
+
+            will_call = chosen is not None and recording.is_deferred
+            plugins = as_recorded(plugins, document["tools"], will_call=will_call)
         self.bundle = Bundle.stored(document["sources"], plugins, chosen or Limits())
         self._missing = set(document["plugins"]) - {plugin.name for plugin in plugins}
         try:

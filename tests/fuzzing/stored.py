@@ -12,7 +12,10 @@ import nox
 from nox.cli import main
 
 TESTS = Path(__file__).parents[1]
-RECORDINGS = [TESTS / "recording/format-1.json", *sorted(TESTS.glob("released/recordings/*"))]
+RECORDINGS = [
+    *sorted(TESTS.glob("recording/format-*.json")),
+    *sorted(TESTS.glob("released/recordings/*")),
+]
 POLICY = TESTS / "permissions/policy-format-1.toml"
 DEEP, LONG = "[" * 200_000, "9" * 401
 NUMBERS = [0, -1, 1, 0.5, 2**63 - 1, 2**63, int(LONG), 1e308, float("inf"), float("nan")]

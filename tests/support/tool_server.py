@@ -1,8 +1,8 @@
 """An MCP server on stdio that starts at once, needs no SDK, and misbehaves on request.
 
 Its arguments are words: `pages` lists one tool a page, `endless` never ends its list, `mute` never
-answers, `crash` ends at once, `banner` first prints what is no message, and `many=N` adds N tools.
-Each call is appended to the file that `CALLS` names.
+answers, `crash` ends at once, `banner` first prints what is no message, `deep` adds tools with
+odd schemas, and `many=N` adds N plain ones. Each call is appended to the file that `CALLS` names.
 """
 
 import json
@@ -61,6 +61,7 @@ TOOLS += [
 ]
 if "deep" in WORDS:
     TOOLS.append({"name": "deep", "inputSchema": record(a="DEEP")})
+    TOOLS += [{"name": "odd", "inputSchema": {"allOf": [record(a=INTEGER)]}}, {"name": "bare"}, {}]
 _writing = threading.Lock()
 
 

@@ -82,9 +82,11 @@ def test_calls_are_in_flight_together(runtime):
     assert waiting.result().error.type == "CancelledError"
 
 
-def test_every_page_is_read_and_a_deep_schema_spoils_nothing(runtime):
+def test_every_page_is_read_and_an_odd_schema_spoils_nothing(runtime):
     assert caught(runtime, "Other.deep({ a: { a: {} } })") == '{"a": {"a": {}}}'
     assert caught(runtime, "Other.getOrder({ id: 2 }).id") == 2
+    assert caught(runtime, "Other.odd({ a: 1 }) + Other.bare({ b: 2 })") == '{"a": 1}{"b": 2}'
+    assert "no field `b`" in caught(runtime, "Other.odd({ b: 1 })")
 
 
 @pytest.mark.parametrize(
@@ -146,6 +148,10 @@ def test_a_result_counts_towards_memory(runtime):
 
     assert caught(runtime, call, limits=limits).startswith("MemoryLimitError")
     assert caught(runtime, call) == 1
+    keeping = "main() { json[] all = []; while (true) { all.push(Shop.getOrder({ id: 1 })); } }"
+    assert (
+        runtime.run(keeping, limits=nox.Limits(max_memory="100KB")).error.type == "MemoryLimitError"
+    )
 
 
 def test_no_secret_reaches_a_script_a_recording_or_a_log(runtime, caplog):

@@ -11,6 +11,7 @@ from nox.cli.outcome import JSON, report, report_uncompiled
 from nox.cli.scripts import PLUGIN, Script, plugins_from, show_diagnostics
 from nox.cli.settings import add_flag_advice
 from nox.engine.arguments import BadArgument
+from nox.engine.bundle import Bundle
 from nox.engine.execution import Execution
 from nox.engine.outline import Main
 from nox.engine.program import CompileError
@@ -95,7 +96,8 @@ def _run_edited(run: RecordedRun, script: Script, line: CommandLine, console: Co
     matcher, is_json = Matcher([Past.of(run.recording)]), line.has(JSON.name)
     host.terminal = None
     try:
-        with Sandbox(script.bundle(line, settings.limits), settings) as sandbox:
+        origin = script.bundle(line, settings.limits).origin
+        with Sandbox(Bundle(origin, run.bundle.plugins), settings) as sandbox:
             host.drive(sandbox.load())
             outline = host.drive(sandbox.engine.ask(Execution.startable_outline))
             assert outline.main is not None

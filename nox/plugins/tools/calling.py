@@ -6,7 +6,7 @@ from typing import Any
 
 from nox.engine.execution import Refused
 from nox.engine.json_text import as_json_text
-from nox.engine.tools import Signature, ToolFunction
+from nox.engine.tools import Signature, ToolFunction, size_if_small
 from nox.engine.values import Copier, checked_size
 from nox.library.errors import ErrorType, Fault
 from nox.library.registry import HostCall
@@ -30,7 +30,9 @@ def call_tool(gate: Gate, budget: Budget, call: HostCall) -> Task[Value]:
     function, meter = call.plugin, budget.meter
     assert isinstance(function, ToolFunction)
     toolbox, signature = function.namespace, function.signature
-    assert isinstance(toolbox, Toolbox)  # A run with only the signatures never leaves its past.
+    if not isinstance(toolbox, Toolbox):
+        message = f"`{call.operation}` cannot be called: this run has no server `{toolbox.server}`."
+        raise Fault(ErrorType.ERROR, message)
     tool, (arguments,) = signature["tool"], call.arguments
     try:
         yield from budget.metered(lambda: _check_arguments(meter, toolbox, signature, arguments))
@@ -56,7 +58,9 @@ def call_tool(gate: Gate, budget: Budget, call: HostCall) -> Task[Value]:
         broken = ToolError(f"The result breaks the tool's own schema: {problem}.")
         raise _failure(call.operation, toolbox, broken) from None
     if type(value) in (str, list, dict):
-        yield from budget.charge((yield from budget.metered(lambda: checked_size(meter, value))))
+        size = yield from budget.metered(lambda: checked_size(meter, value))
+        if not size_if_small(value):
+            yield from budget.charge(size)
     return value
 
 

@@ -14,7 +14,7 @@ from nox.plugins.tools.config import Entry
 from nox.plugins.tools.schemas import Tool
 from nox.plugins.tools.secrecy import Secrets
 from nox.plugins.tools.toolbox import ToolError
-from nox.plugins.tools.transports import Line
+from nox.plugins.tools.transports import WRAPPED, Line
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 from nox.version import __version__
@@ -34,7 +34,7 @@ class Connection:
         self._line = Line(entry)
         self._opening: asyncio.Future[Client] | None = None
         self._keepers: list[asyncio.Task[None]] = []  # All but the last are closing.
-        self._structured: set[str] = set()  # The tools that have an output schema.
+        self._structured: dict[str, bool] = {}  # Whether each tool has an output schema.
 
     async def tools(self) -> list[Tool]:
         """Raises `ToolError`."""
@@ -46,13 +46,13 @@ class Connection:
             self._drop()
             raise ToolError(cause) from None
         hide, hide_in = self._secrets.hide, self._secrets.hide_in
-        self._structured = {each.name for each in listed if each.output_schema is not None}
+        self._structured = {each.name: each.output_schema is not None for each in reversed(listed)}
         return [
             Tool(
                 each.name,
                 hide(each.description or each.title or ""),
-                hide_in(each.input_schema),
-                hide_in(each.output_schema),
+                hide_in(_unwrapped(each.input_schema)),
+                hide_in(_unwrapped(each.output_schema)),
                 bool(each.annotations and each.annotations.read_only_hint),
             )
             for each in listed
@@ -68,7 +68,7 @@ class Connection:
             if isinstance(problem, SessionNotFoundError):
                 self._drop()
             raise ToolError(self._cause(problem, self._entry.timeout or self._patience)) from None
-        if tool in self._structured and not result.is_error:
+        if self._structured.get(tool) and not result.is_error:
             if "structured_content" not in result.model_fields_set:
                 raise ToolError("The result breaks the tool's own schema: it is only text.")
             return self._secrets.hide_in(result.structured_content)
@@ -165,6 +165,10 @@ class Connection:
         # Node.js ends with a trace and its version, where Python ends with the cause.
         telling = [each for each in lines if "error" in each.lower()] or lines
         return f" It said: {visible(shorten(telling[-1].strip(), 300))}" if lines else ""
+
+
+def _unwrapped(schema: dict[str, Any] | None) -> object:
+    return schema and schema.get(WRAPPED, schema)
 
 
 def _text_of(block: types.ContentBlock) -> str:

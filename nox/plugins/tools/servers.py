@@ -12,7 +12,7 @@ from collections.abc import Callable, Container, Coroutine
 from concurrent.futures import Future
 from functools import partial
 from importlib.util import find_spec
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from nox.plugins.tools.config import Config
 from nox.plugins.tools.schemas import Tool
@@ -70,6 +70,9 @@ class Servers:
             loop.call_soon_threadsafe(loop.stop)
             thread.join()
             atexit.unregister(self.close)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A runtime with `tools` cannot be sent to another process. Use threads.")
 
     async def _start(self, name: str) -> Toolbox:
         try:

@@ -21,7 +21,7 @@ class AskAgain(ToolError):
 
 
 class Toolbox(ToolNamespace):
-    """The tools of one server. It can stand wherever a plugin can.
+    """The tools of one server. It can stand wherever a plugin can, but is pickled as signatures.
 
     `call` takes a tool's own name and its arguments, once they are checked and approved. It gives
     what the output schema describes, or else text. It is an async function, which runs on the
@@ -55,9 +55,6 @@ class Toolbox(ToolNamespace):
         vars(twin).update(vars(self))
         ToolNamespace.__init__(twin, signatures)
         return twin
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        raise TypeError(f"The tools of `{self.server}` cannot be sent to another process.")
 
     def __repr__(self) -> str:
         return f"<Tools of {self.server}>"

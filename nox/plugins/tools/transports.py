@@ -8,7 +8,7 @@ import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from encodings import utf_8
-from typing import Any, Self
+from typing import Any, Self, TypeGuard
 
 import httpx2
 from mcp import StdioServerParameters, stdio_client, types
@@ -18,8 +18,9 @@ from pydantic import ValidationError
 
 from nox.plugins.tools.config import Entry
 
-LARGEST_MESSAGE = 64 << 20
-TOO_LARGE = "it sent a message of over 64 MB"
+WRAPPED = "x-nox-wrapped"
+_LARGEST_MESSAGE = 64 << 20
+_TOO_LARGE = "it sent a message of over 64 MB"
 _KEPT_OF_STDERR = 16 << 10
 _DEEPEST = 100  # The SDK's parser gives up at twice this.
 _ENCODING = "nox_bounded_lines"
@@ -73,7 +74,7 @@ class Line:
             streamable_http_client(
                 self._entry.url,
                 http_client=client,
-                max_sse_event_size=LARGEST_MESSAGE,
+                max_sse_event_size=_LARGEST_MESSAGE,
                 keep_open_on_network_error=True,
             ) as (reader, writer),
         ):
@@ -103,8 +104,8 @@ class _BoundedBody(httpx2.AsyncByteStream):
     async def __aiter__(self) -> AsyncIterator[bytes]:
         size = 0
         async for chunk in self._body:
-            if (size := size + len(chunk)) > LARGEST_MESSAGE:
-                raise httpx2.RequestError(TOO_LARGE)
+            if (size := size + len(chunk)) > _LARGEST_MESSAGE:
+                raise httpx2.RequestError(_TOO_LARGE)
             yield chunk
 
     async def aclose(self) -> None:
@@ -119,8 +120,8 @@ class _BoundedLines(utf_8.IncrementalDecoder):
     def decode(self, chunk: Any, final: bool = False) -> str:
         end = chunk.rfind(b"\n")
         self._length = self._length + len(chunk) if end < 0 else len(chunk) - end
-        if self._length > LARGEST_MESSAGE:
-            raise ConnectionError(TOO_LARGE)
+        if self._length > _LARGEST_MESSAGE:
+            raise ConnectionError(_TOO_LARGE)
         return super().decode(chunk, final)
 
 
@@ -141,7 +142,11 @@ class _Incoming:
         message: SessionMessage | Exception = await self._reader.__anext__()
         if isinstance(message, ValidationError):
             with suppress(ValueError, LookupError, TypeError):
-                return _salvaged(message.errors()[0]["input"])
+                message = _salvaged(message.errors()[0]["input"])
+        if isinstance(message, SessionMessage):
+            result = getattr(message.message, "result", None)
+            if _is_listing(result) and isinstance(result["tools"], list):
+                result["tools"] = [_mended(each) for each in result["tools"] if _is_named(each)]
         return message
 
     receive = __anext__
@@ -163,12 +168,42 @@ def _salvaged(given: Any) -> SessionMessage:
     if "method" in message:
         raise ValueError("nobody is waiting for it")
     result = dict(message).get("result")
-    if isinstance(result, dict) and "tools" in result and "content" not in result:
+    if _is_listing(result):
         return SessionMessage(types.JSONRPCResponse(jsonrpc="2.0", id=message["id"], result=result))
     error = types.ErrorData(
         code=types.PARSE_ERROR, message="Its reply is malformed, or is nested too deeply."
     )
     return SessionMessage(types.JSONRPCError(jsonrpc="2.0", id=message["id"], error=error))
+
+
+def _is_listing(result: object) -> TypeGuard[dict[str, Any]]:
+    return isinstance(result, dict) and "tools" in result and "content" not in result
+
+
+def _is_named(tool: object) -> bool:
+    return isinstance(tool, dict) and isinstance(tool.get("name"), str)
+
+
+def _mended(tool: dict[str, Any]) -> dict[str, Any]:
+    """The SDK would refuse a whole list for one odd schema, so that one is put in a wrapper."""
+    for key in ("inputSchema", "outputSchema"):
+        match schema := tool.get(key):
+            case None if key == "outputSchema":
+                continue
+            case {"type": "object"} if _has_usual_members(schema):
+                continue
+        tool[key] = {"type": "object", WRAPPED: {} if schema is None else schema}
+    return tool
+
+
+def _has_usual_members(schema: Any) -> bool:
+    members, required = schema.get("properties", {}), schema.get("required", [])
+    return (
+        isinstance(members, dict)
+        and isinstance(required, list)
+        and all(isinstance(each, dict | bool) for each in members.values())
+        and all(isinstance(each, str) for each in required)
+    )
 
 
 def _pruned(text: str) -> str:
