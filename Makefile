@@ -38,6 +38,14 @@ test-oldest:
 	$(PYTHON) -m tests.installation.oldest > $(VENV)/oldest/bounds.txt
 	$(MAKE) test VENV=$(VENV)/oldest BOUNDS='--constraint $(VENV)/oldest/bounds.txt'
 
+# Tools, with three real MCP servers. It needs Node 20 or later.
+SERVERS := $(VENV)/servers
+.PHONY: test-servers
+test-servers: $(VENV)/.installed-dev
+	npm install --silent --prefix $(SERVERS) \
+		$(patsubst %,@modelcontextprotocol/server-%@2026.8.31,filesystem memory everything)
+	NOX_SERVERS=$(SERVERS) $(BIN)/python -m pytest -q tests/tools/real_servers.py
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

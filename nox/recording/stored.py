@@ -82,7 +82,9 @@ class Recording:
 
 def new_recording(**parts: Any) -> Recording:
     recording = Recording.__new__(Recording)
-    is_newer = parts.keys() & {"changes", "tools"} or any("parts" in each for each in parts["calls"])
+    is_newer = parts.keys() & {"changes", "tools"} or any(
+        "parts" in each for each in parts["calls"]
+    )
     recording._document = {
         "format": FORMAT if is_newer else 1,
         "nox": __version__,
