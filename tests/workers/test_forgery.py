@@ -24,11 +24,11 @@ from nox.engine.execution import Event
 from nox.workers.messages import *
 from nox.workers.wire import *
 
-def answer(event=None, ending=None, kind=Event):
+def answer(event=None, ending=None, kind=Event, requests=1):
     parcel = Parcel(meter._surroundings.refer)
     status = Status(1, 0, 1, 0, None, ending is not None, ending, False)
-    result = codec_for(kind).pack(event, parcel)
-    line.send([ANSWER, [result], None, codec_for(Status).pack(status, parcel)], parcel.set_aside)
+    results = [None] * (requests - 1) + [codec_for(kind).pack(event, parcel)]
+    line.send([ANSWER, results, None, codec_for(Status).pack(status, parcel)], parcel.set_aside)
     return line.receive()[0][1]
 
 def frame(head):
@@ -40,7 +40,7 @@ def call(operation, *arguments, plugin=None):
     heard = answer(NeedsHost(HostCall(operation, arguments, None, plugin)))
     while heard[0][0] not in ("answer", "raise_fault", "refuse"):
         heard = answer()
-    answer()
+    answer(requests=len(heard))
     return heard
 """
 
