@@ -86,8 +86,6 @@ class Parallel:
                 yield None
             while overlap:
                 yield from overlap.wait()
-        if self._postponed and not parts:
-            raise self._postponed
         return sorted(parts, key=attrgetter("position"))
 
     def _make(self, position: int, share: Share, parts: list[Part]) -> Task[None]:

@@ -17,7 +17,7 @@ from nox.operations.overlap import Part
 from nox.recording.ceilings import Ceilings
 from nox.recording.journal import Entry, Journal, RecordingError, digest
 from nox.syntax.diagnostics import shorten
-from nox.tasks import Task
+from nox.tasks import Halt, Task
 from nox.vm.events import Interrupted, Trip
 
 # Totals that a call adds to. Its memory and its output are charged again when it is replayed.
@@ -48,6 +48,7 @@ def recorded(
     """Make the call, and add its entry to the journal."""
     meter = budget.meter
     used, limits, allocated = meter.used.copy(), ceilings.recorded(), meter.allocated
+    said = journal.yields, journal.digest
 
     def finish(**outcome: object) -> None:
         spent = {kind: meter.used[kind] - used[kind] for kind in TOTALS}
@@ -68,6 +69,9 @@ def recorded(
         raise
     except Refused as refusal:
         finish(guard=guard_entry(refusal))
+        raise
+    except Halt:  # It is deferred, and so will be made again from its start, and say all again.
+        journal.yields, journal.digest = said
         raise
     is_round = entry["operation"] == PARALLEL
     outcomes = [part.outcome for part in answer] if is_round else [answer]

@@ -258,6 +258,22 @@ def test_deferring_never_repeats_a_call(world, function, put_off):
     assert result.usage.host_calls == 5
 
 
+@pytest.mark.parametrize("method", ["mapParallel", "map"])
+def test_a_call_that_spoke_before_it_was_deferred_is_made_again(method):
+    world = World()
+
+    @world.module.function(capabilities=["mail.send"])
+    async def announce(context: nox.AsyncPluginContext, n: int) -> int:
+        await context.emit("about to")
+        await context.request("mail.send")
+        return n
+
+    waiting = world.run(f"return [7].{method}(P.announce);", Asked(nox.Deferred()))
+    result = world.resume(waiting, Asked())
+
+    assert (waiting.yields, result.yields, result.data) == (["about to"], ["about to"], [7])
+
+
 @every_way
 def test_a_failure_outlasts_a_deferral(world):
     asked = Asked(lambda it: nox.Deferred() if it.details["n"] == 2 else nox.Granted())
