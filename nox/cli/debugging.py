@@ -1,6 +1,6 @@
 """What `nox debug` and `nox dap` debug: a script, one of its tests, or a recording."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from nox.cli import fixtures, flags, saving, script_arguments
 from nox.cli.console import Console
@@ -14,7 +14,6 @@ from nox.engine.bundle import Bundle
 from nox.engine.execution import Execution
 from nox.engine.objections import require_allowed, require_main
 from nox.engine.outline import outline_of
-from nox.engine.plugins import Plugin
 from nox.engine.program import Compiled, CompileError
 from nox.host.context import NOBODY, Handlers, RuntimeContext
 from nox.host.results import Result
@@ -44,24 +43,22 @@ class Target:
         self.host = TerminalHost(console, line)
         self._line, self._path = line, path
         self._arguments: dict[str, Value] | None = None  # The latest run's.
-        self._pasts: list[Past] = []
-        self._recorded_tools: Sequence[Plugin] = ()
+        self._fixtures: list[fixtures.Fixture] = []
         if self.test:
             if line.has(RECORD.name):
                 raise UsageError("A test cannot be recorded, since a recording starts at `main`.")
-            self._pasts = list(map(fixtures.past_from, fixtures.fixtures_of(path, line)))
+            self._fixtures = list(map(fixtures.load, fixtures.fixtures_of(path, line)))
         elif (recording := line.last(REPLAY.name)) and may_replay:
             run, settings = RecordedRun(Recording.load(recording), ()), self.launch.settings
-            self._pasts, self._arguments = [Past.of(run.recording)], run.arguments
-            self._recorded_tools = run.bundle.plugins
+            self._fixtures = [fixtures.Fixture(Past.of(run.recording), run.bundle.plugins)]
+            self._arguments = run.arguments
             settings.limits, settings.seed = run.final_limits() | flags.limits_from(line), run.seed
 
     def compile(self) -> Compiled:
         """Raises `CompileError`, also for a program that cannot start."""
         settings = self.launch.settings
         bundle = Script(self._path).bundle(self._line, settings.limits)
-        plugins = {each.name: each for each in (*self._recorded_tools, *bundle.plugins)}
-        program = Bundle(bundle.origin, [*plugins.values()]).compile()
+        program = fixtures.with_tools(bundle, self._fixtures).compile()
         if not self.test:
             require_main(program)
             require_allowed(program, settings.forbidden_effects)
@@ -89,7 +86,7 @@ class Target:
             subject.arguments,
             context,
             function=subject.function,
-            recordings=self._pasts,
+            recordings=[each.past for each in self._fixtures],
         )
         debugger.reload = self._reload
         return debugger

@@ -107,6 +107,14 @@ def test_a_recording_replays_with_no_server(cli, write, calls):
     assert list(tools["functions"]) == ["getOrder", "setStatus", "wait"]
 
 
+def test_a_recording_is_a_fixture_with_no_server(cli, write, calls):
+    cli("run", "pay.nox", TOOLS, "--allow-plugin-cat=shop", "--record=a.recording.json")
+    write("a.nox", 'void testOpen() { Assert.equal(Shop.getOrder({ id: 7 }).status, "open"); }')
+
+    assert "1 passed, 0 failed" in cli("test", "a.nox").out
+    assert len(calls()) == 5
+
+
 def test_a_run_that_names_no_tool_is_kept_in_the_first_format(cli, write, calls):
     cli("run", write("plain.nox", "main() {}"), TOOLS, "--record=run.json")
 

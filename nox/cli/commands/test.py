@@ -98,20 +98,21 @@ class _Tester:
         self.report = Report(console, is_json=line.has(JSON.name))
         self._line, self._settings = line, settings_from(line)
         self._settings.cancel = self.host.interrupt
-        self._past_from = lru_cache(maxsize=8)(fixtures.past_from)
+        self._load = lru_cache(maxsize=8)(fixtures.load)
         if line.has(COVERAGE.name) or line.has(LCOV.name):
             self.report.coverage, self._settings.mode = CoverageReport(), "interpreted"
 
     def test_file(self, path: str) -> None:
         """Its own tests, and not those of its imports. Raises `CompileError`."""
+        recorded = [*map(self._load, fixtures.fixtures_of(path, self._line))]
         bundle = Script(path).bundle(self._line, self._settings.limits)
+        bundle = fixtures.with_tools(bundle, recorded)
         # Counted as a run too, so that a file which no test reaches is not left out.
         with self._sandbox(bundle) as sandbox, as_compile_error(bundle):
             functions = drive(sandbox.engine.ask(Execution.plain_functions), self.host)
         for name, number in functions.items():
             if self._is_chosen(name) and not self.host.interrupt.is_set():
-                pasts = [*map(self._past_from, fixtures.fixtures_of(path, self._line))]
-                matcher = Matcher(pasts) if pasts else None
+                matcher = Matcher(each.past for each in recorded) if recorded else None
                 result = self._run(bundle, number, matcher)
                 self.report.add(Outcome(path, name, result, matcher.writes if matcher else None))
 
