@@ -158,7 +158,17 @@ def date(random):
     instant = random.choice([1741501800000, 1541300400000, 0]) + random.randint(-9, 9) * 1_800_000
     instant = random.choice([instant, random.randrange(-(1 << 46), 1 << 48)])
     chosen = random.sample(DIRECTIVES[: random.choice([9, 99])], random.randint(1, 6))
-    usual = ["", "", "%F", "%F %T", "%d/%b/%Y:%T %z", "%b %e %T", "%a, %d %b %Y %T %z", "%Y%m%d"]
+    usual = [
+        "",
+        "",
+        "%F",
+        "%F %T",
+        "%FT%R%:z",
+        "%d/%b/%Y:%T %z",
+        "%b %e %T",
+        "%a, %d %b %Y %T %z",
+        "%Y%m%d",
+    ]
     form = random.choice([random.choice([" ", "-", ""]).join(chosen), random.choice(usual)])
     zone = random.choice(ZONES)
     written = outcome("Date.format", [instant, form, random.choice(ZONES)], Limits())[0]
@@ -237,6 +247,7 @@ def number(random):
         [
             ("string.toDouble", [written]),
             ("string.toInt", [written]),
+            ("string.replace", [text(random), text(random, 3), text(random, 3)]),
             ("Number.parse", [written, random.choice("..,")]),
             ("Math.round", [random.choice([double, random.randrange(-99, 99) / 4])]),
             ("int.toString", [random.randrange(-(1 << 63), 1 << 63) >> random.randrange(64)]),
@@ -296,6 +307,7 @@ WITHOUT_SHORT_CUTS = {
     "algorithms.csv_records.split_block": _never,
     "algorithms.dates.fields._are_plain": _never,
     "algorithms.dates.reading._at_once": _never,
+    "algorithms.dates.reading._USUAL_SHAPES": {},
     "algorithms.duplicates.are_all": _never,
     "algorithms.encodings._SHORT": -1,
     "algorithms.ordering.are_all": _never,
@@ -306,6 +318,7 @@ WITHOUT_SHORT_CUTS = {
     "algorithms.written_numbers._AMOUNT": re.compile("(?!)"),
     "namespaces.arrays.BATCH": -1,
     "namespaces.maps.BATCH": -1,
+    "namespaces.strings._SHORT": -1,
     "values.casting._is_flat_and_fits": _never,
     "values.equality._FEW": -1,
 }

@@ -25,6 +25,7 @@ _PART = Parameter("part", STRING)
 _PADDING = (Parameter("length", INT), Parameter("fill", STRING, " "))
 _MOST_COMPARISONS = 1 << 22
 _MOST_BACKWARDS = 1 << 26
+_SHORT, _FEW = 1024, 32  # A replacement within these is small enough to be charged afterwards.
 
 
 @STRINGS.declare(INT, "length")
@@ -209,6 +210,9 @@ def _trimmed(context: Context, text: str, strip: Callable[[str], str]) -> str:
 )
 def replace(context: Context, text: str, old: str, new: str) -> str:
     """The text with every `old` replaced. An empty `old` occurs around each character."""
+    if len(text) <= _SHORT and len(old) + len(new) <= _FEW and text.isascii() and new.isascii():
+        context.spend(_FEW * len(text))
+        return sizes.admit_text(context, text.replace(old, new)) if old in text else text
     is_quick = _is_quick(context, text, old)
     count = text.count(old) if is_quick else searching.count(context, text, old)
     if not count:

@@ -54,6 +54,10 @@ def parse_json(context: Context, text: str) -> Value:
     context.spend(STEP_WORK)
     if len(text) <= _SHORT and (value := _parse_short(context, text)) is not None:
         return value
+    return _parse_surveyed(context, text)
+
+
+def _parse_surveyed(context: Context, text: str) -> Value:
     survey = Survey(context, text)
     context.charge(survey.size)
 

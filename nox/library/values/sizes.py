@@ -45,6 +45,8 @@ def utf8_length(text: str) -> int:
     if text.isascii():
         return len(text)
     step = 1 << 20
+    if len(text) <= step:
+        return len(text.encode("utf-8", "surrogatepass"))
     pieces = (text[start : start + step] for start in range(0, len(text), step))
     return sum(len(piece.encode("utf-8", "surrogatepass")) for piece in pieces)
 

@@ -22,7 +22,8 @@ def moment_at(instant: int, zone: tzinfo) -> datetime:
 
 def instant_of(moment: datetime) -> int:
     """A time that the clocks skip is read as if they had not yet been put forward."""
-    return (moment - _EPOCH) // _MILLISECOND
+    since = moment - _EPOCH  # Dividing that would take twice as long.
+    return since.days * 86_400_000 + since.seconds * 1000 + since.microseconds // 1000
 
 
 def is_skipped(moment: datetime) -> bool:

@@ -119,7 +119,7 @@ def _pieces(pattern: str) -> list[Directive | str]:
 
 def written(moment: datetime, pattern: str) -> str:
     if not pattern:
-        text = moment.isoformat(timespec="milliseconds")
+        text = moment.isoformat("T", "milliseconds")
         return text.removesuffix("+00:00") + "Z" if moment.tzinfo is UTC else text
     template, fields = _writer(pattern)
     return template % tuple([field(moment) for field in fields])

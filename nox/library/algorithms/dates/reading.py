@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import cache, lru_cache
 
 from nox.library.algorithms.dates import instants, patterns, zones
@@ -26,6 +26,14 @@ _FLAGS = re.ASCII | re.IGNORECASE
 _BLANKS = r"[\s\xa0\u2009\u202f]"
 # Python would take any character between the date and the time, even an offset's sign.
 _ISO = re.compile(r"\d{4}(-\d\d-\d\d|\d{4}|-?W\d\d-?\d)([T ][ \d:.,+Z-]+)?")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+# The most usual forms of that, each with what it lacks to be a time in UTC.
+_USUAL_SHAPES = {b"0000-00-00": "T00Z"} | {
+    f"0000-00-00{mark}00:00{seconds}{offset}".encode(): "" if offset else "Z"
+    for mark in "T "
+    for seconds in ("", ":00", ":00.000", ":00.000000")
+    for offset in ("", "Z", "+00:00", "-00:00")
+}
 _DAY_OR_MONTH_FIRST = r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)(?:(,? |T)\d\d?:\d\d(:\d\d)?)?(.*)"
 _BARE_OFFSET = re.sub(r"\((?!\?)", "(?:", zones.OFFSET)
 _MAIL = "%d %b %Y %"
@@ -118,6 +126,13 @@ def _expression(directive: Directive, touches_a_number: bool) -> tuple[str, str]
 
 
 def unaided(text: str, zone: tzinfo) -> int:
+    if len(text) <= LONGEST_DATE and text.isascii():
+        ending = _USUAL_SHAPES.get(text.encode().translate(_DIGITS_AS_ZEROS))
+        if ending is not None and (zone is UTC or not ending):
+            try:
+                return instants.instant_of(datetime.fromisoformat(text + ending))
+            except ValueError:
+                pass
     trimmed = text.strip() if len(text) <= LONGEST_DATE else ""
     try:
         if (instant := _iso(trimmed.upper(), zone)) is None:
