@@ -297,6 +297,21 @@ class LazyGroups(Mapping[str, Group]):
         return len(self._modules)
 
 
+class LateModule:
+    """Stands in for a module of the library's, which is imported when it is first used. An import
+    statement within a function would do the same, but takes a microsecond at every call."""
+
+    def __init__(self, name: str) -> None:
+        self._module_name = f"nox.library.{name}"
+
+    def __getattr__(self, name: str) -> Value:
+        if name.startswith("__"):  # Whatever inspects it has no use for the module.
+            raise AttributeError(name)
+        found = getattr(__import__(self._module_name, fromlist=["*"]), name)
+        setattr(self, name, found)
+        return found
+
+
 class Registry:
     def __init__(
         self,

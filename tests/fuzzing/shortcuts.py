@@ -106,7 +106,7 @@ def column(random, count):
     """Mostly of one kind."""
     kind = type(random.choice(SCALARS))
     alike = [each for each in SCALARS if type(each) is kind]
-    odd = random.choice([0, 0, 0.1])
+    odd = random.choice([0, 0, 0.03, 0.1])
     return [random.choice(SCALARS if random.random() < odd else alike) for _ in range(count)]
 
 
@@ -187,7 +187,7 @@ def date(random):
 
 
 def order(random):
-    count, descending = random.randrange(12), random.random() < 0.5
+    count, descending = random.randrange(random.choice([12, 30])), random.random() < 0.5
     keys, places = column(random, count), list(range(count))
     objects = [{"k": key, "n": n} if random.random() < 0.98 else {} for n, key in enumerate(keys)]
     rows = [

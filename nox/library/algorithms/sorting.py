@@ -1,6 +1,7 @@
 """A stable sort that can be stopped: short runs are sorted, and then merged in pairs."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import chain
@@ -61,6 +62,8 @@ def _sort_plain(
     context: Context, array: list[Value], field: str | None, descending: bool, key: _Key | None
 ) -> bool:
     """Sorts one run, if Python's order is right for its keys. Otherwise it changes nothing."""
+    if field is None and key is None and not descending and _sort_ints(context, array):
+        return True
     if field is not None:
         if len(field) > LONG_KEY or not are_all(array, dict):
             return False
@@ -72,6 +75,25 @@ def _sort_plain(
     if not has_plain_order(context, keys):
         return False
     array.sort(key=key, reverse=descending)
+    return True
+
+
+def _sort_ints(context: Context, array: list[Value]) -> bool:
+    """Scripts keep a queue by sorting it again and again, where a look at each element would take
+    far longer than the sort. If the sum is an int there are only ints and booleans, and sorting
+    puts any boolean among the zeros and ones."""
+    if len(array) < _SHORTEST_RUN or type(array[0]) is not int:
+        return False
+    context.spend(STEP_WORK * len(array))
+    try:
+        if type(sum(array)) is not int:
+            return False
+    except (TypeError, OverflowError):
+        return False
+    ordered = sorted(array)
+    if not are_all(ordered[bisect_left(ordered, 0) : bisect_right(ordered, 1)], int):
+        return False
+    array[:] = ordered
     return True
 
 

@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, out_of_bounds
-from nox.library.late import LateModule
 from nox.library.namespaces.positions import FROM, INDEX, TO, checked_end
-from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
+from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, LateModule, Parameter
 from nox.library.types import BOOLEAN, ELEMENT, INT, STRING, VOID, Type, Value
 from nox.library.values import sizes
 from nox.library.values.building import CHUNK, TextBuilder

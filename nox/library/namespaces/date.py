@@ -4,8 +4,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from nox.library.context import Context
-from nox.library.late import LateModule
-from nox.library.registry import READS, Effect, Group, HostCall, Parameter
+from nox.library.registry import READS, Effect, Group, HostCall, LateModule, Parameter
 from nox.library.types import INT, STRING, VOID
 from nox.library.values.sizes import admit_object, admit_text
 

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from nox.library.context import Context
-from nox.library.late import LateModule
-from nox.library.registry import BUILDS, Group, Parameter
+from nox.library.registry import BUILDS, Group, LateModule, Parameter
 from nox.library.types import INT, JSON, STRING, Value
 
 if TYPE_CHECKING:

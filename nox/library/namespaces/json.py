@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
-from nox.library.late import LateModule
 from nox.library.namespaces import arrays, strings
-from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, Parameter
+from nox.library.registry import BUILDS, READS, Declaration, Effect, Group, LateModule, Parameter
 from nox.library.types import (
     BOOLEAN,
     CHOSEN,

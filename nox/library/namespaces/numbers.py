@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, quoted
-from nox.library.late import LateModule
-from nox.library.registry import BUILDS, READS, Group, Parameter
+from nox.library.registry import BUILDS, READS, Group, LateModule, Parameter
 from nox.library.types import DOUBLE, INT, STRING
 from nox.library.values.numbers import by_zero
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault, null_access
-from nox.library.late import LateModule
 from nox.library.namespaces.arrays import ARRAYS
 from nox.library.namespaces.intrinsics import elements
 from nox.library.registry import (
@@ -20,6 +19,7 @@ from nox.library.registry import (
     Gather,
     HostCall,
     Lambda,
+    LateModule,
     Parameter,
 )
 from nox.library.types import (

@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import null_access
-from nox.library.late import LateModule
-from nox.library.registry import BUILDS, Declaration, Gather, Group, Lambda, Parameter
+from nox.library.registry import BUILDS, Declaration, Gather, Group, Lambda, LateModule, Parameter
 from nox.library.types import BOOLEAN, STRING, Type, Value
 from nox.library.values.walking import paced
 

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 from nox.library.context import Context
 from nox.library.errors import ErrorType, Fault
-from nox.library.late import LateModule
 from nox.library.namespaces import math as doubles
-from nox.library.registry import BUILDS, READS, Effect, Group, Parameter
+from nox.library.registry import BUILDS, READS, Effect, Group, LateModule, Parameter
 from nox.library.types import BOOLEAN, DOUBLE, INT, STRING
 from nox.library.values.numbers import truncate, wrap
 from nox.library.values.printing import as_kept_text
