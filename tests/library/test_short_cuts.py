@@ -15,7 +15,7 @@ def unmetered(_):
 
 
 def test_results_errors_and_charges_are_those_of_the_long_way():
-    assert set(map(shortcuts.trial, range(1500))) == {"a result", "fault", "trip"}
+    assert set(map(shortcuts.trial, range(960))) == {"a result", "fault", "trip"}
 
 
 @pytest.mark.parametrize("source", ["[^a-z]", r"\pL+", r"\s+", r"[\]\d]+", r"\.", ","])

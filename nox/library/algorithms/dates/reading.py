@@ -22,6 +22,7 @@ from nox.library.errors import ErrorType, Fault, quoted
 LONGEST_DATE = 100
 LONGEST_WITH_PATTERN = 400
 
+_MOST_STEPS_AT_ONCE = 24  # More would be slow to compile as one expression.
 _FLAGS = re.ASCII | re.IGNORECASE
 _BLANKS = r"[\s\xa0\u2009\u202f]"
 # Python would take any character between the date and the time, even an offset's sign.
@@ -73,9 +74,10 @@ def by_pattern(text: str, pattern: str, zone: tzinfo) -> int:
 
 def _at_once(text: str, pattern: str, zone: tzinfo) -> int | None:
     """None if the text does not fit, and only a step at a time can tell where."""
+    if len(text) > LONGEST_WITH_PATTERN or len(_steps(pattern)) > _MOST_STEPS_AT_ONCE:
+        return None
     whole, letters = _whole(pattern)
-    found = whole.fullmatch(text.strip()) if len(text) <= LONGEST_WITH_PATTERN else None
-    if found is None:
+    if not (found := whole.fullmatch(text.strip())):
         return None
     try:
         return instant_of_fields(letters, found.groups(), zone, is_mail=_MAIL in pattern)
