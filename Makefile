@@ -79,6 +79,7 @@ test-sanitized: native
 libnox: $(VENV)/.installed-libnox
 	$(BIN)/python -m nox.capi.build build
 
+include distribution/targets.mk
 include editors/vscode/targets.mk
 
 $(BIN)/python:

@@ -1,7 +1,10 @@
-"""Sets the native loop aside where it is unwanted, or older than its source."""
+"""Which Nox this is. It sets the native loop aside where that is unwanted, or stale."""
 
 import os
 import sys
+
+# Then `sys.executable` is `nox` itself, which takes no `-c`. A host that someone has frozen is not.
+IS_STANDALONE = hasattr(sys.modules.get("__main__"), "NOX_HELPERS")
 
 
 def _reason_to_set_aside() -> str | None:

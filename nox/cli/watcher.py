@@ -18,6 +18,7 @@ from typing import IO
 from nox.analysis.loading import Loader, SourceFile
 from nox.cli.console import INTERRUPTED, Console
 from nox.cli.flags import WATCH_NOTES
+from nox.edition import IS_STANDALONE
 from nox.permissions.paths import display_path
 from nox.syntax.visible import visible
 
@@ -51,7 +52,8 @@ class NotingLoader:
 
 def watch(words: list[str], files: Callable[[], Iterable[str]], console: Console) -> int:
     """Until it is interrupted. `files` gives those that the command line names, as of now."""
-    command = [sys.executable, "-P", "-c", _TURN.format(path=sys.path), *words]
+    start = ["--helper=turn"] if IS_STANDALONE else ["-P", "-c", _TURN.format(path=sys.path)]
+    command = [sys.executable, *start, *words]
     for name in ("SIGTERM", "SIGHUP"):  # Or a turn would be left running.
         with suppress(AttributeError, ValueError):
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))

@@ -12,6 +12,7 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+from nox.edition import IS_STANDALONE
 from nox.engine.execution import Execution
 from nox.library.algorithms import utf8
 from nox.library.algorithms.regex import Harvest, Replacement, make_room_for_scratch
@@ -67,6 +68,8 @@ def _ask_worker(
 ) -> Generator[Any, None, None]:
     """First the pattern's groups and scratch, and then, if it is still wanted, each batch."""
     command = [sys.executable or "", "-I", "-c", _WORKER, *map(os.path.abspath, sys.path)]
+    if IS_STANDALONE:
+        command[1:] = ["--helper=searcher"]
     pipe = subprocess.PIPE
     # In a session of its own, so that Ctrl-C reaches it only as the cancel of the run.
     with subprocess.Popen(

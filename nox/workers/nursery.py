@@ -16,6 +16,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 
+from nox.edition import IS_STANDALONE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -190,6 +192,8 @@ def _command(role: str) -> list[str]:
     """It finds Nox and its libraries where the host does, and runs no `site` or `.pth` file."""
     if not sys.executable:
         raise OSError(0, "this host has no `sys.executable`")
+    if IS_STANDALONE:
+        return [sys.executable, f"--helper={role}"]
     own_folder = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     folders = [own_folder, *filter(os.path.isabs, map(str, sys.path))]
     options = "-ISB" if sys.dont_write_bytecode else "-IS"

@@ -2,8 +2,9 @@
 
 import json
 import subprocess
-import sys
 from contextlib import contextmanager
+
+from tests.support.processes import NOX
 
 
 class Client:
@@ -78,7 +79,7 @@ class Client:
 
 @contextmanager
 def adapter(**about_client):
-    words = [sys.executable, "-m", "nox", "dap"]
+    words = [*NOX, "dap"]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         client = Client(process)
         client.capabilities = client.ask("initialize", adapterID="nox", **about_client)

@@ -2,12 +2,13 @@
 
 import asyncio
 import re
-import sys
 from contextlib import asynccontextmanager
 
 from lsprotocol import types
 from pygls.uris import from_fs_path
 from pytest_lsp import client_capabilities, make_test_lsp_client
+
+from tests.support.processes import NOX
 
 CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
@@ -30,7 +31,7 @@ class Editor:
         del client.protocol.fm.features[method]
         client.feature(method)(lambda params: editor.published.append(params))
         client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda params: None)
-        await client.start_io(sys.executable, "-m", "nox", "lsp", *words)
+        await client.start_io(*NOX, "lsp", *words)
         capabilities = client_capabilities("visual-studio-code")
         capabilities.general.position_encodings = [encoding]
         await client.initialize_session(
