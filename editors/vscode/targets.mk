@@ -16,7 +16,7 @@ test-extension: $(EXTENSION)/node_modules/.installed $(VENV)/.installed-dev
 # In a real VS Code. It leaves a screenshot of each check in dist/, and renews that of the manual.
 test-vscode: vsix $(VENV)/.installed-dev
 	$(EXTENSION)/test/real/run.sh $(EXTENSION)/dist/nox.vsix $(BIN) $(EXTENSION)/dist
-	cp $(EXTENSION)/dist/breakpoint.png docs/images/vscode.png
+	cp $(EXTENSION)/dist/watchpoint.png docs/images/vscode.png
 
 $(EXTENSION)/node_modules/.installed: $(EXTENSION)/package-lock.json
 	$(NPM) ci
