@@ -85,7 +85,9 @@ def trial(seed):
     sent = sorted(each.path[2:] for each in server.received)
 
     error = result.error
-    if not (error and (error.is_resource_exhausted or "cannot be deferred" in error.message)):
+    if not result.recording:  # It has outgrown its journal, so each deferral was a denial.
+        assert kind == "max_memory"
+    elif not (error and error.is_resource_exhausted):
         assert (result.data, error and error.message) == (
             expected.data,
             expected.error and expected.error.message,
