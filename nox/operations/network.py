@@ -50,8 +50,10 @@ def exchange(
 
         def watch(event: str, info: dict[str, Any]) -> None:
             if event == "connection.connect_tcp.complete":
+                # httpx has yet to take charge of it, and will not if the job is abandoned here.
+                own = opened.enter_context(info["return_value"].get_extra_info("socket"))
                 # A twin of the socket, because TLS takes the original's descriptor away.
-                twin = opened.enter_context(info["return_value"].get_extra_info("socket").dup())
+                twin = opened.enter_context(own.dup())
                 job.interrupt_with(lambda: twin.shutdown(socket.SHUT_RDWR))
 
         for address in addresses:

@@ -95,6 +95,7 @@ class Overlap:
         self._budget = budget
         self._waiting: dict[Share, tuple[Task[None], Signal | None, float]] = {}
         self._news = Signal()
+        self._is_closed = False
         self._loop: AbstractEventLoop | None = None
         self._end_loop: Callable[[], object] | None = None
 
@@ -138,6 +139,7 @@ class Overlap:
 
     def close(self) -> None:
         """Break off the calls that are still under way."""
+        self._is_closed = True
         for task, _, _ in self._waiting.values():
             task.close()
         if self._end_loop:
@@ -166,7 +168,8 @@ class Overlap:
             await self._loop.create_future()
 
         async def begin() -> None:
-            await need.begin()
+            if not self._is_closed:  # A loop on another thread may come to it late.
+                await need.begin()
 
         if self._end_loop is None:
             self._end_loop = yield Start(stay_open)

@@ -69,6 +69,7 @@ class World:
 
         @module.function
         async def hang(cancels: bool) -> None:
+            self.begun.append(cancels)
             try:
                 if cancels:
                     self.cancel.set()
@@ -105,11 +106,11 @@ class World:
         runtime = self.runtime(permissions, **options)
         result = self._drive(runtime, "run", f"main() {{ {body} }}")
         if result.recording and not result.is_deferred:
-            made = len(self.begun)
-            again = self.resume(result, Asked(nox.Denied()), mode="compiled")
+            other = World(self.is_async, self.options["isolation"])
+            again = other.resume(result, Asked(nox.Denied()), mode="compiled")
             expected = observed(result) | {"yields": []}
             assert observed(again) == expected
-            assert len(self.begun) == made
+            assert other.begun == []
         return result
 
     def resume(self, result, permissions, mode="interpreted"):
@@ -233,7 +234,10 @@ def test_arguments_count_while_their_calls_are_under_way(world):
 def test_time_and_a_cancel_end_the_calls_under_way(world):
     timed = "try { [false, false].mapParallel(P.hang); } catch (TimeoutError e) { return 1; }"
 
-    assert world.run(timed, max_time=0.15).tripped == "TimeoutError"
+    def until_both_have_begun(request):
+        return nox.Denied() if len(world.begun) == 2 else nox.Extended(request.used + 0.1)
+
+    assert world.run(timed, max_time=0.5, resources=until_both_have_begun).tripped == "TimeoutError"
     assert world.run("[false, true].mapParallel(P.hang);").error.is_cancelled
     eventually(lambda: len(world.cancelled) == 4)
 
