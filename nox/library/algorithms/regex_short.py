@@ -39,10 +39,14 @@ def find(context: Context, source: str, text: str) -> Value:
     if spans[0][0] < 0:
         context.charge(sizes.ARRAY)
         return None
-    cuts = cuts_of(data)
-    groups = [None if start < 0 else cuts[start:end] for start, end in spans]
+    cuts, size = cuts_of(data), 0
+    groups: list[str | None] = []
+    for start, end in spans:
+        groups.append(None if start < 0 else cuts[start:end])
+        size += end - start
     context.check_collection(len(groups), sizes.BARE_ELEMENT)
-    context.charge(sizes.ARRAY + regex.PIECE * len(groups) + _size(groups))
+    size = size if text.isascii() else _size(groups)
+    context.charge(sizes.ARRAY + regex.PIECE * len(groups) + size)
     return groups
 
 
@@ -78,8 +82,7 @@ def replace(context: Context, source: str, text: str, replacement: str) -> Value
     matches = _matches(context, pattern, data)
     if not matches:
         return sizes.admit_text(context, data.decode())
-    cuts = cuts_of(data)
-    pieces, taken = [], 0
+    cuts, pieces, taken = cuts_of(data), [], 0
     for spans in matches:
         start, end = spans[0]
         pieces.append(cuts[taken:start])
