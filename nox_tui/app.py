@@ -11,7 +11,8 @@ from nox.permissions.consent import Question
 from nox.syntax.source import Location
 from nox_tui import bars, palette
 from nox_tui.dialogs import Interruption, QuestionDialog
-from nox_tui.panes.pane import TALL, WIDE
+from nox_tui.memory import Memory
+from nox_tui.panes.pane import TALL
 from nox_tui.questions import Questions, Reply
 from nox_tui.screen import DebugScreen
 
@@ -22,13 +23,17 @@ class DebugApp(App[None]):
     CSS_PATH = "app.tcss"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-tiny"), (18, "-short"), (TALL, "-tall")]  # noqa: RUF012
 
-    def __init__(self, debugger: Debugger, questions: Questions, *, is_replay: bool = False):
-        """`questions` must be what the debugger's context asks."""
+    def __init__(self, debugger: Debugger, questions: Questions, *, remembers: bool = False):
+        """`questions` must be what the debugger's context asks.
+
+        If it `remembers`, the script's breakpoints and watches last until it is next debugged.
+        """
         super().__init__()
-        self.main = DebugScreen(debugger, questions, is_replay=is_replay)
+        self._memory = Memory(debugger, lasts=remembers)
+        self.main = DebugScreen(debugger, questions, self._memory)
+        self.is_at_rest = False  # Once it has ended: whether the run has, too.
         self._questions = questions
         self._last_key: events.Key | None = None
         self._usual_turn = sys.getswitchinterval()
@@ -44,6 +49,9 @@ class DebugApp(App[None]):
         key = event if isinstance(event, events.Key) and not event.is_forwarded else None
         if key and not isinstance(self.screen, QuestionDialog):
             self._last_key = key
+        if key and key.is_printable and self.focused is self.main.entry.line:
+            self.main.entry.type(key.character or "")  # Or the keys after it could overtake it.
+            return
         await super().on_event(event)
 
     def on_mount(self) -> None:
@@ -53,7 +61,8 @@ class DebugApp(App[None]):
         sys.setswitchinterval(self._usual_turn)
         self.main.debugger.cancel()
         self._questions.close()
-        self.main.runner.wait(seconds=2)
+        self.is_at_rest = self.main.runner.wait(seconds=2)
+        self._memory.save()
 
     def _ask(self, question: Question, location: Location | None, reply: Reply) -> None:
         def answer(key: str | None) -> None:

@@ -17,6 +17,7 @@ from nox.syntax.source import Location
 from nox.syntax.visible import visible
 from nox_tui import palette
 from nox_tui.keys import GROUPS
+from nox_tui.panes.pane import TALL
 
 _LONGEST_FACT = 5_000
 _LONGEST_LINE = 120
@@ -136,16 +137,16 @@ class HelpDialog(ModalScreen[None]):
     AUTO_FOCUS: ClassVar[str] = "VerticalScroll"
 
     def compose(self) -> ComposeResult:
+        gap = "\n" * (1 + (self.app.size.height >= TALL))
         groups = [_group(title) for title in GROUPS]
-        grid = Table.grid(padding=(0, 3))
-        grid.add_row(groups[0], groups[2])
-        grid.add_row("")
-        grid.add_row(groups[1], groups[3])
+        grid = Table.grid(padding=(0, 1))
+        grid.add_row(*(Text(gap).join(each) for each in (groups[:3], groups[3:])))
         with VerticalScroll(classes="dialog help") as dialog:
-            dialog.border_title, dialog.border_subtitle = "Keys", "Esc closes"
+            dialog.border_title = "Keys"
+            dialog.border_subtitle = (
+                "Click a line number, a value, the timeline or a key. Esc closes"
+            )
             yield Static(grid)
-            mouse = "\nArrows move. Click a line number, a frame, a value or a key."
-            yield Static(Text(mouse, palette.MUTED))
 
     def on_key(self, event: events.Key) -> None:
         if event.key not in ("up", "down", "pageup", "pagedown"):
@@ -157,5 +158,9 @@ class HelpDialog(ModalScreen[None]):
 
 
 def _group(title: str) -> Text:
-    rows = [Text.assemble((f"{key.shown:>5}  ", palette.KEY), key.summary) for key in GROUPS[title]]
-    return Text("\n").join([Text(f"{'':7}{title}", palette.PURPLE + palette.STRONG), *rows])
+    rows: list[tuple[str, str]] = []
+    for key in GROUPS[title]:
+        shown, summary = ("", key.summary) if key.summary else rows.pop()
+        rows.append((f"{shown} {key.shown}".strip(), summary))
+    texts = [Text.assemble((f"{shown:>5}  ", palette.KEY), summary) for shown, summary in rows]
+    return Text("\n").join([Text(f"{'':7}{title}", palette.PURPLE + palette.STRONG), *texts])

@@ -10,10 +10,10 @@ class Key(NamedTuple):
     keys: str  # As Textual names them.
     action: str
     label: str  # For the footer, if it is there.
-    summary: str
+    summary: str  # For the help. A key without one shares the row of the one before.
 
 
-def _key(keys: str, action: str, label: str, summary: str, shown: str = "") -> Key:
+def _key(keys: str, action: str, label: str, summary: str = "", shown: str = "") -> Key:
     return Key(shown or keys.partition(",")[0], keys, action, label, summary)
 
 
@@ -32,24 +32,45 @@ GROUPS = {
         _key("S", "step_back_into", "", "Step back, into calls"),
         _key("I", "move('step_back_instruction')", "", "One instruction back"),
         _key("C", "move('resume_backwards')", "rewind", "Continue backwards"),
-        _key("r", "restart", "restart", "Restart, asking anew"),
+        _key("O", "on_value('origin')", "where set", "Where was this value set?"),
     ],
-    "Inspect": [
-        _key("b", "toggle_breakpoint", "break", "Breakpoint on or off"),
-        _key("B", "ask('condition')", "", "Conditional breakpoint"),
-        _key("e", "ask('evaluate')", "eval", "Evaluate an expression"),
-        _key("w", "ask('watch')", "watch", "Watch an expression"),
-        _key("x,delete", "remove_watch", "", "Remove the selected watch"),
-        _key("u", "frame(1)", "", "Up to the caller"),
-        _key("d", "frame(-1)", "", "Down to the callee"),
-    ],
-    "Look around": [
-        _key("tab", "next_pane(1)", "", "Next pane (or 1 to 7)", "Tab"),
-        _key("enter,space", "activate", "", "Expand or select", "Enter"),
-        _key("f", "next_file", "", "Next file"),
-        _key("v", "switch_view", "bytecode/output", "Bytecode or output"),
+    "The whole run": [
+        _key("left_square_bracket", "mark(-1)", "", "Previous or next mark", "["),
+        _key("right_square_bracket", "mark(1)", "", shown="]"),
+        _key("less_than_sign", "slide(-1)", "", "Along the timeline", "<"),
+        _key("greater_than_sign", "slide(1)", "", shown=">"),
+        _key("r", "restart(False)", "restart", "Reload and restart, anew"),
+        _key("R", "restart(True)", "rerun", "The same, reusing answers"),
         _key("question_mark", "help", "help", "This help", "?"),
         _key("q", "app.quit", "quit", "Quit"),
+    ],
+    "Stop and log": [
+        _key("b", "toggle_breakpoint", "break", "Breakpoint on or off"),
+        _key("B", "ask('condition')", "", "Conditional breakpoint"),
+        _key("H", "ask('hits')", "", "Stop at a hit count"),
+        _key("L", "ask('message')", "log", "Logpoint"),
+        _key("W", "on_value('watchpoint')", "watchpoint", "Watchpoint on or off"),
+        _key("a", "list_breakpoints", "", "List all the breakpoints"),
+    ],
+    "Inspect": [
+        _key("e", "ask('evaluate')", "eval", "Evaluate, or set a value"),
+        _key("exclamation_mark", "ask('prompt')", "prompt", "A prompt that stays open", "!"),
+        _key("w", "ask('watch')", "watch", "Watch an expression"),
+        _key("x,delete", "remove_watch", "", "Remove the selected watch"),
+        _key("u", "frame(1)", "", "To the caller, or the callee"),
+        _key("d", "frame(-1)", ""),
+    ],
+    "Look around": [
+        _key("tab", "next_pane(1)", "pane", "Next pane (or 1 to 7)", "Tab"),
+        _key("enter,space", "activate", "open", "Expand or select", "Enter"),
+        _key("z", "zoom", "zoom", "Zoom the pane"),
+        _key("slash", "ask('search')", "search", "Search the pane", "/"),
+        _key("comma", "find(-1)", "", "Previous or next match", ","),
+        _key("full_stop", "find(1)", "", shown="."),
+        _key("colon", "ask('line')", "", "Go to a line", ":"),
+        _key("f", "next_file", "", "Next file"),
+        _key("v", "switch_view", "", "Bytecode; all the gauges"),
+        _key("8", "all_gauges", ""),
     ],
 }
 _MOVEMENTS = {
@@ -62,7 +83,7 @@ _MOVEMENTS = {
     "left,h": "sideways(-1)",
     "right,l": "sideways(1)",
     "shift+tab": "next_pane(-1)",
-    "escape": "close_entry",
+    "escape": "back_out",
     **{str(number): f"pane({number - 1})" for number in range(1, 8)},
 }
 

@@ -32,6 +32,8 @@ MUTED, FAINT, TRACK = Style(color=_MUTED), Style(color=_FAINT), Style(color=_PAN
 BLUE, GREEN, YELLOW = Style(color=_BLUE), Style(color=_GREEN), Style(color=_YELLOW)
 RED, PURPLE = Style(color=_RED), Style(color=_PURPLE)
 KEY = BLUE + STRONG
+BEHIND, AHEAD = Style(color="#3d59a1"), Style(color=_LINES)
+CHOSEN, FOUND = Style(color=_BACKGROUND, bgcolor=_BLUE), Style(color=_BACKGROUND, bgcolor=_CYAN)
 CHANGED = Style(color=_BACKGROUND, bgcolor=_YELLOW)
 
 ON_CURSOR = Style(bgcolor=_PANEL)

@@ -31,9 +31,11 @@ class Runner:
     def drop_waiting(self) -> None:
         self._waiting.clear()
 
-    def wait(self, seconds: float) -> None:
+    def wait(self, seconds: float) -> bool:
+        """Whether the job under way has ended in time."""
         if self._thread:
             self._thread.join(seconds)
+        return not (self._thread and self._thread.is_alive())
 
     def _start_next(self) -> None:
         if self._waiting and not self._thread:

@@ -7,82 +7,124 @@ from typing import ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import BindingType
-from textual.containers import Horizontal
 from textual.screen import Screen
-from textual.widgets import Input, Static
+from textual.widgets import Static
 
-from nox.debug import Debugger, EvaluationError, Stop
-from nox_tui import bars, keys, palette
+from nox.debug import Breakpoint, CannotReload, Debugger, Mark, Stop, Subject
+from nox_tui import bars, keys
 from nox_tui.dialogs import HelpDialog
+from nox_tui.entry import Entry
 from nox_tui.layout import Panes
+from nox_tui.listing import BreakpointsDialog
+from nox_tui.memory import Memory
 from nox_tui.panes.gauges import Gauges
+from nox_tui.panes.logs import MOST_ROWS
 from nox_tui.panes.machine import StackPane
+from nox_tui.panes.pane import Pane
+from nox_tui.prompts import Prompts
 from nox_tui.questions import Questions
 from nox_tui.runner import Runner
-from nox_tui.view import Inspector, View
+from nox_tui.timeline import TimelineBar
+from nox_tui.view import Inspector, Job, View
 
 _TICK = 0.1  # Seconds between looks at a run that is going.
-_PROMPTS = {"evaluate": "Evaluate", "watch": "Watch", "condition": "Stop at line {} if"}
 
 
 class DebugScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = keys.BINDINGS
     AUTO_FOCUS: ClassVar[str] = "SourcePane"
 
-    def __init__(self, debugger: Debugger, questions: Questions, *, is_replay: bool) -> None:
+    def __init__(self, debugger: Debugger, questions: Questions, memory: Memory) -> None:
         super().__init__()
         self.debugger = debugger
         self.runner = Runner(self.call_later)
         self.view: View | None = None
         self.panes = Panes(debugger, self.runner)
+        self.entry = Entry()
+        self.inspector = Inspector(debugger, memory.watches)
+        self.timeline = TimelineBar(debugger.marks())
         self.activity = bars.RUNNING  # What to say while a command is under way.
         self._questions = questions
-        self._is_replay = is_replay
-        self._inspector = Inspector(debugger)
-        self._status, self._notice = bars.StatusBar(), Static(id="notice")
-        self._gauges = Gauges(debugger.gauges())
-        self._prompt, self._input = Static(), Input(compact=True, select_on_focus=False)
-        self._entry = Horizontal(self._prompt, self._input, id="entry")
-        self._purpose = ""  # Of the entry box, while it is open.
-
-    def compose(self) -> ComposeResult:
-        yield from (
-            self._status,
-            self.panes,
-            self._gauges,
-            self._notice,
-            self._entry,
+        self._memory = memory
+        self._prompts = Prompts(self, memory.history)
+        self._status, self._notice, self._footer = (
+            bars.StatusBar(),
+            Static(id="notice"),
             bars.Footer(),
         )
+        self._gauges = Gauges(debugger.gauges())
+        self._restart: Job | None = None  # The latest to have been asked for.
+
+    def compose(self) -> ComposeResult:
+        yield from (self._status, self.panes, self.timeline, self._gauges)
+        yield from (self._notice, self.entry, self._footer)
 
     def on_mount(self) -> None:
         self.set_interval(_TICK, self._tick)
-        self._move(self.debugger.start)
+        notes = " ".join(self._memory.notes)
+        self._command(lambda: _with_note(self.debugger.start(), notes))
 
     @property
     def is_typing(self) -> bool:
-        return bool(self._purpose)
+        return self.entry.request is not None
 
     @property
     def is_restart_next(self) -> bool:
-        return self.runner.is_waiting(self._restart)
+        return self._restart is not None and self.runner.is_waiting(self._restart)
+
+    def move(self, job: Job) -> None:
+        self.runner.submit(job, self._arrive)
+
+    def look(self, job: Job) -> None:
+        self.runner.submit(job, self._show)
+
+    def say(self, text: Text) -> None:
+        self._notice.update(text)
+        self._notice.display = bool(text)
+
+    def close_entry(self) -> None:
+        if self.is_typing:
+            self.entry.close()
+            self.set_focus(self.panes.current, scroll_visible=False)
+
+    def note_breakpoints(self) -> None:
+        self.panes.source.refresh()
+        self.runner.submit(self.inspector.catch_up, self._arrive)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """While the entry box has the keyboard, the keys are its own."""
-        return self.focused is not self._input or action in ("close_entry", "pause")
+        return self.focused is not self.entry.line or action in ("back_out", "pause")
+
+    def on_descendant_focus(self) -> None:
+        if isinstance(self.focused, Pane):  # By a click, which leaves the box.
+            self.entry.close()
+        is_on_values = self.panes.current is self.panes.variables
+        self._footer.show("typing" if self.is_typing else "values" if is_on_values else "usual")
 
     def action_move(self, command: str) -> None:
-        self._move(getattr(self.debugger, command))
+        self._command(getattr(self.debugger, command))
 
     def action_step_back_into(self) -> None:
-        self._move(partial(self.debugger.step_back, into=True))
+        self._command(partial(self.debugger.step_back, into=True))
 
     def action_run_to_cursor(self) -> None:
         pane = self.panes.source
-        self._move(partial(self.debugger.run_to, pane.source, pane.line))
+        self._command(partial(self.debugger.run_to, pane.source, pane.line))
+
+    def action_mark(self, direction: int) -> None:
+        self.move(partial(self.inspector.to_next_mark, direction))
+
+    def action_slide(self, direction: int) -> None:
+        self.move(partial(self.inspector.slide, direction))
+
+    def on_timeline_bar_chosen(self, event: TimelineBar.Chosen) -> None:
+        if isinstance(event.target, Mark):
+            self._command(partial(self.debugger.go_to_mark, event.target))
+        else:
+            self._command(partial(self.debugger.go_to, event.target))
 
     def action_pause(self) -> None:
-        self.action_close_entry()
+        self.close_entry()
         if self.is_restart_next:  # Without it there would be only a cancelled run.
             return
         self.runner.drop_waiting()
@@ -90,67 +132,88 @@ class DebugScreen(Screen[None]):
             self.activity = bars.PAUSING
             self.debugger.pause()
 
-    def action_restart(self) -> None:
+    def action_restart(self, reuses: bool) -> None:
+        try:
+            subject = self.debugger.reloaded()
+        except CannotReload as why_not:
+            self.say(bars.warning(f"Not restarted. {why_not}"))
+            return
         self.runner.drop_waiting()
         self.debugger.cancel()
-        self.runner.submit(self._restart, self._arrive)
+        self._restart = partial(self._begin_again, subject, reuses)
+        self.move(self._restart)
 
     def action_toggle_breakpoint(self) -> None:
         self.panes.source.activate()
 
+    def on_source_pane_toggled(self) -> None:
+        self.note_breakpoints()
+
+    def action_list_breakpoints(self) -> None:
+        def closed(chosen: Breakpoint | None) -> None:
+            if chosen:
+                self.panes.go_to(self.panes.source)
+                self.panes.source.open(chosen.source, chosen.line)
+            self.note_breakpoints()
+
+        self.app.push_screen(BreakpointsDialog(self.debugger), closed)
+
+    def action_on_value(self, purpose: str) -> None:
+        """The selected one, or else one that is asked for."""
+        variables = self.panes.variables
+        if self.panes.current is not variables or not (item := variables.selected):
+            self.action_ask(purpose)
+        elif purpose == "origin":
+            self.move(partial(self.inspector.origin, item))
+        else:
+            self.look(partial(self.inspector.watchpoint, item))
+
     def action_frame(self, levels: int) -> None:
-        self.runner.submit(partial(self._inspector.climb, levels), self._show)
+        self.look(partial(self.inspector.climb, levels))
 
     def on_stack_pane_chosen(self, event: StackPane.Chosen) -> None:
-        self.runner.submit(partial(self._inspector.select, event.level), self._show)
+        self.look(partial(self.inspector.select, event.level))
 
     def action_remove_watch(self) -> None:
         """The one at the cursor, or else the latest."""
         variables = self.panes.variables
         selected = variables.selected_watch if variables.has_focus else None
         if watch := selected or next(reversed(self.view.watches if self.view else {}), None):
-            self.runner.submit(partial(self._inspector.unwatch, watch), self._show)
+            self.look(partial(self.inspector.unwatch, watch))
 
     def action_ask(self, purpose: str) -> None:
-        pane = self.panes.source
-        existing = self.debugger.breakpoints.of(pane.source).get(pane.line)
-        self._purpose, self._entry.display = purpose, True
-        self._prompt.update(Text(f"{_PROMPTS[purpose].format(pane.line)} › ", palette.KEY))
-        self._input.value = (purpose == "condition" and existing and existing.terms.condition) or ""
-        self._input.cursor_position = len(self._input.value)
-        self.set_focus(self._input, scroll_visible=False)
+        self._prompts.open(purpose)
 
-    def action_close_entry(self) -> None:
-        if self._purpose:
-            self._purpose, self._entry.display = "", False
-            self.panes.go_to(self.panes.source)
+    def action_find(self, direction: int) -> None:
+        self._prompts.find(direction)
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        text, purpose, pane = event.value.strip(), self._purpose, self.panes.source
-        if purpose == "condition":
-            try:
-                if not self.debugger.breakpoints.add(pane.source, pane.line, text):
-                    raise EvaluationError("There is no code on that line or after it.")
-            except EvaluationError as problem:
-                self._say(bars.warning(str(problem)))
-                return
-            self._say(Text())
-        elif text and purpose == "evaluate":
-            self.runner.submit(partial(self._inspector.evaluate, text), self._show_evaluation)
-            return
-        elif text:
-            self.runner.submit(partial(self._inspector.watch, text), self._show)
-        self.action_close_entry()
+    def action_back_out(self) -> None:
+        """Of the entry box, or else of a search, or else of a zoom."""
+        pane = self.panes.current
+        if self.is_typing:
+            self.close_entry()
+        elif pane.sought:
+            pane.sought = ""
+            pane.refresh()
+        else:
+            self.panes.zoom(False)
 
     def action_help(self) -> None:
         self.app.push_screen(HelpDialog())
 
     def action_next_file(self) -> None:
         sources, pane = self.debugger.sources, self.panes.source
-        pane.open(sources[(sources.index(pane.source) + 1) % len(sources)])
+        position = sources.index(pane.source) if pane.source in sources else -1
+        pane.open(sources[(position + 1) % len(sources)])
 
     def action_switch_view(self) -> None:
         self.panes.switch_view()
+
+    def action_zoom(self) -> None:
+        self.panes.zoom(not self.panes.is_zoomed)
+
+    def action_all_gauges(self) -> None:
+        self._gauges.on_click()
 
     def action_pane(self, index: int) -> None:
         self.panes.go_to(self.panes.all[index % len(self.panes.all)])
@@ -170,35 +233,38 @@ class DebugScreen(Screen[None]):
     def action_activate(self) -> None:
         self.panes.current.activate()
 
-    def _move(self, command: Callable[[], Stop]) -> None:
-        self.runner.submit(lambda: self._inspector.arrive(command()), self._arrive)
+    def _command(self, command: Callable[[], Stop]) -> None:
+        self.move(lambda: self.inspector.arrive(command()))
 
-    def _restart(self) -> View:
-        self._questions.forget()
-        return self._inspector.arrive(self.debugger.restart())
+    def _begin_again(self, subject: Subject, reuses: bool) -> View:
+        debugger = self.debugger
+        before = {each.name: each.text for each in debugger.sources}
+        if not reuses:
+            self._questions.forget()
+        stop = debugger.restart(subject, reuses=reuses)
+        edited = [each.name for each in debugger.sources if before.get(each.name) != each.text]
+        notes = [f"Reloaded {', '.join(edited)}."] * bool(edited)
+        notes += ["The answers already given are reused."] * (reuses and not debugger.is_replay)
+        return self.inspector.arrive(_with_note(stop, " ".join(notes)))
 
     def _arrive(self, view: View) -> None:
         self.debugger.forget_pause()
         self.activity = bars.RUNNING
-        if not self.is_restart_next:
-            self._show(view)
+        self._show(view)
 
     def _show(self, view: View) -> None:
-        old, self.view = self.view, view
-        is_same_place = old and old.stop is view.stop and old.level == view.level
-        (self.panes.variables if is_same_place else self.panes).show(view)
-        self._say(bars.notice(view))
-        self._show_progress(bars.Status.of(view), view.stop)
-
-    def _show_evaluation(self, outcome: View | str) -> None:
-        if isinstance(outcome, str):
-            self._say(bars.warning(outcome))
+        if self.is_restart_next:
             return
-        self._show(outcome)
-        item = outcome.evaluated[0]
-        pieces = palette.coloured(f"{item.text} : {item.type}")
-        self._say(Text.assemble(*((each.text, each.style or "") for each in pieces)))
-        self.action_close_entry()
+        old, self.view = self.view, view
+        if old and old.stop is view.stop and old.level == view.level:
+            self.panes.variables.show(view)
+            self.panes.registers.show(view)
+        else:
+            self.panes.show(view)
+        if not view.is_quiet:
+            self.say(bars.notice(view))
+        self._show_progress(bars.Status.of(view), view.stop)
+        self._memory.save()
 
     def _tick(self) -> None:
         if self.runner.is_busy:
@@ -207,12 +273,15 @@ class DebugScreen(Screen[None]):
     def _show_progress(self, status: bars.Status, stop: Stop | None) -> None:
         debugger, result = self.debugger, stop and stop.result
         is_in_past = stop and debugger.is_in_past
-        tense = "REPLAY" if self._is_replay else "◀ PAST" if is_in_past else ""
+        tense = ["CHANGED"] * debugger.is_changed
+        tense += ["REPLAY"] if debugger.is_replay else ["◀ PAST"] * bool(is_in_past)
         self._status.show(status, debugger.instructions, tense)
         self._gauges.show(debugger.gauges())
-        self.panes.output.show(debugger.output(), result.value if result else None)
+        self.timeline.show(debugger.marks(), debugger.instructions)
+        self.panes.output.show(debugger.printed(MOST_ROWS + 1), result.value if result else None)
         self.panes.permissions.show(debugger.decisions())
+        self.panes.place_panes()
 
-    def _say(self, text: Text) -> None:
-        self._notice.update(text)
-        self._notice.display = bool(text)
+
+def _with_note(stop: Stop, note: str) -> Stop:
+    return stop._replace(message=f"{note} {stop.message}".strip())

@@ -80,7 +80,9 @@ def completions(session: Session, given: Message, frame: StackFrame) -> list[Mes
         found = [each for each in found if each[0].startswith(text[:offset])]
     else:
         skipped = text.index(" ") + 1 if text.startswith(":") else 0
-        start, fitting = session.debugger.complete(text[skipped:], offset - skipped, frame)
+        start, fitting = session.debugger.complete(
+            text[skipped:], offset - skipped, frame.code, frame.pc
+        )
         start += skipped
         found = [(e.name, _KINDS.get(e.kind, e.kind), e.declaration) for e in fitting]
     length = len(text[start:offset].encode("utf-16-le", "surrogatepass")) // 2

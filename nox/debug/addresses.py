@@ -118,11 +118,11 @@ class Census:
 
 
 def _roots(machine: Machine) -> tuple[list[Value], list[Value]]:
-    """Those that have names, and those that have none."""
+    """Those that have names, and those that have none. The longest lived come first."""
     named, unnamed = machine.globals.copy(), []
     for _, arguments in machine.queued:
         named += arguments.values()
-    for frame in machine.frames():
+    for frame in reversed(list(machine.frames())):
         named += (value for _, value in frame.variables())
         unnamed += frame.live_references
     return named, unnamed

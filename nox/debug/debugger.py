@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from copy import copy
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -28,6 +27,7 @@ from nox.recording.stored import RecordedRun, Recording
 
 if TYPE_CHECKING:
     from nox.analysis.completion import Completions
+    from nox.bytecode.code import FunctionCode
     from nox.debug.gauges import Gauge
     from nox.debug.history import Decision
     from nox.engine.plugins import Plugin
@@ -113,11 +113,8 @@ class Debugger:
         if reuses and not old.has_past:
             notes.append("The last run read more than `max_memory`, so its answers were not kept.")
         self.subject = subject
-        if reuses and not subject.recorded:
-            subject = copy(subject)
-            subject.settings = copy(subject.settings)
-            subject.settings.limits = old.raised_limits(subject.settings.limits)
-        self._timeline = Timeline(subject, self._context, answers)
+        raised = old.sandbox.raised if reuses and not subject.recorded else {}
+        self._timeline = Timeline(subject, self._context, answers, raised)
         self.breakpoints.reset(self._timeline)
         self.watchpoints.remove(*self.watchpoints)
         self._begin()
@@ -288,11 +285,10 @@ class Debugger:
         outcome = changes.execute(timeline, text, self.depth - 1 - frame.callers, frame)
         if outcome.is_change:
             self._motion.forget_future()
-            self._write = None
         return outcome
 
-    def complete(self, text: str, offset: int, frame: StackFrame) -> Completions:
-        return expressions.completions(self._timeline, text, offset, frame.frame)
+    def complete(self, text: str, offset: int, code: FunctionCode, pc: int) -> Completions:
+        return expressions.completions(self._timeline, text, offset, code, pc)
 
     def watchpoint_on(self, item: Item) -> Watchpoint:
         """For `watchpoints.add`. Raises `EvaluationError`."""

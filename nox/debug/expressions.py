@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from nox.analysis.completion import Completions, Scene, complete
 from nox.analysis.snippets import LAST_VALUE
+from nox.bytecode.code import FunctionCode
 from nox.debug.addresses import Address, Global
 from nox.debug.inspection import Item, StackFrame
 from nox.debug.timeline import Timeline
@@ -65,13 +66,15 @@ def _located(
     return found
 
 
-def completions(timeline: Timeline, text: str, offset: int, frame: Frame) -> Completions:
+def completions(
+    timeline: Timeline, text: str, offset: int, code: FunctionCode, pc: int
+) -> Completions:
     """Those that start as the word before `offset` does. Case counts, unless then none would."""
     evaluator = timeline.evaluator
 
     def scene(draft: str) -> Scene:
         snippet = parse_snippet(Source("", draft), BUDGET.max_ast_depth)
-        checked, _ = evaluator.check(snippet, frame.routine.code, frame.pc)
+        checked, _ = evaluator.check(snippet, code, pc)
         checked.names.globals.pop(LAST_VALUE, None)
         return Scene(checked.modules, checked.names, evaluator.library)
 

@@ -33,6 +33,13 @@ class Identity:
         self.pick_up()
         return self.value is not MISSING or self._is_known(self._timeline.now)
 
+    @property
+    def earliest_address(self) -> Address:
+        return self._known[min(self._known)]
+
+    def learn(self, moment: Moment, address: Address) -> None:
+        self._known.setdefault(moment, address)
+
     def pick_up(self) -> None:
         """Take hold of it, if the run stands where its address is known."""
         timeline = self._timeline

@@ -1,12 +1,14 @@
 """Where a value was set: the last write of a variable or member, or of the container that it holds.
 
-The run is gone over in ever longer stretches, latest first. Nobody knows on the way which copy of a
-container is the wanted one, so the last write to each is kept, and it is picked out at the end.
+The run is gone over in ever longer stretches, latest first. Only at the end of one is it known
+which copy of a container is the wanted one. So that is guessed from its address, and while there is
+no guess the last write to each container is kept. A wrong guess costs a second pass.
 """
 
 from nox.debug.addresses import MISSING, Address, Global, Local, member
 from nox.debug.checkpoints import Moment
 from nox.debug.identities import Identity
+from nox.debug.member_writes import ANY, MemberSpy
 from nox.debug.stops import Reason, Stop, told
 from nox.debug.timeline import Timeline
 from nox.debug.watchpoints import birth_at, kind_with
@@ -25,25 +27,55 @@ class _Writes:
         container = address.read(timeline.machine)
         is_there = key is not None and member(container, key) is not MISSING
         self.identity = Identity(timeline, address, key if is_there else None)
-        self._key = key
-        self._kind = type(container) if key is None else kind_with(key)
+        self._timeline, self._address, self._key = timeline, address, key
+        self._spy = MemberSpy(type(container) if key is None else kind_with(key), key, self._keep)
         self._last: dict[int, tuple[Value, Write]] = {}
 
-    def arm(self, spies: Spies, latest: Moment) -> None:
-        def keep(holder: Value, write: Write) -> None:
-            if write.moment <= latest:
-                last[id(holder)] = holder, write
+    def arm(self, spies: Spies, latest: Moment, *, is_second_pass: bool) -> None:
+        self._last, self._latest, self._may_guess = {}, latest, not is_second_pass
+        self._census, self._spy.holder = self.identity.census(), ANY
+        self._spy.arm(spies)
+        self._sighting: tuple[Moment, Value] | None = None
+        self._timeline.traps.after_slice.append(self._look_out)
+        self.identity.pick_up()
+        if self.identity.value is not MISSING:
+            self._spy.holder, self._may_guess = self.identity.value, False
+        else:
+            self._guess(self._address, self.identity.earliest_address)
 
-        last = self._last = {}
-        self._census = self.identity.census()
-        spies.on_members(self._kind, self._key, None, keep)
+    @property
+    def is_seen(self) -> bool:
+        """At the end of a stretch: whether its writes were among those that were looked at."""
+        self.identity.pick_up()
+        return self._spy.holder is ANY or self._spy.holder is self.identity.value
 
     def found(self) -> list[Write]:
-        self.identity.pick_up()
         return [each[1]] if (each := self._last.get(id(self.identity.value))) else []
 
+    def _keep(self, holder: Value, write: Write) -> None:
+        if write.moment <= self._latest:
+            self._last[id(holder)] = holder, write
+        self._guess(self._address)
+
+    def _guess(self, *addresses: Address) -> None:
+        for each in addresses if self._may_guess else ():
+            if type(found := each.read(self._timeline.machine)) in CONTAINERS:
+                self._spy.holder, self._may_guess = found, False
+                return
+
     def was_there_at(self, start: Moment) -> bool:
+        if self._sighting and self._sighting[1] is self.identity.value:
+            self.identity.learn(self._sighting[0], self._address)
         return self.identity.was_in(start, self._census)
+
+    def _look_out(self) -> None:
+        """The first container to be seen at its address is likely it, just born."""
+        if self._sighting is None:
+            found = self._address.read(self._timeline.machine)
+            if type(found) in CONTAINERS and (
+                self._key is None or member(found, self._key) is not MISSING
+            ):
+                self._sighting = self._timeline.now, found
 
 
 def origin_of(timeline: Timeline, name: str, address: Address, shown: Write | None) -> Stop:
@@ -53,7 +85,7 @@ def origin_of(timeline: Timeline, name: str, address: Address, shown: Write | No
     write = None
     try:
         write = _last_write(timeline, address, start, with_contents=is_container)
-        if write and shown and write.moment == start and write.old is not MISSING:
+        if write and shown and write[:2] == shown[:2] and write.old is not MISSING:
             is_container &= write.old is UNTOLD
             write = None
             timeline.return_to(start)
@@ -88,17 +120,23 @@ def _last_write(
     if not keys and not timeline.checkpoints.before(timeline.now):  # It is the very start.
         return written(timeline.now, BY_CALL, MISSING, None) if isinstance(root, Local) else None
     for start, end in timeline.checkpoints.stretches_back(timeline.now, _GROWTH):
-        timeline.restore(start)
-        spies = Spies(timeline)
-        if not keys:
-            assert isinstance(root, Global | Local)
-            spies.on_variable(root, keep)
-        for each in filter(None, (own, contents)):
-            each.arm(spies, latest)
-        timeline.run_until(end)
-        spies.look()
-        timeline.traps.disarm()
-        found += (write for each in filter(None, (own, contents)) for write in each.found())
+        containers = [each for each in (own, contents) if each]
+        for is_second_pass in (False, True):
+            timeline.restore(start)
+            spies = Spies(timeline)
+            if not keys:
+                assert isinstance(root, Global | Local)
+                spies.on_variable(root, keep)
+            for each in containers:
+                each.arm(spies, latest, is_second_pass=is_second_pass)
+            timeline.run_until(end)
+            spies.look()
+            timeline.traps.disarm()
+            if all([each.is_seen for each in containers]):  # noqa: C419
+                break
+            for each in containers:
+                each.was_there_at(start.moment)  # Which the second pass then knows.
+        found += (write for each in containers for write in each.found())
         if found:
             return max(found, key=lambda write: write.moment)
         if contents and not contents.was_there_at(start.moment):

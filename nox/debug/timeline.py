@@ -29,7 +29,6 @@ from nox.records import record
 from nox.tasks import Task
 from nox.vm.events import Interrupted, Yielded
 from nox.vm.limits import Limits
-from nox.vm.machine import SLICE
 
 _DEFERRED = "The decision was deferred. It is asked for again when you go on."
 
@@ -54,13 +53,22 @@ class Subject:
 
 
 class Timeline:
-    def __init__(self, subject: Subject, context: RuntimeContext, answers: Answers) -> None:
+    def __init__(
+        self,
+        subject: Subject,
+        context: RuntimeContext,
+        answers: Answers,
+        raised: Mapping[str, float] | None = None,
+    ) -> None:
+        """`raised` are the limits that an earlier run was allowed."""
         program, settings = subject.program, copy(subject.settings)
         settings.mode, settings.keeps_yields = "interpreted", False
+        settings.limits |= Limits(**raised or {})
         own = Compiled(program.checked, program.code, program.plugins)
         self.traps = Traps(own.routines(settings.limits))
         self.evaluator = Evaluator(program, time.monotonic)
         sandbox = self.sandbox = WatchedSandbox(own, settings)
+        sandbox.raised.update(raised or {})
         self.machine = sandbox.machine
         self.is_pause_wanted = False
         self.restores = 0  # How often the run's values have been replaced by copies.
@@ -156,6 +164,7 @@ class Timeline:
         journal = sandbox.recorder.journal
         if matcher := self._answers.from_here(journal, sandbox.clock.entropy).matcher():
             sandbox.answer_from(matcher)
+        self._answers = self._answers.with_those_of(journal, sandbox.clock.entropy)
         journal.add_change(place | change)
         sandbox.forget_future()
         self.furthest, self.ending = now, None
@@ -171,8 +180,8 @@ class Timeline:
     def conclude(self) -> Result | None:
         """None if it can no longer be taken to its furthest point."""
         with suppress(Stuck):
+            self.return_to(self.furthest)
             if not self.ending:
-                self.return_to(self.furthest)
                 self.cancel()
                 self._run_slice(None)
         return self.ending
@@ -182,10 +191,6 @@ class Timeline:
         is_kept = reuses or self._answers.are_all
         return self._answers.with_those_of(journal, entropy) if is_kept else Answers()
 
-    def raised_limits(self, limits: Limits) -> Limits:
-        """As far as this run was allowed to go beyond them."""
-        return limits | Limits(**self.sandbox.raised)
-
     def _approach(self, moment: Moment) -> None:
         checkpoint = self.checkpoints.at_or_before(moment)
         if not checkpoint.moment <= self.now <= moment:
@@ -193,7 +198,7 @@ class Timeline:
 
     def _run_slice(self, until: Moment | None) -> None:
         sandbox, now = self.sandbox, self.now
-        budget, change = SLICE, sandbox.recorder.journal.coming_change
+        budget, change = self.machine.slice, sandbox.recorder.journal.coming_change
         changed_at = Moment(change["instructions"]) if change else None
         for moment in (until, changed_at, self.furthest if now < self.furthest else None):
             if moment is not None:

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from nox.bytecode import opcodes as op
 from nox.engine.evaluation import Executed
+from nox.library.types import Value
 from nox.vm.events import Break
 from nox.vm.frames import Frame, Routine, Step
 from nox.vm.machine import Machine
+
+Guard = tuple[Callable[[Value, Value], bool], int, int]  # A test of two slots' values.
 
 
 class Place(NamedTuple):
@@ -42,8 +45,16 @@ class Traps:
             routine = self._routines[place.function]
             self.wrap(routine, place.pc, partial(_trap, place, routine, stops))
 
-    def wrap(self, routine: Routine, pc: int, around: Callable[[Step], Step]) -> None:
-        routine.intercept(pc, around(routine.steps[pc]))
+    def wrap(
+        self,
+        routine: Routine,
+        pc: int,
+        around: Callable[[Step], Step],
+        only_if: Guard | None = None,
+    ) -> None:
+        plain = routine.steps[pc]
+        step = _guarded(only_if, around(plain), plain) if only_if else around(plain)
+        routine.intercept(pc, step)
         self._armed.add((routine, pc))
 
     def disarm(self) -> None:
@@ -59,6 +70,13 @@ def is_arrival(frame: Frame) -> bool:
     instruction = frame.routine.code.instructions[frame.pc]
     is_next = instruction[0] is op.ANEXT or instruction[0] is op.SNEXT
     return not is_next or frame.window[frame.routine.slot(instruction[3])] > 0
+
+
+def _guarded(guard: Guard, step: Step, plain: Step) -> Step:
+    test, first, second = guard
+    return lambda machine: (step if test(machine.window[first], machine.window[second]) else plain)(
+        machine
+    )
 
 
 def _trap(

@@ -7,6 +7,7 @@ from nox.debug.addresses import MISSING, Address, Global, Local, member
 from nox.debug.checkpoints import Moment
 from nox.debug.identities import Identity
 from nox.debug.inspection import Item
+from nox.debug.member_writes import MemberSpy
 from nox.debug.timeline import Timeline
 from nox.debug.writes import BY_HAND, Spies, Write, written
 from nox.engine.containers import CONTAINERS
@@ -40,19 +41,39 @@ class Watchpoint:
             return member(self._holder(), self.address.keys[-1])
         return self._at(self.address)
 
+    def is_on(self, item: Item) -> bool:
+        if item.address is None or item.address.keys[-1:] != self.address.keys[-1:]:
+            return False
+        if self.identity is None or self.identity.value is MISSING:
+            return item.address == self.address
+        return item.address.holder.read(self.timeline.machine) is self.identity.value
+
     def arm(self, spies: Spies, report: Callable[[Write], None]) -> None:
         root, keys = self.address
 
-        def of_member(_: Value, write: Write) -> None:
-            report(write)
+        def of_own(holder: Value, write: Write) -> None:
+            if holder is self._holder():
+                report(write)
+
+        def of_contents(holder: Value, write: Write) -> None:
+            if holder is self.read():
+                report(write)
 
         if keys:
-            spies.on_members(kind_with(keys[-1]), keys[-1], self._holder, of_member)
+            self._spy = MemberSpy(kind_with(keys[-1]), keys[-1], of_own)
+            self._spy.arm(spies)
+            self.aim()
         else:
             assert isinstance(root, Global | Local)
             spies.on_variable(root, report)
         if self._type is JSON or self._type.held_as in CONTAINERS:
-            spies.on_members(self._type.held_as, None, self.read, of_member)
+            MemberSpy(self._type.held_as, None, of_contents).arm(spies)
+
+    def aim(self) -> None:
+        """Once it is armed: have its spy look at its container alone."""
+        if self.identity:
+            self.identity.pick_up()
+            self._spy.holder = self.identity.value
 
     def _holder(self) -> Value:
         return self.identity.value if self.identity else self._at(self.address.holder)
@@ -101,7 +122,7 @@ class Watchpoints:
         def greet_newborn() -> None:
             for each in watchpoints:
                 if each.identity and each.identity.birth == timeline.now:
-                    each.identity.pick_up()
+                    each.aim()
                     of_change(each, birth_at(timeline, each.read()))
 
         for each in watchpoints:

@@ -1,6 +1,6 @@
 """A bar for each guard that is on."""
 
-import math
+from itertools import count
 
 from rich.text import Text
 from textual.geometry import Size
@@ -9,9 +9,10 @@ from textual.widget import Widget
 from nox.debug import Gauge
 from nox.vm.limits import LIMITS
 from nox_tui import palette
-from nox_tui.panes.pane import padded
 
 _NARROWEST, _ROOMY = 26, 40  # Of one gauge: with short names and figures, and with full ones.
+_BUSY = 0.05  # The share of its limit from which a gauge has a bar.
+_CHIEF = ("max_instructions", "max_time", "max_memory", "max_depth")
 _FIGURE = 15
 _SHORT_NAMES = {
     "max_instructions": "instr",
@@ -30,30 +31,56 @@ _SHORT_NAMES = {
 
 
 class Gauges(Widget):
+    """Idle ones have no bars, and share a row, until it is clicked."""
+
     def __init__(self, gauges: list[Gauge]) -> None:
         super().__init__()
         self.gauges = gauges
-
-    def on_resize(self) -> None:
-        self.border_title = padded(Text("Guards"), self)
+        self._shows_all = False
 
     def show(self, gauges: list[Gauge]) -> None:
-        self.gauges = gauges
-        self.refresh()
+        rows, self.gauges = len(self._rows(self.size.width)), gauges
+        self.refresh(layout=rows != len(self._rows(self.size.width)))
+
+    def on_click(self) -> None:
+        self._shows_all = not self._shows_all
+        self.refresh(layout=True)
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
-        return max(math.ceil(len(self.gauges) / _columns(width)), 1)
+        return len(self._rows(width))
 
     def render(self) -> Text:
+        return Text("\n", no_wrap=True, overflow="crop").join(self._rows(self.size.width))
+
+    def _rows(self, width: int) -> list[Text]:
         if not self.gauges:
-            return Text(" Every guard is off", palette.FAINT)
-        columns = _columns(self.size.width)
-        rows, width = math.ceil(len(self.gauges) / columns), self.size.width // columns
-        lines = (
-            Text().join(_gauge(each, width) for each in self.gauges[row::rows])
-            for row in range(rows)
-        )
-        return Text("\n", no_wrap=True, overflow="crop").join(lines)
+            return [Text(" Every guard is off", palette.FAINT)]
+        busy = [each for each in self.gauges if self._shows_all or each.share >= _BUSY]
+        idle = [each for each in self.gauges if each not in busy]
+        columns = _columns(width)
+        rows = [
+            Text().join(_gauge(each, width // columns) for each in busy[first : first + columns])
+            for first in range(0, len(busy), columns)
+        ]
+        if idle:
+            begun = rows.pop() if len(busy) % columns else Text()
+            rows.append(begun + _idle(idle, width - len(begun)))
+        return rows
+
+
+def _idle(gauges: list[Gauge], width: int) -> Text:
+    """As many as fit, the chief ones first."""
+    row = Text()
+    for left, gauge in zip(
+        count(len(gauges), -1), sorted(gauges, key=lambda each: each.name not in _CHIEF)
+    ):
+        name = _SHORT_NAMES.get(gauge.name, gauge.name.removeprefix("max_"))
+        figure = f"{_brief(gauge, gauge.used)}/{_brief(gauge, gauge.limit)} "
+        entry = Text.assemble((f" {name} ", palette.FAINT), (figure, palette.MUTED))
+        if len(row) + len(entry) + len(" +10 idle") * (left > 1) > width:
+            return row + Text(f" +{left} idle", palette.FAINT)
+        row += entry
+    return row
 
 
 def _columns(width: int) -> int:

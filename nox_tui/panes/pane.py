@@ -1,7 +1,9 @@
 """A titled list of rows with a cursor. Only the rows in sight are ever drawn."""
 
+import re
 from typing import ClassVar, NamedTuple
 
+from rich.cells import cell_len
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
@@ -36,6 +38,7 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
         super().__init__()
         self.rows: list[Row] = []
         self.count = self.cursor = self.shift = 0
+        self.sought = ""
         self.auto_links = False  # Its title can be clicked, but is not to look like a link.
 
     def row(self, index: int) -> Row:
@@ -44,6 +47,46 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
 
     def activate(self) -> None:
         """What Enter does to the row at the cursor."""
+
+    def text(self, index: int) -> str:
+        """What a search looks through."""
+        return "".join(each.text for each in self.row(index).body)
+
+    def find(self, direction: int, *, may_stay: bool = False) -> bool:
+        """Go to the next row that way with what is sought."""
+        start = self.cursor + direction * (not may_stay)
+        return self._find_among(range(start, self.count if direction > 0 else -1, direction))
+
+    def find_from_edge(self, direction: int) -> bool:
+        return self._find_among(range(self.count)[::direction])
+
+    def pattern(self) -> re.Pattern[str]:
+        """Case counts only if what is sought has a capital."""
+        return re.compile(
+            re.escape(self.sought), re.IGNORECASE * (self.sought == self.sought.lower())
+        )
+
+    def _find_among(self, indexes: range) -> bool:
+        pattern = self.pattern()
+        self.refresh()
+        for index in indexes if self.count else ():
+            if found := pattern.search(self.text(index)):
+                self.move_to(index)
+                room = self.size.width - Strip(self.row(index).margin).cell_length
+                self.shift = found.start() - room // 2 if found.end() >= room > 0 else 0
+                return True
+        return False
+
+    def _marked(self, body: list[Segment]) -> list[Segment]:
+        text = "".join(each.text for each in body)
+        spans = (found.span() for found in self.pattern().finditer(text))
+        cuts = [cell_len(text[:edge]) for span in spans for edge in span]
+        parts = enumerate(Segment.divide(body, [*cuts, cell_len(text)]))
+        return [
+            each
+            for number, part in parts
+            for each in Segment.apply_style(part, post_style=palette.FOUND if number % 2 else None)
+        ]
 
     def sideways(self, direction: int) -> None:
         self.shift = min(max(self.shift + direction * _SIDEWAYS, 0), palette.LONGEST_ROW)
@@ -77,6 +120,8 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
         else:
             remark = "" if index else self.WHEN_EMPTY
             margin, body, background = Row([Segment(f" {remark}", palette.FAINT)], [])
+        if self.sought and body:
+            body = self._marked(body)
         if index == self.cursor < self.count and self.has_focus and not background:
             background = palette.ON_CURSOR
         strip = Strip([*margin, *Strip(body).crop(self.shift)])

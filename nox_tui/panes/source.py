@@ -5,7 +5,7 @@ from functools import lru_cache
 from rich.segment import Segment
 from textual.message import Message
 
-from nox.debug import Breakpoints, Reason
+from nox.debug import Breakpoint, Breakpoints, Reason
 from nox.syntax.highlighting import Role, highlight
 from nox.syntax.source import LINE_END, Source
 from nox_tui import palette
@@ -21,6 +21,9 @@ class SourcePane(Pane):
     class Changed(Message):
         """It shows another file."""
 
+    class Toggled(Message):
+        """A breakpoint has been set or cleared."""
+
     def __init__(self, source: Source, breakpoints: Breakpoints) -> None:
         super().__init__()
         self.source = source
@@ -35,12 +38,25 @@ class SourcePane(Pane):
         self._view = view
         self.open(view.frame.location.source)
 
-    def open(self, source: Source) -> None:
+    def open(self, source: Source, line: int | None = None) -> None:
+        """At that line, or else at the current one."""
         self.source, self.shift = source, 0
         self.set_count(len(_lines(source)))
         location = self._view and self._view.frame.location
-        self.move_to(location.line - 1 if location and location.source is source else 0)
+        current = location.line if location and location.source is source else 1
+        self.move_to((current if line is None else line) - 1)
         self.post_message(self.Changed())
+
+    def text(self, index: int) -> str:
+        return "".join(piece for _, piece in _lines(self.source)[index]).replace("\t", "    ")
+
+    def find_in_others(self, sources: list[Source], direction: int) -> bool:
+        position = sources.index(self.source) if self.source in sources else 0
+        for source in (sources[position + 1 :] + sources[:position])[::direction]:
+            if self.pattern().search(source.text):
+                self.open(source)
+                return self.find_from_edge(direction)
+        return False
 
     def activate(self) -> None:
         """Add or remove a breakpoint, here or on the next line that has code."""
@@ -51,7 +67,7 @@ class SourcePane(Pane):
             self._breakpoints.remove(existing)
         else:
             self._breakpoints.add(self.source, self.line)
-        self.refresh()
+        self.post_message(self.Toggled())
 
     def clicked(self, column: int) -> None:
         if column < len(str(self.count)) + 3:
@@ -80,12 +96,20 @@ class SourcePane(Pane):
             if column > palette.LONGEST_ROW:
                 break
         stop = self._breakpoints.of(self.source).get(line)
-        if stop and stop.terms.condition:
-            body.append(palette.harmless(f"  if {stop.terms.condition}", palette.RED))
-        mark = " " if not stop else "◆" if stop.terms.condition else "●"
+        body += [palette.harmless(terms_text(stop), palette.RED)] if stop else []
+        mark = marker(stop) if stop else " "
         style = palette.STRONG if index == self.cursor else palette.FAINT
         number = Segment(f"{line:>{len(str(self.count)) + 1}} ", style)
         return Row([Segment(mark, palette.RED), number, arrow], body, background)
+
+
+def marker(stop: Breakpoint) -> str:
+    return "◇" if stop.terms.message else "◆" if any(stop.terms) else "●"
+
+
+def terms_text(stop: Breakpoint) -> str:
+    named = zip(("if", "hit", "print"), stop.terms, strict=True)
+    return "".join(f"  {word} {term}" for word, term in named if term)
 
 
 @lru_cache(maxsize=64)

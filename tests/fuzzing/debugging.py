@@ -3,16 +3,19 @@
 import asyncio
 import os
 import zlib
-from contextlib import chdir
+from contextlib import chdir, suppress
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
 import nox
 from nox.debug import Debugger, EvaluationError, Reason
-from nox.host.context import Handlers
+from nox.host.blocking import drive
+from nox.host.context import NOBODY, Handlers
+from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
 from nox.permissions.consent import doubled
+from nox.recording.stored import RecordedRun
 from tests.fuzzing.programs import generate
 
 PLUGIN = nox.Module("Errands")
@@ -47,7 +50,9 @@ LIMITS = {
 }
 MOVES = ["resume", "step_into", "step_over", "step_out", "step_instruction"] * 2
 MOVES += ["step_back", "step_back_instruction", "resume_backwards"]
-KEYS = [*"ccsnoitNpSICbbudfv?jk1234", "enter", "tab", "escape", "escape", "ctrl+c"]
+CHANGES = ["count += 7", "text += `${Math.random()}${Date.now()}`", "i1 = 1", "count = 1 / 0"]
+KEYS = [*"ccsnoitNpSICbbudfv?jk1234OWza", "enter", "tab", "escape", "escape", "ctrl+c"]
+KEYS += ["left_square_bracket", "right_square_bracket", "less_than_sign", "greater_than_sign"]
 
 
 @PLUGIN.function(capabilities=["errand.run"])
@@ -156,7 +161,8 @@ def commands(seed):
                 _meddle(debugger, random)
             stop = getattr(debugger, random.choice(MOVES))()
             assert stop.reason is not Reason.STUCK or "deferred" in stop.message, stop
-        debugger.breakpoints.remove(*debugger.breakpoints.by_place.values())
+        debugger.breakpoints.remove(*debugger.breakpoints)
+        debugger.watchpoints.remove(*debugger.watchpoints)
         while not (stop := debugger.resume()).result:
             assert "deferred" in stop.message, stop
         assert debugger.output() == told
@@ -169,12 +175,60 @@ def _meddle(debugger, random):
     file = debugger.sources[-1]
     line = random.randint(1, file.line_count)
     try:
-        debugger.breakpoints.add(file, line, random.choice([None, "count++ % 2 == 0"]))
+        terms = ([None, "count++ % 2 == 0"], [None, None, "% 2"], [None, None, "{count}"])
+        debugger.breakpoints.add(file, line, *map(random.choice, terms))
+        if random.random() < 0.5:
+            debugger.catch_up()
+        _look_at_a_value(debugger, random)
         debugger.evaluate("deep(2)", debugger.stack()[0])
     except EvaluationError:
         debugger.run_to(file, line)
     if random.random() < 0.3:
         debugger.pause()
+
+
+def _look_at_a_value(debugger, random):
+    items = debugger.globals(debugger.sources[-1]) + debugger.stack()[0].variables()
+    item = random.choice(items or [debugger.evaluate("1", debugger.stack()[0])])
+    while item.size and random.random() < 0.7:
+        item = random.choice(item.members())
+    if random.random() < 0.5:
+        debugger.watchpoints.add(debugger.watchpoint_on(item))
+    else:
+        debugger.go_to_origin(item)
+    if random.random() < 0.3:
+        debugger.go_to(random.randint(0, debugger.marks().length))
+
+
+def changes(seed):
+    """A run that is changed here and there replays from its recording as it last went."""
+    case = Case(seed | 1)
+    random, runtime = case.random, nox.Runtime(modules=[PLUGIN])
+    settings = Settings(nox.Limits(**case.limits), seed=random.choice([None, seed]))
+    with TemporaryDirectory() as folder, chdir(folder):
+        program, context = (
+            runtime.compile(case.source)._compiled,
+            Handlers(None, *[case.answer] * 2),
+        )
+        debugger = Debugger(program, settings, {}, context)
+        debugger.start()
+        for _ in range(random.randint(0, 40)):
+            with suppress(EvaluationError):
+                if random.random() < 0.1:
+                    _meddle(debugger, random)
+                if random.random() < 0.3:
+                    debugger.execute(random.choice(CHANGES), random.choice(debugger.stack()))
+            stop = getattr(debugger, random.choice(MOVES))()
+            assert stop.reason is not Reason.STUCK, stop
+        while not (stop := debugger.resume()).result:
+            assert stop.reason is not Reason.STUCK, stop
+    run = RecordedRun(nox.Recording(stop.result.recording.to_json()), [PLUGIN])
+    with Sandbox(run.bundle, Settings(run.limits, seed=run.seed)) as sandbox:
+        sandbox.record(is_wanted=False).replay(run)
+        again = drive(sandbox.run(run.arguments), NOBODY)
+    assert (again.yields, again.value) == (debugger.output(), stop.result.value)
+    assert again.usage.instructions == stop.result.usage.instructions
+    return "changed" if run.changes else "unchanged"
 
 
 def keys(seed):
@@ -203,7 +257,8 @@ async def _press_keys(case):
             await person.settle()
             if person.is_asked and random.random() < 0.6:
                 await answer()
-        debugger.breakpoints.remove(*debugger.breakpoints.by_place.values())
+        debugger.breakpoints.remove(*debugger.breakpoints)
+        debugger.watchpoints.remove(*debugger.watchpoints)
         while person.app.screen is not person.main or not person.main.view.stop.result:
-            await (answer() if person.is_asked else person.press("c"))
+            await (answer() if person.is_asked else person.press("escape", "c"))
         return person.main.view.stop.result, debugger.output()

@@ -109,6 +109,7 @@ TRIALS = {
     "stored": (stored.trial, str),
     "replies": (replies.compared, replies.described),
     "parallel": (parallel.trial, parallel.described),
+    "changes": (debugging.changes, debugging.keys_source),
     "writes": (writes.trial, writes.source),
     "debugger": (debugging.commands, debugging.source),
     "debugger-keys": (debugging.keys, debugging.keys_source),

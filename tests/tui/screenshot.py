@@ -12,10 +12,16 @@ ORDERS = {"path": "samples/data/orders.json"}
 
 async def draw():
     script = Path("samples/order_total.nox")
-    async with debugging(script, args=ORDERS, max_instructions=200, max_host_calls=4) as person:
-        await person.press(*"nyn")
-        await person.press("down", "b", "c", "c", "c")
+    async with debugging(
+        script, args=ORDERS, max_instructions=400, max_host_calls=4, size=(140, 38)
+    ) as person:
+        await person.enter("colon", "32")
+        await person.enter("L", "{order.sku} costs {order.cost()}")
+        await person.enter("colon", "34")
+        await person.press("b", "c", "y", *["left_square_bracket"] * 3)
         await person.enter("w", "order.cost()")
+        await person.enter("W", "order.count")
+        await person.enter("O", "order")
         await person.press("2", "end", "enter", "1")
         # Without its web fonts the picture loads nothing from elsewhere.
         image = re.sub(

@@ -73,7 +73,7 @@ async def test_breakpoints_run_to_cursor_and_restart():
         assert "total = 2" in person.text
         assert await lines(person, "rcb") == [6, 9, 9]
         assert await lines(person, ["end", "up", "k", "t"]) == [9, 9, 9, 12]
-        assert "●" not in person.text
+        assert "●" not in person.read(person.panes.source)
 
 
 async def test_a_conditional_breakpoint():
@@ -162,7 +162,7 @@ async def test_at_80_by_24_every_pane_and_chief_key_is_within_reach():
         await person.press("7", "shift+tab")
         assert person.panes.output.has_focus
         assert "Nothing yet" in person.text
-        await person.click("5 Registers")
+        await person.click("4 Bytecode")
         assert "pMem" in person.text
 
 
@@ -170,7 +170,8 @@ async def test_help_and_the_manual_list_every_key():
     page = (Path(__file__).parents[2] / "docs/debugger.md").read_text("utf-8")
     async with debugging(SOURCE, size=(80, 24)) as person:
         await person.press("question_mark")
-        assert [key for key in KEYS if f"{key.shown}  {key.summary}" not in person.text] == []
+        rows = {key: rf"{re.escape(key.shown)} (\S )? {re.escape(key.summary)}" for key in KEYS}
+        assert [key for key, row in rows.items() if not re.search(row, person.text)] == []
         assert [key for key in KEYS if f"`{key.shown}`" not in page] == []
         await person.press("escape")
         assert "Forwards" not in person.text
@@ -203,3 +204,21 @@ async def test_hostile_text_is_only_text():
             assert shown in person.text
         assert "(50,000,000 characters in all)" in person.read(person.panes.output)
         assert not re.search("[\x1b\u202e]", person.text)
+
+
+async def test_at_80_by_24_the_source_has_most_of_the_screen_and_idle_gauges_one_row():
+    async with debugging(SOURCE, size=(80, 24), max_instructions=60) as person:
+        await person.press("c")
+        assert person.panes.source.content_region.area > 80 * 24 / 2
+        [row] = [each for each in person.text.split("\n") if "/60" in each]
+        assert re.search(r"instr +━.* time .* idle", row)
+        await person.press("8")
+        assert re.search(r"memory +─", person.text)
+
+
+async def test_permission_rows_show_the_part_that_differs(folder):
+    paths = [f"some/long/folder/of/{each}/reports/quarterly.csv" for each in ("north", "south")]
+    source = f'main() {{ File.exists("{paths[0]}"); File.exists("{paths[1]}"); }}'
+    async with debugging(source, size=(80, 24)) as person:
+        await person.press("c", "y", "y", "7")
+        assert re.findall(r"…/(\w+)/", person.read(person.panes.permissions)) == ["north", "south"]

@@ -152,7 +152,7 @@ async def test_the_gauges_move_during_an_endless_loop_which_can_be_paused():
         readings = set()
 
         def has_moved():
-            readings.update(re.findall(r"instructions\s+\S+ (\S+) /", person.text))
+            readings.update(re.findall(r"instr (\S+)/", person.text))
             return len(readings) > 2 and "RUNNING" in person.text
 
         await person.until(has_moved)

@@ -15,6 +15,7 @@ from nox.engine.outline import outline_of
 from nox.engine.program import CompileError
 from nox.host.results import Result, ScriptError
 from nox.recording.journal import RecordingError
+from nox.syntax.visible import visible
 from nox_tui.questions import Questions
 
 SOURCE = Option("--source", "FILE", "With --replay: debug this script on the recording's inputs")
@@ -79,7 +80,23 @@ def _open(debugger: Debugger, questions: Questions, line: CommandLine, console: 
         raise UsageError("The debugger needs a terminal.", "An editor can use `nox dap` instead.")
     from nox_tui.app import DebugApp
 
-    app = DebugApp(debugger, questions, is_replay=debugger.is_replay)
+    app = DebugApp(debugger, questions, remembers=True)
     app.run()
-    is_kept = debugging.keep_recording(debugger.conclude(), line, console)
+    result = debugger.conclude() if app.is_at_rest else None
+    _leave_output(debugger, result, console)
+    is_kept = debugging.keep_recording(result, line, console)
     return app.return_code or (SUCCESS if is_kept else FAILURE)
+
+
+def _leave_output(debugger: Debugger, result: Result | None, console: Console) -> None:
+    """As `nox run` would have printed it, as far as the run has ever gone."""
+    for each in debugger.printed(sys.maxsize):
+        if each.logpoint:
+            place = f"{each.logpoint.source.name}:{each.logpoint.line}"
+            console.err(visible(f"{place}: {each.text}", keep_layout=True) + "\n")
+        else:
+            console.script_output(each.text)
+    if result and not (result.error and result.error.is_cancelled):
+        report(result, console)
+    if debugger.is_changed:
+        console.note("This run was changed in the debugger.")
