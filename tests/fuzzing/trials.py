@@ -19,6 +19,7 @@ from tests.fuzzing import (
     paths,
     replies,
     rules,
+    schemas,
     stored,
     writes,
 )
@@ -106,6 +107,7 @@ TRIALS = {
     "extraction": (extraction.trial, extraction.source),
     "costs": (costs.trial, costs.described),
     "forgery": (forgery.trial, str),
+    "schemas": (schemas.trial, schemas.described),
     "stored": (stored.trial, str),
     "replies": (replies.compared, replies.described),
     "parallel": (parallel.trial, parallel.described),

@@ -8,6 +8,7 @@ import nox
 from nox.plugins.tools.schemas import Tool, signatures_of
 from nox.plugins.tools.spelling import function_names, namespace_names
 from nox.plugins.tools.toolbox import Toolbox, ToolError
+from tests.fuzzing import schemas
 from tests.support.tool_server import INTEGER, ORDER, STRING, record
 
 NULL = {"type": "null"}
@@ -64,6 +65,10 @@ def test_the_type_of_a_schema(schema, spelt):
     found = signatures_of("s", "S", [Tool("t", None, root)])
 
     assert found["structs"]["TArgs"]["x"]["type"] == spelt
+
+
+def test_what_a_random_schema_allows_passes_through_unchanged():
+    assert "a valid value" in set(map(schemas.trial, range(100)))
 
 
 def test_hostile_schemas_make_few_structs():
