@@ -99,5 +99,8 @@ def advice(details: dict[str, Any]) -> str | None:
         address = shlex.quote(details["address"])
         return f"If that is intended, allow the address too: --allow-http={address}"
     if cause == "deny_rule":
-        return "A denial wins over every flag. The policy file and audit log are always protected."
+        return (
+            "A denial wins over every flag. The policy file, the audit log, and the file and"
+            " secrets of `--tools` are always protected."
+        )
     return None

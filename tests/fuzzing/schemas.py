@@ -69,7 +69,9 @@ def _schema(random, depth, references="AB"):
 
     makers = [
         lambda: {"type": kind},
-        lambda: {"type": [kind, random.choice(["null", "integer"] if kind != "integer" else ["null"])]},
+        lambda: {
+            "type": [kind, random.choice(["null", "integer"] if kind != "integer" else ["null"])]
+        },
         lambda: {"enum": SCALARS[kind][:1] + random.choice([[], [None], ["b"]])},
         lambda: {"const": random.choice([None, *SCALARS[kind]])},
         lambda: {"$ref": f"#/$defs/{random.choice(references)}"},

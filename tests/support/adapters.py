@@ -78,8 +78,8 @@ class Client:
 
 
 @contextmanager
-def adapter(**about_client):
-    words = [*NOX, "dap"]
+def adapter(*flags, **about_client):
+    words = [*NOX, "dap", *flags]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         client = Client(process)
         client.capabilities = client.ask("initialize", adapterID="nox", **about_client)

@@ -4,6 +4,7 @@ import asyncio
 import json
 import logging
 import socket
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -163,6 +164,8 @@ def test_no_secret_reaches_a_script_a_recording_or_a_log(runtime, caplog):
     assert result.data == "[secret] production"
     assert TOKEN not in json.dumps(result.recording.to_json()) + caplog.text
     assert caught(runtime, 'Env.get("SHOP_TOKEN")').endswith("a rule denies it.")
+    if sys.platform == "linux":
+        assert caught(runtime, 'File.read("/proc/self/cmdline")').endswith("a rule denies it.")
 
 
 def test_a_script_can_neither_read_nor_change_the_file(folder):
@@ -179,6 +182,7 @@ def test_a_script_can_neither_read_nor_change_the_file(folder):
         ({"env": {"X": "gh_19aZ77x", "DB": "pg://me:p%40ss@db/a"}}, ["gh_19aZ77x", "p@ss"], ["db"]),
         ({"env": {"PAGE": "read-only", "AUTHOR": "Lovelace"}}, [], ["read-only", "Lovelace"]),
         ({"args": ["--token", "hunter2", "--key=wxyz", "-y", "package"]}, ["hunter2"], ["package"]),
+        ({"args": [f"https://example.com/hooks/{'a1' * 10}/mcp"]}, ["a1" * 10], ["example.com"]),
         ({"args": ["${PLAIN}", "${FOLDER}"]}, ["sesame"], ["{folder}"]),
         ({"args": ["--header", "Authorization: Bearer abc.def"]}, ["abc.def"], ["Bearer"]),
         (

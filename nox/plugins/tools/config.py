@@ -9,7 +9,7 @@ from typing import Any
 from nox.permissions.paths import cause_of
 from nox.permissions.rules import Deny, protection
 from nox.plugins.tools.secrecy import Secrets
-from nox.syntax.decoding import decode
+from nox.syntax.decoding import EncodingError, decode
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 
@@ -100,6 +100,8 @@ class Config:
             # To change it is to run any command the next time.
             self.protections += protection(path), protection(path, "file.read")
         self.protections += (Deny("env.read", name) for name in sorted(self.secrets.variables))
+        if self.secrets and os.path.isdir("/proc"):  # It shows each server's words and variables.
+            self.protections.append(protection("/proc", "file.read"))
 
     def _add(self, document: object, origin: str) -> None:
         servers = document.get("mcpServers") if isinstance(document, Mapping) else None
@@ -131,6 +133,9 @@ def _read(path: str) -> object:
         cause = cause_of(problem)
     except json.JSONDecodeError as problem:
         cause = f"it is not JSON, at line {problem.lineno}, column {problem.colno}"
+        cause += ". JSON has no comments, and no comma before a closing bracket"
+    except EncodingError as problem:
+        cause = f"it {problem}"
     except RecursionError:
         cause = "it is nested too deeply"
     except ValueError as problem:

@@ -141,7 +141,7 @@ class Connection:
             problem = problem.exceptions[0]
         match problem:
             case TimeoutError():
-                cause = f"It did not answer within {seconds:g} s."
+                cause = f"It did not answer within {seconds:g} s. Its `timeoutSeconds` sets that."
             case ConnectionClosedError() if problem.__cause__:
                 cause = f"The connection failed: {str(problem.__cause__) or 'it was cut'}."
             case ConnectionClosedError():

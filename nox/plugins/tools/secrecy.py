@@ -17,12 +17,16 @@ _TELLING_NAME = (
 )
 _PUBLIC_HEADERS = ("accept", "content-type", "user-agent")
 _SHORTEST_NAMED, _SHORTEST_EXPANDED, _SHORTEST_OTHER = 4, 6, 8
+_SHORTEST_IN_PATH = 20
 
 
 class Secrets:
     def __init__(self) -> None:
         self.variables: set[str] = set()  # Those of the host's environment that hold one.
         self._texts: list[str] = []  # The longest first.
+
+    def __bool__(self) -> bool:
+        return bool(self._texts)
 
     def note_variable(self, variable: str, value: str, setting: str) -> None:
         if self._note(f"{setting} {variable}", value, _SHORTEST_EXPANDED):
@@ -47,12 +51,14 @@ class Secrets:
                 self._note(before.partition("=")[0] * ("=" not in before), argument, None)
 
     def note_url(self, text: str) -> bool:
-        """Its password and the values of its query. False if it is no URL."""
-        found = re.match(r"(?i)[a-z][a-z0-9+]*://(?:([^/?#]*)@)?[^?#]*\??([^#]*)", text)
+        """Its password, its query's values and any token in its path. False if it is no URL."""
+        found = re.match(r"(?i)[a-z][a-z0-9+]*://(?:([^/?#]*)@)?[^/?#]*([^?#]*)\??([^#]*)", text)
         if found:
             user, colon, password = (found[1] or "").partition(":")
             parts = [("password", password) if colon else ("", user)]
-            parts += (pair.partition("=")[::2] for pair in found[2].split("&"))
+            parts += (pair.partition("=")[::2] for pair in found[3].split("&"))
+            steps = (each for each in found[2].split("/") if len(each) >= _SHORTEST_IN_PATH)
+            parts += (("", each) for each in steps if re.search(r"[0-9]", each))
             for name, value in parts:
                 for each in (value, unquote(value)):
                     self._note(name, each, _SHORTEST_OTHER)
