@@ -20,6 +20,7 @@ from tests.fuzzing import (
     replies,
     rules,
     schemas,
+    shortcuts,
     stored,
     writes,
 )
@@ -106,6 +107,7 @@ TRIALS = {
     "edits": (edits.trial, edits.source),
     "extraction": (extraction.trial, extraction.source),
     "costs": (costs.trial, costs.described),
+    "shortcuts": (shortcuts.trial, shortcuts.described),
     "forgery": (forgery.trial, str),
     "schemas": (schemas.trial, schemas.described),
     "stored": (stored.trial, str),
