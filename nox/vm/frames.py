@@ -16,6 +16,7 @@ from nox.bytecode.code import FunctionCode, Handler, LocalName
 from nox.bytecode.opcodes import DIRECT_CONSTANTS, PRIMITIVES, REFERENCES, Operand
 from nox.library.errors import GUARD_ERRORS, ErrorType
 from nox.library.types import Value
+from nox.library.values import sizes
 from nox.records import record
 from nox.syntax.source import Location
 
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
 Window: TypeAlias = list[Value]
 Step: TypeAlias = Callable[[Any], int]  # Runs one instruction on a machine, and gives the next pc.
 
+FRAME_SIZE = 400  # With its direct constants, but not its registers.
 SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
+LEVEL_SIZE = FRAME_SIZE + sizes.ELEMENT * SMALL_WINDOW
 NOT_GIVEN: Value = object()  # In the register of a parameter that is to take its default.
 
 
@@ -47,7 +50,7 @@ class Routine:
         ] = ()  # The instructions whose steps count statements or turns.
         self.decoded: object = None  # This and the next are the native loop's.
         self.operations: list[object] = [None] * len(code.instructions)
-        self._displaced: dict[int, Step] = {}
+        self.displaced: dict[int, Step] = {}  # By `intercept`.
         self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
         self._handlers: dict[ErrorType, tuple[list[int], list[Handler | None]]] = {}
         self.discard = code.primitives + code.references
@@ -58,15 +61,12 @@ class Routine:
 
     def intercept(self, pc: int, step: Step) -> None:
         """Run another step in an instruction's place. It may look at the whole machine."""
-        self._displaced.setdefault(pc, self.steps[pc])
+        self.displaced.setdefault(pc, self.steps[pc])
         self.steps[pc], self.operations[pc] = step, None
 
     def restore(self, pc: int) -> None:
         """Undo every `intercept` of an instruction."""
-        self.steps[pc], self.operations[pc] = self._displaced.pop(pc), None
-
-    def is_intercepted(self, pc: int) -> bool:
-        return pc in self._displaced
+        self.steps[pc], self.operations[pc] = self.displaced.pop(pc), None
 
     def handler_at(self, pc: int, error: ErrorType) -> Handler | None:
         """Looked up in a table, so that a function of many `try`s cannot make errors slow."""

@@ -27,14 +27,13 @@ from nox.vm.events import (
     Yielded,
     guard_fault,
 )
-from nox.vm.frames import SMALL_WINDOW, Frame, Return, Routine, Step, Window
+from nox.vm.frames import FRAME_SIZE, LEVEL_SIZE, Frame, Return, Routine, Step, Window
 from nox.vm.limits import LIMITS, Limits
 from nox.vm.meter import Meter, Surroundings
 from nox.vm.native import built
 
 SLICE = 5_000  # Steps between looks at the clock: under a millisecond.
 _NATIVE_SLICE = 50_000
-_FRAME_SIZE = 400  # With its direct constants, but not its registers.
 _USED_UP_BY_RUNNING = ("max_instructions", "max_statements", "max_time", "max_cpu_time")
 _FRAMES_SEARCHED = 1_000
 _PAUSED = Paused()
@@ -173,7 +172,7 @@ class Machine:
         meter.check("max_depth", callers + 1)
         meter.check("max_registers", max(primitives, references))
         if callers > self.most_callers:
-            meter.charge(_stack_size(1, SMALL_WINDOW))
+            meter.charge(LEVEL_SIZE)
             self.most_callers = callers
         meter.reach("max_depth", callers + 1)
 
@@ -271,9 +270,5 @@ class Machine:
         self.most_callers = len(self.callers)
         self._tidy()
         held = chain.from_iterable(frame.references for frame in self.frames())
-        stack = _stack_size(len(self.callers), self.primitives + self.references)
+        stack = FRAME_SIZE * len(self.callers) + sizes.ELEMENT * (self.primitives + self.references)
         return chain(self.globals, held), stack
-
-
-def _stack_size(frames: int, registers: int) -> int:
-    return _FRAME_SIZE * frames + sizes.ELEMENT * registers

@@ -1,15 +1,18 @@
 """No script can tell the native loop from the steps."""
 
 import gc
+import json
 import sys
 from importlib import import_module
 from pathlib import Path
+from random import Random
 from threading import Thread
 
 import pytest
 
 import nox
 from nox.library.context import Context
+from nox.library.values.building import CHUNK
 from nox.vm.native import built
 from tests.fuzzing import damage
 from tests.support.machines import code_of, history
@@ -61,6 +64,31 @@ def test_memory_is_refunded_and_measured_alike(garbage):
     assert events[-1][0] == "max_memory"
 
 
+PIECES = [
+    *[
+        '{"a": 1}',
+        '{"a":[1.5,null],"b" :"x","":{}}',
+        '"plain"',
+        r'"q\"\\"',
+        r'{"k\"":2}',
+        "[[],[]]",
+    ],
+    *[r'"\u00e9\n"', '"é😀"', "123456789012345678", "1234567890123456789", '"[{,:}]"', "tru", "\\"],
+]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_json_is_charged_alike_wherever_its_chunks_end(seed):
+    random = Random(seed)
+    usual = random.sample(PIECES, random.randint(1, 3))
+    middle = ",".join(random.choices(usual, k=random.choice([1, 9, 400, 400])))
+    # The first chunk ends somewhere in the middle.
+    padding = CHUNK - 4 - random.randrange(len(middle)) if seed % 4 else 0
+    text = json.dumps(f'["{"x" * padding}",{middle}]')
+    source = f"main() {{ return Json.parse({text}).size(); }}"
+    assert alike(code_of(source))
+
+
 def test_a_function_too_large_for_the_loop_calls_and_is_called():
     many = "".join(f"int v{n} = small(n + {n % 7});" for n in range(300))
     total = " + ".join(f"v{n}" for n in range(300))
@@ -108,4 +136,4 @@ def test_no_reference_is_leaked():
 
 
 def test_damaged_instructions_are_survived():
-    assert {"an error of Python's", "an end"} <= set(map(damage.trial, range(12)))
+    assert {"an error of Python's", "no end"} <= set(map(damage.trial, range(12)))

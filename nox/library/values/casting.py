@@ -24,7 +24,7 @@ from nox.library.values.numbers import WideInt, int_of_key
 from nox.library.values.walking import BATCH, STEP_WORK, Trail, are_all, paced
 from nox.syntax.diagnostics import shorten
 
-_KINDS = {
+KINDS = {
     dict: "object",
     list: "array",
     str: "string",
@@ -47,7 +47,7 @@ _Gaps = dict[tuple[int, StructType], dict[str, Value]]  # Objects that lack a fi
 
 
 def kind_of(value: Value) -> str:
-    return _KINDS[type(value)]
+    return KINDS[type(value)]
 
 
 def described(value: Value) -> str:

@@ -27,9 +27,9 @@ _LONG_NUMBER = b"0" * 19  # In an outline.
 _QUOTES_AND_COLONS = bytes(
     {34: 0, 58: 58}.get(code, 32) for code in range(256)
 )  # To 0, `:`, blank.
-_SHORT, _FEW_CONTAINERS = 2048, 40
+SHORT, FEW_CONTAINERS = 2048, 40
 # `int` refuses NaN and the infinities.
-_scan = json.JSONDecoder(parse_constant=int).scan_once  # type: ignore[attr-defined]
+scan = json.JSONDecoder(parse_constant=int).scan_once  # type: ignore[attr-defined]
 _LANDMARK = re.compile(r'[\[\]{}"]|NaN|-?Infinity|-?[0-9][0-9.eE+-]*+')
 _WITHIN_STRING = re.compile(r'(?s)(?:[^"\\]++|\\.)*+')
 _NO_LANDMARK = re.compile(r'[^\[\]{}"NI0-9-]*+')
@@ -52,13 +52,16 @@ _CAUSES = {
 def parse_json(context: Context, text: str) -> Value:
     """Strict RFC 8259. A number is an int if it is written as one and fits."""
     context.spend(STEP_WORK)
-    if len(text) <= _SHORT and (value := _parse_short(context, text)) is not None:
+    if len(text) <= SHORT and (value := _parse_short(context, text)) is not None:
         return value
     return _parse_surveyed(context, text)
 
 
 def _parse_surveyed(context: Context, text: str) -> Value:
-    survey = Survey(context, text)
+    return parse_surveyed(context, text, Survey(context, text))
+
+
+def parse_surveyed(context: Context, text: str, survey: "Survey") -> Value:
     context.charge(survey.size)
 
     def offset_of(word: str) -> int:
@@ -111,11 +114,11 @@ def _parse_short(context: Context, text: str) -> Value:
         return None
     outline = text.encode("ascii", "replace").translate(_OUTLINE)
     containers = outline.count(b"[")
-    if containers > _FEW_CONTAINERS or _LONG_NUMBER in outline:
+    if containers > FEW_CONTAINERS or _LONG_NUMBER in outline:
         return None
     trimmed = text.strip(" \t\r\n")
     try:
-        value, end = _scan(trimmed, 0)
+        value, end = scan(trimmed, 0)
     except (ValueError, StopIteration):
         return None
     if value is None or end < len(trimmed):
@@ -125,6 +128,11 @@ def _parse_short(context: Context, text: str) -> Value:
     size += len(text) if text.isascii() and not _has_wide_escape(text) else 4 * len(text)
     context.charge(size)
     return context.watch(value, size, is_all_new=True)
+
+
+def width_when_parsed(text: str) -> int:
+    """One escape widens the whole of its string, however many chunks that spans."""
+    return 4 if _has_wide_escape(text) else sizes.width(text)
 
 
 def _has_wide_escape(text: str) -> bool:
@@ -137,8 +145,7 @@ class Survey:
     def __init__(self, context: Context, text: str, deepest: int = DEEPEST_VALUE) -> None:
         self.size = self.commas = 0
         self.has_long_number = False
-        # One escape widens the whole of its string, however many chunks that spans.
-        self.width = 4 if _has_wide_escape(text) else sizes.width(text)
+        self.width = width_when_parsed(text)
         depth = 0
         tail = b""
         for length, pieces in _split_at_quotes(text):

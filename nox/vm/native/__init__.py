@@ -12,8 +12,12 @@ are never imported as they stand.
 
 from typing import Any
 
+_JOINED = "nox.vm.native._joined"
+
 built: Any  # None where Nox is pure Python.
 try:
-    built = __import__("nox.vm.native._joined", fromlist=["*"])
-except ModuleNotFoundError:
+    built = __import__(_JOINED, fromlist=["*"])
+except ModuleNotFoundError as missing:
+    if missing.name != _JOINED:
+        raise
     built = None

@@ -124,6 +124,8 @@ def get_member(op: Operation, here: Registers) -> cython.bint:
 @cython.cfunc
 def cast_scalar(op: Operation, here: Registers) -> cython.bint:
     value = here.window[op.b]
+    if type(value) is int and op.held_as is float:
+        return here.put(op.a, float(value))
     if type(value) is list or type(value) is dict:
         return False
     return type(value) is op.held_as and here.put(op.a, value)
@@ -168,6 +170,27 @@ def pop(op: Operation, here: Registers) -> cython.bint:
         return False
     cython.cast(list, holder).pop()
     return True
+
+
+@cython.cfunc
+def remove_at(op: Operation, here: Registers, purse: Purse) -> cython.bint:
+    array = here.window[op.b]
+    if not _has_element(here, array, op.c):
+        return False
+    index = here.ints[op.c]
+    if not purse.works(len(array) - index) or not here.put_checked(op, array[index]):
+        return False
+    del array[index]
+    return True
+
+
+@cython.cfunc
+def list_keys(op: Operation, here: Registers, purse: Purse) -> cython.bint:
+    holder = here.window[op.b]
+    if type(holder) is not dict or len(holder) > purse.small_collection:
+        return False
+    size = ARRAY + ELEMENT * len(holder)
+    return purse.pays(size) and here.put(op.a, purse.noted(list(holder), size))
 
 
 @cython.cfunc

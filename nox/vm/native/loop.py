@@ -4,6 +4,7 @@ from typing import Any
 
 import cython
 
+from nox.library.values.casting import KINDS
 from nox.vm.events import Unexecuted
 from nox.vm.frames import NOT_GIVEN
 from nox.vm.native.containers import (
@@ -13,17 +14,20 @@ from nox.vm.native.containers import (
     get_field,
     get_member,
     is_at_end,
+    list_keys,
     measure,
     new_array,
     new_object,
     pop,
     push,
+    remove_at,
     set_element,
     set_entry,
     set_member,
     use_getter,
     use_map,
 )
+from nox.vm.native.json_text import parse_json
 from nox.vm.native.library import call_library
 from nox.vm.native.numbers import (
     combine_doubles,
@@ -42,6 +46,7 @@ from nox.vm.native.texts import (
     concatenate,
     get_character,
     join_template,
+    parse_double,
     parse_int,
     rewrite,
     search,
@@ -52,7 +57,6 @@ from nox.vm.native.texts import (
 from nox.vm.native.ways import Tag, Way
 
 _WORTH_ENTERING = 8  # Instructions in a row, for which it pays to unbox a frame.
-_MOST_STEPS_IN_A_ROW = 256
 _MOST_IDLE = 4
 _idle: list[Any] = []  # Stacks, which are too large to make for each slice.
 
@@ -66,20 +70,11 @@ def interpret(machine: Any, count: cython.Py_ssize_t, most_steps: cython.Py_ssiz
         loop.stack = _idle.pop()
     except IndexError:
         loop.stack = Stack()
-    steps: cython.Py_ssize_t = 1
-    while loop.fuel > 0 and loop.patience > 0:
-        fuel = loop.fuel
-        if not loop.run():
-            break
-        is_futile = fuel - loop.fuel < _WORTH_ENTERING
-        steps = min(2 * steps, _MOST_STEPS_IN_A_ROW, loop.fuel) if is_futile else 1
-        machine.take_steps(steps)
-        if machine.meter.is_slice_over:
-            break
-        loop.fuel -= steps
-        loop.patience -= steps
-    if len(_idle) < _MOST_IDLE:
-        _idle.append(loop.stack)
+    try:
+        loop.run()
+    finally:
+        if len(_idle) < _MOST_IDLE:
+            _idle.append(loop.stack)
 
 
 @cython.final
@@ -93,17 +88,33 @@ class Loop:
     patience: cython.Py_ssize_t  # How many more instructions may take as long as a step.
 
     @cython.cfunc
-    def run(self) -> cython.bint:
+    def run(self) -> None:
+        """Where the loop keeps having to leave, ever more is left to the steps."""
+        futile: cython.Py_ssize_t = 0
+        while self.fuel > 0 and self.patience > 0:
+            fuel = self.fuel
+            if not self._enter():
+                break
+            futile = futile + 1 if fuel - self.fuel < _WORTH_ENTERING else 0
+            steps = min(1 << min(futile // 2, 8), self.fuel)
+            self.machine.take_steps(steps)
+            if self.machine.meter.is_slice_over:
+                break
+            self.fuel -= steps
+            self.patience -= steps
+
+    @cython.cfunc
+    def _enter(self) -> cython.bint:
         """True if it has stopped before an instruction that needs the whole machine."""
         machine, fuel = self.machine, self.fuel
         function = function_of(machine.routine)
         if not function.fits:
             return True
         self.pc = machine.pc
-        self.stack.take_from(machine, function)
+        bottom = self.stack.take_from(machine, function)
         self.purse.open(machine.meter)
         try:
-            return self._dispatch(machine.globals)
+            return self._dispatch(bottom, machine.globals)
         except Unexecuted:
             self.fuel += 1
             raise
@@ -114,15 +125,13 @@ class Loop:
             self.stack.give_to(machine)
 
     @cython.cfunc
-    def _dispatch(self, shared: list[Any]) -> cython.bint:
+    def _dispatch(self, here: Registers, shared: list[Any]) -> cython.bint:
         stack, purse, pc, fuel = self.stack, self.purse, self.pc, self.fuel
-        here: Registers = stack.here
-        operations = here.function.operations
         is_done: cython.bint
         try:
             while fuel > 0:
                 fuel -= 1
-                op: Operation = operations[pc]
+                op: Operation = here.operations[pc]
                 if op is None:
                     self.patience -= 1
                     op = decode(here.function, pc)
@@ -192,24 +201,26 @@ class Loop:
                 elif way == Way.GSTORE:
                     shared[op.number], is_done = here.get(op.a), True
                 elif way == Way.CALL or way == Way.RET or way == Way.LEAVE:
-                    if way == Way.CALL and stack.call(op, pc, purse):
-                        pc = 0
-                    elif way == Way.RET and stack.return_from(op):
-                        pc = stack.here.pc + 1
+                    if way == Way.CALL and stack.call(op, here, purse):
+                        here.pc = pc
+                        here, pc = here.callee, 0
+                    elif way == Way.RET and stack.depth:
+                        here.caller.copy(here.caller.result, here, op.a)
+                        stack.leave(here)
+                        here = here.caller
+                        pc = here.pc + 1
                     else:
                         fuel += 1
                         return True
-                    here = stack.here
-                    operations = here.function.operations
                     continue
                 else:
                     is_done = _carry_out(way, op, here, purse)
                 if is_done:
                     pc += 1
                     continue
-                pc = self._carry_out_slowly(op, pc)
-                here = stack.here
-                operations = here.function.operations
+                here.pc = pc
+                here = self._carry_out_slowly(op, here)
+                pc = here.pc
                 self.patience -= 1
                 if purse.is_slice_over or self.patience <= 0:
                     break
@@ -218,22 +229,26 @@ class Loop:
         return False
 
     @cython.cfunc
-    def _carry_out_slowly(self, op: Operation, pc: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        """Gives the next pc."""
-        here, machine = self.stack.here, self.machine
-        if op.way == Way.THROW and machine.grace is None and self.stack.throw(op, pc):
-            return self.stack.here.pc
-        if op.way >= Way.SCALL and call_library(op, here, self.purse):
-            return pc + 1
+    def _carry_out_slowly(self, op: Operation, here: Registers) -> Registers:
+        """The instruction at `here.pc`. Gives the frame that goes on, with its `pc` set."""
+        machine = self.machine
+        if op.way == Way.THROW and machine.grace is None:
+            catcher = self.stack.throw(here, here.window[op.a])
+            if catcher is not None:
+                return catcher
+        is_parsed = op.way == Way.PARSE_JSON and parse_json(op, here, self.purse)
+        if is_parsed or (op.way >= Way.SCALL and call_library(op, here, self.purse)):
+            here.pc += 1
+            return here
         slots = bytes((op.a, op.b, op.c, op.d)) + op.slots
         slot: cython.uchar
         for slot in slots:
             here.store(slot)
         machine.window = here.window
-        following = self.purse.ask(here.function.routine.steps[pc], (machine,))
+        here.pc = self.purse.ask(here.function.routine.steps[here.pc], (machine,))
         for slot in slots:
             here.load(slot)
-        return following
+        return here
 
 
 @cython.cfunc
@@ -272,7 +287,7 @@ def _carry_out(way: cython.uchar, op: Operation, here: Registers, purse: Purse) 
         is_done = compare_numbers(way, op, here)
     elif way in (Way.INEG, Way.BNOT, Way.I2D, Way.TO_DOUBLE, Way.ABSOLUTE, Way.SMALLER, Way.LARGER):
         is_done = transform_int(way, op, here)
-    elif way in (Way.DNEG, Way.SQUARE_ROOT, Way.FLOOR, Way.TRUNCATE):
+    elif way in (Way.DNEG, Way.SQUARE_ROOT, Way.FLOOR, Way.ROUND, Way.TRUNCATE):
         is_done = transform_double(way, op, here)
     elif way in (Way.SEQ, Way.SLT, Way.SLE):
         is_done = compare_texts(way, op, here)
@@ -309,6 +324,14 @@ def _carry_out(way: cython.uchar, op: Operation, here: Registers, purse: Purse) 
         is_done = split(op, here, purse)
     elif way in (Way.LOWER, Way.UPPER, Way.TRIM):
         is_done = rewrite(way, op, here, purse)
+    elif way == Way.KIND:
+        is_done = here.put(op.a, KINDS[type(here.get(op.b))])
+    elif way == Way.KEYS:
+        is_done = list_keys(op, here, purse)
+    elif way == Way.REMOVE_AT:
+        is_done = remove_at(op, here, purse)
+    elif way == Way.PARSE_DOUBLE:
+        is_done = parse_double(op, here)
     elif way == Way.PARSE_INT:
         is_done = parse_int(op, here)
     elif way == Way.INT_TO_STRING:

@@ -100,5 +100,7 @@ def transform_double(way: cython.uchar, op: Operation, here: Registers) -> cytho
         return number >= 0 and here.put_double(op.a, sqrt(number))
     if not -9e18 < number < 9e18:  # C leaves it undefined what is beyond an int.
         return False
-    whole = cython.cast(cython.longlong, floor(number) if way == Way.FLOOR else number)
+    whole = cython.cast(cython.longlong, number if way == Way.TRUNCATE else floor(number))
+    if way == Way.ROUND and number - floor(number) >= 0.5:
+        whole += 1
     return here.put_int(op.a, whole)

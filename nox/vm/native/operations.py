@@ -15,13 +15,17 @@ _IN_PLACE = {
     "arrays.length": Way.LENGTH,
     "arrays.pop": Way.POP,
     "arrays.push": Way.PUSH,
+    "arrays.remove_at": Way.REMOVE_AT,
     "json.get_boolean": Way.GET_BOOLEAN,
     "json.get_double": Way.GET_DOUBLE,
     "json.get_int": Way.GET_INT,
     "json.get_json": Way.GET_JSON,
     "json.get_string": Way.GET_STRING,
     "json.has": Way.HAS,
+    "json.keys": Way.KEYS,
+    "json.kind": Way.KIND,
     "json.length": Way.LENGTH,
+    "json.parse": Way.PARSE_JSON,
     "json.push": Way.PUSH,
     "json.set_member": Way.SET_MEMBER,
     "json.size": Way.SIZE,
@@ -32,6 +36,7 @@ _IN_PLACE = {
     "maps.size": Way.SIZE,
     "maps.write": Way.MAP_WRITE,
     "math.floor": Way.FLOOR,
+    "math.nearest": Way.ROUND,
     "math.square_root": Way.SQUARE_ROOT,
     "scalars.absolute": Way.ABSOLUTE,
     "scalars.int_to_string": Way.INT_TO_STRING,
@@ -48,6 +53,7 @@ _IN_PLACE = {
     "strings.split": Way.SPLIT,
     "strings.starts_with": Way.STARTS_WITH,
     "strings.substring": Way.SUBSTRING,
+    "strings.to_double": Way.PARSE_DOUBLE,
     "strings.to_int": Way.PARSE_INT,
     "strings.trim": Way.TRIM,
     "strings.upper": Way.UPPER,
@@ -66,6 +72,7 @@ class Function:
     primitives: cython.Py_ssize_t
     references: cython.Py_ssize_t
     parameters: bytes  # Their slots.
+    returns: dict[int, Any]  # For each call that has had a frame handed to the machine.
     has_defaults: cython.bint
     fits: cython.bint
 
@@ -88,7 +95,6 @@ class Operation:
     refused: bytes  # Those at which a library function refuses null.
     detail: Any  # A constant, a key, a new object's keys, or a library function's implementation.
     callee: Function
-    back: Any  # A call's `Return`, once a frame of it has had to be handed over.
 
 
 @cython.cfunc
@@ -98,7 +104,7 @@ def function_of(routine: Any) -> Function:
         code = routine.code
         function = Function.__new__(Function)
         function.routine, function.blank = routine, routine.blank
-        function.operations = routine.operations
+        function.operations, function.returns = routine.operations, {}
         function.primitives, function.references = code.primitives, code.references
         function.has_defaults = code.required < len(code.parameters)
         function.fits = len(function.blank) <= BANK
@@ -113,7 +119,7 @@ def decode(function: Function, pc: cython.Py_ssize_t) -> Operation:
     instruction = routine.code.instructions[pc]
     op: Operation = Operation.__new__(Operation)
     op.slots = op.refused = b""
-    if not function.fits or routine.is_intercepted(pc):
+    if not function.fits or pc in routine.displaced:
         op.way = Way.LEAVE
     else:
         op.way = _WAYS.get(instruction[0].name, Way.STEP)

@@ -78,6 +78,7 @@ class Purse:
 
     # An amount from the library may be too large for C.
 
+    @cython.ccall
     def spend(self, work: Any) -> None:
         if not (_is_within(work, self.work_left) and self.works(work)):
             self.ask(self.meter.spend, (work,))

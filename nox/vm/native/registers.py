@@ -17,8 +17,11 @@ class Registers:
     window: list[Any]
     function: Function
     primitives: cython.Py_ssize_t
-    pc: cython.Py_ssize_t  # Of its call in progress.
-    call: Operation  # The one that made it.
+    operations: list[Any]
+    pc: cython.Py_ssize_t  # Of its call in progress,
+    result: cython.uchar  # and the slot for that call's result.
+    caller: Registers
+    callee: Registers  # It keeps its window after it has returned, for another call of the same.
     tags = cython.declare(cython.short[256])
     ints = cython.declare(cython.longlong[256])
     doubles = cython.declare(cython.double[256])
@@ -26,6 +29,7 @@ class Registers:
     @cython.cfunc
     def take(self, function: Function, window: list[Any]) -> None:
         self.function, self.window, self.primitives = function, window, function.primitives
+        self.operations = function.operations
         constants = function.primitives + function.references + 1
         slot: cython.Py_ssize_t
         for slot in range(len(window)):
@@ -45,7 +49,7 @@ class Registers:
 
     @cython.cfunc
     def forget(self) -> None:
-        self.window = self.function = self.call = None  # type: ignore[assignment]
+        self.window = self.function = self.operations = None  # type: ignore[assignment]
 
     @cython.cfunc
     def store(self, slot: cython.uchar) -> None:

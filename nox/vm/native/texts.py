@@ -5,6 +5,7 @@ from typing import Any
 import cython
 from cython.cimports.nox.vm.native.python import Py_REFCNT, PyUnicode_IS_ASCII
 
+from nox.library.registry import END
 from nox.vm.native.containers import LONG_TEXT
 from nox.vm.native.operations import Operation
 from nox.vm.native.purse import ARRAY, ELEMENT, STRING, Purse
@@ -112,6 +113,22 @@ def parse_int(op: Operation, here: Registers) -> cython.bint:
 
 
 @cython.cfunc
+def parse_double(op: Operation, here: Registers) -> cython.bint:
+    """Digits, with a point among them or not."""
+    text = here.window[op.b]
+    if type(text) is not str or not 0 < _length(text) < 24:
+        return False
+    points: cython.Py_ssize_t = 0
+    character: cython.Py_UCS4
+    for character in cython.cast(str, text):
+        if character == ".":
+            points += 1
+        elif not "0" <= character <= "9":
+            return False
+    return points < min(2, _length(text)) and here.put_double(op.a, float(text))
+
+
+@cython.cfunc
 def compare_texts(way: cython.uchar, op: Operation, here: Registers) -> cython.bint:
     left, right = here.window[op.b], here.window[op.c]
     if type(left) is not str or type(right) is not str or _length(left) > LONG_TEXT:
@@ -136,12 +153,14 @@ def get_character(op: Operation, here: Registers) -> cython.bint:
 @cython.cfunc
 def substring(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     text = here.window[op.b]
-    if not _is_ascii(text) or not here.are(Tag.INT, op.c, op.d):
+    if not _is_ascii(text) or here.tags[op.c] != Tag.INT:
         return False
     start, end = here.ints[op.c], here.ints[op.d]
+    if here.tags[op.d] != Tag.INT:
+        end = _length(text) if here.window[op.d] is END else -1
     if not 0 <= start <= end <= _length(text) or not _pays_for_text(purse, end - start):
         return False
-    return _put_text(op, here, purse, text[slice(start, end)])
+    return _put_text(op, here, purse, cython.cast(str, text)[start:end])
 
 
 @cython.cfunc
@@ -176,11 +195,13 @@ def split(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     text, separator = cython.cast(str, whole), cython.cast(str, between)
     if not _works_on_search(purse, text, separator):
         return False
-    count: cython.Py_ssize_t = text.count(separator) + 1
-    size = ARRAY + (ELEMENT + STRING) * count + len(text)
-    if count > purse.small_collection or not purse.pays(size):
+    if len(text) > purse.small_object:
         return False
-    return here.put(op.a, purse.noted(text.split(separator), -size))
+    pieces = text.split(separator)
+    size = ARRAY + (ELEMENT + STRING) * len(pieces) + len(text)
+    if len(pieces) > purse.small_collection or not purse.pays(size):
+        return False
+    return here.put(op.a, purse.noted(pieces, -size))
 
 
 @cython.cfunc

@@ -1,0 +1,136 @@
+"""`Json.parse`, where the library takes longer to size a text up than to parse it."""
+
+from typing import Any
+
+import cython
+from cython.cimports.nox.vm.native.python import PyUnicode_IS_ASCII
+
+from nox.library.registry import LateModule
+from nox.library.values import building
+from nox.vm.native.operations import Operation
+from nox.vm.native.purse import ARRAY, ELEMENT, ENTRY, OBJECT, STRING, Purse
+from nox.vm.native.registers import Registers
+
+_CHUNK = cython.declare(cython.Py_ssize_t, building.CHUNK)
+_LONG_NUMBER = cython.declare(cython.Py_ssize_t, 19)
+_parsing: Any = LateModule("values.json_parsing")
+
+
+@cython.cfunc
+def parse_json(op: Operation, here: Registers, purse: Purse) -> cython.bint:
+    source = here.window[op.b]
+    if type(source) is not str or len(source) > 16 * _CHUNK:
+        return False
+    text: str = source
+    if len(text) <= _parsing.SHORT:
+        return _parse_short(op, here, purse, text)
+    survey: Survey = Survey.__new__(Survey)
+    survey.width = _parsing.width_when_parsed(text)
+    start: cython.Py_ssize_t
+    for start in range(0, len(text), _CHUNK):
+        if not survey.add(text, start, min(start + _CHUNK, len(text))):
+            return False
+    purse.spend(8 * len(text))
+    return here.put(op.a, _parsing.parse_surveyed(purse, text, survey))
+
+
+@cython.cfunc
+def _parse_short(op: Operation, here: Registers, purse: Purse, text: str) -> cython.bint:
+    """As the library's function of this name."""
+    containers: cython.Py_ssize_t = 0
+    quotes: cython.Py_ssize_t = 0
+    commas: cython.Py_ssize_t = 0
+    digits: cython.Py_ssize_t = 0
+    character: cython.Py_UCS4
+    if not PyUnicode_IS_ASCII(text) or len(text) > purse.small_collection or "\\" in text:
+        return False
+    for character in text:
+        digits = digits + 1 if "0" <= character <= "9" else 0
+        if digits == _LONG_NUMBER:
+            return False
+        containers += character == "[" or character == "{"
+        quotes += character == '"'
+        commas += character == ","
+    size = containers * OBJECT + quotes // 2 * STRING + (commas + containers) * ENTRY + len(text)
+    if containers > _parsing.FEW_CONTAINERS or size > purse.left:
+        return False
+    try:
+        value, end = _parsing.scan(text, 0)
+    except (ValueError, StopIteration):
+        return False
+    if value is None or end < len(text):
+        return False
+    return purse.pays(size) and here.put(op.a, purse.noted(value, -size))
+
+
+@cython.final
+@cython.cclass
+class Survey:
+    """As the library's, chunk for chunk."""
+
+    size = cython.declare(cython.Py_ssize_t, visibility="readonly")
+    commas = cython.declare(cython.Py_ssize_t, visibility="readonly")
+    width = cython.declare(cython.Py_ssize_t, visibility="readonly")
+    has_long_number = cython.declare(cython.bint, visibility="readonly")
+    depth: cython.Py_ssize_t
+    digits: cython.Py_ssize_t  # In a row, outside strings.
+    is_in_string: cython.bint
+
+    @cython.cfunc
+    def add(self, text: str, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.bint:
+        """False for what is deep, has a long number, or has an escape in an awkward place."""
+        keys: set[str] = set()
+        character: cython.Py_UCS4
+        at = start
+        while at < end:
+            if self.is_in_string:
+                at = self._add_string(text, at, end, keys)
+                if at < 0:
+                    return False
+                continue
+            character = text[at]
+            at += 1
+            if character == '"':
+                self.is_in_string = True
+                if at == end:
+                    self.size += STRING
+                continue
+            self.digits = self.digits + 1 if "0" <= character <= "9" else 0
+            if character == ",":
+                self.commas += 1
+                self.size += ELEMENT
+            elif character == ":":
+                self.size += ENTRY - ELEMENT
+            elif character == "[" or character == "{":
+                self.depth += 1
+                self.size += ELEMENT + (ARRAY if character == "[" else OBJECT)
+            elif character == "]" or character == "}":
+                self.depth -= 1
+            if character == "\\" or self.digits == _LONG_NUMBER or self.depth > 100:
+                return False
+        return True
+
+    @cython.cfunc
+    def _add_string(
+        self, text: str, start: cython.Py_ssize_t, end: cython.Py_ssize_t, keys: set[str]
+    ) -> cython.Py_ssize_t:
+        """Gives where it ends, or -2."""
+        at = start
+        escapes: cython.Py_ssize_t = 0
+        while at < end and text[at] != '"':
+            if text[at] == "\\":
+                if at + 1 == end:
+                    return -2
+                if text[at + 1] == "\\" or text[at + 1] == '"':
+                    escapes, at = escapes + 1, at + 1
+            at += 1
+        self.is_in_string = at == end
+        size = STRING + (at - start - escapes) * self.width
+        if at + 1 < end and text[at + 1] == ":":
+            if escapes:
+                return -2
+            count = len(keys)
+            keys.add(text[start:at])
+            size = size + ENTRY if len(keys) > count else 0
+        self.size += size
+        return at + 1
