@@ -16,14 +16,22 @@ def _serve_workers(role: str) -> None:
     sys.path.append(sys.prefix)
     from nox.workers.parent import main
 
-    main()
+    _serve(main)
 
 
 def _search() -> None:
     gc.disable()
     from nox.operations.searcher import serve
 
-    serve()
+    _serve(serve)
+
+
+def _serve(helper: Callable[[], None]) -> None:
+    """Nox discards what these write to standard error, so only a person can be reading."""
+    try:
+        helper()
+    except Exception as problem:
+        sys.exit(f"nox: `--helper` is only for Nox's own use ({type(problem).__name__}).")
 
 
 def _take_turn() -> None:

@@ -3,7 +3,6 @@
 import asyncio
 import json
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -190,7 +189,7 @@ def test_it_runs_no_python_that_is_not_named_as_a_plugin(use, write, folder):
     for words in (["-c", code], ["-IS", "-c", code], ["-m", "evil"], ["evil.py"], ["--helper=x"]):
         assert run_process(*words, stdin=code.encode()).returncode != 0
     for helper in ("nursery", "worker", "searcher", "turn"):
-        command = [*NOX, f"--helper={helper}", "-c", code, folder]
-        subprocess.run(command, input=code.encode(), capture_output=True, timeout=60)
+        done = run_process(f"--helper={helper}", "-c", code, folder, stdin=b"x")
+        assert done.stderr.startswith(b"nox: "), done.stderr
     assert output("run", write("job.nox", JOB)) == "got 42\n"
     assert not Path("ran").exists()
