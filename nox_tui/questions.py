@@ -14,9 +14,9 @@ Reply = Callable[[str | None], None]  # Takes the key of a choice, or None for "
 class Questions:
     """What can be chosen, and what a choice means, is `Consent`'s to say, as at the prompt."""
 
-    def __init__(self) -> None:
+    def __init__(self, consent: Consent | None = None) -> None:
         self.show: Callable[[Question, Location | None, Reply], object] | None = None
-        self._consent = Consent()
+        self._consent = consent or Consent()
         self._replies: SimpleQueue[str | None] = SimpleQueue()
 
     def decide(self, request: PermissionRequest | ResourceRequest) -> Decided:

@@ -38,9 +38,9 @@ def numbering_of(program: CheckedProgram) -> Numbering:
     functions = [function for module in modules for function in module.functions.values()]
     functions += [main] if main else []
     variables = [variable for module in modules for variable in module.globals.values()]
-    return Numbering(
-        {function: number for number, function in enumerate(functions)},
-        {variable: number for number, variable in enumerate(variables)},
+    return Numbering(  # The modules of a session share their tables.
+        {function: number for number, function in enumerate(dict.fromkeys(functions))},
+        {variable: number for number, variable in enumerate(dict.fromkeys(variables))},
     )
 
 

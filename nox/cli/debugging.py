@@ -71,13 +71,7 @@ class Target:
         ask: Callable[[PermissionRequest | ResourceRequest], object],
     ) -> Debugger:
         """Raises `BadArgument`, `CompileError` or `UsageError`."""
-        may_ask = not self._line.has(flags.NO_PROMPT.name)
-        may_ask_for_more = may_ask and not self._line.has(flags.AUTO_EXTEND.name)
-        context = Handlers(
-            on_yield,
-            ask if may_ask else self.host.request_permission,
-            ask if may_ask_for_more else self.host.request_resource,
-        )
+        context = context_for(self._line, self.host, on_yield, ask)
         _require_writable(self._line, program)
         subject = self._subject(program)
         debugger = Debugger(
@@ -111,6 +105,22 @@ class Target:
         earlier = {name: each for name, each in (self._arguments or {}).items() if name in names}
         self._arguments = self.launch.arguments(outline, self.host, earlier)
         return Subject(program, settings, self._arguments)
+
+
+def context_for(
+    line: CommandLine,
+    host: TerminalHost,
+    on_yield: Callable[[str], object] | None,
+    ask: Callable[[PermissionRequest | ResourceRequest], object],
+) -> Handlers:
+    """What the flags leave open is put to `ask`."""
+    may_ask = not line.has(flags.NO_PROMPT.name)
+    may_ask_for_more = may_ask and not line.has(flags.AUTO_EXTEND.name)
+    return Handlers(
+        on_yield,
+        ask if may_ask else host.request_permission,
+        ask if may_ask_for_more else host.request_resource,
+    )
 
 
 def _test(execution: Execution, name: str, path: str) -> int:

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import asdict
 
@@ -13,12 +13,14 @@ from nox.cli.host import Interrupt, TerminalHost
 from nox.cli.options import CommandLine
 from nox.cli.scripts import loader_from, plugins_from, show_diagnostics
 from nox.cli.settings import add_flag_advice, settings_from
+from nox.debug import Debugger
 from nox.host.blocking import drive
-from nox.host.context import Handlers
+from nox.host.context import Handlers, RuntimeContext
 from nox.host.results import Result, ScriptError
 from nox.host.session import SessionSandbox
 from nox.permissions.answers import Decided, Denied
 from nox.permissions.requests import PermissionRequest
+from nox.repl.front import Misuse
 from nox.syntax.diagnostics import Diagnostic
 from nox.syntax.visible import visible
 from nox.tasks import Task
@@ -29,6 +31,7 @@ _ANSWERS_SHOWN = 10
 class ReplFront:
     def __init__(self, line: CommandLine, console: Console) -> None:
         self.has_colour = style_for(sys.stdout is not None and sys.stdout.isatty()).has_colour
+        self.has_terminal = all(each and each.isatty() for each in (sys.stdin, sys.stdout))
         self.out, self.complain = console.out, console.complain
         self._line = line
         self._console = console
@@ -47,6 +50,23 @@ class ReplFront:
         sandbox.clock.cancel = host.interrupt = Interrupt()
         with host.interrupt.listening():
             return drive(task, Handlers(host.on_yield, self._ask, host.request_resource))
+
+    def debug(self, make: Callable[[RuntimeContext], Debugger]) -> None:
+        from nox.cli.debug_screen import on_screen
+        from nox.cli.debugging import context_for
+        from nox_tui.questions import Questions
+
+        if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
+            raise Misuse("The debugger needs a terminal that it can draw on.")
+        consent = self._host.prompt.consent if self._host.prompt else None
+        if consent:
+            consent.begin_run()
+        questions = Questions(consent)
+        debugger = make(context_for(self._line, self._host, None, questions.decide))
+        if debugger.refusal and debugger.refusal.error:
+            self.show_error(debugger.refusal.error)
+        else:
+            on_screen(debugger, questions, self._console)
 
     def note(self, text: str) -> None:
         self._console.err(f"{self._console.style.help('note')}: {visible(text)}\n")

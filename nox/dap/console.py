@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
+from nox.analysis.descriptions import Description
 from nox.dap.connection import Message, Refusal
 from nox.dap.session import Session
 from nox.debug import Item, StackFrame, Stop
@@ -76,18 +77,31 @@ def completions(session: Session, given: Message, frame: StackFrame) -> list[Mes
     offset = begins + len(before.decode("utf-16-le", "surrogatepass"))
     if text.startswith(":") and " " not in text[:offset]:
         start = 0
-        found = [(name, "keyword", does) for name, does in COMMANDS.items()]
-        found = [each for each in found if each[0].startswith(text[:offset])]
+        found = [Description(name, "keyword", does) for name, does in COMMANDS.items()]
+        found = [each for each in found if each.name.startswith(text[:offset])]
     else:
         skipped = text.index(" ") + 1 if text.startswith(":") else 0
-        start, fitting = session.debugger.complete(
+        start, found = session.debugger.complete(
             text[skipped:], offset - skipped, frame.code, frame.pc
         )
         start += skipped
-        found = [(e.name, _KINDS.get(e.kind, e.kind), e.declaration) for e in fitting]
     length = len(text[start:offset].encode("utf-16-le", "surrogatepass")) // 2
     where = {"start": given["column"] - length, "length": length}
     return [
-        {"label": name, "type": kind, "detail": visible(detail), "sortText": f"{rank:05}", **where}
-        for rank, (name, kind, detail) in enumerate(found)
+        _item(each, has_parentheses=text.startswith("(", offset))
+        | {"sortText": f"{rank:05}"}
+        | where
+        for rank, each in enumerate(found)
     ]
+
+
+def _item(found: Description, *, has_parentheses: bool) -> Message:
+    name, kind = found.name, found.kind
+    item: Message = {
+        "label": name,
+        "type": _KINDS.get(kind, kind),
+        "detail": visible(found.declaration),
+    }
+    if kind in ("function", "method") and not has_parentheses:
+        item |= {"text": f"{name}()", "selectionStart": len(name) + (1 if found.parameters else 2)}
+    return item

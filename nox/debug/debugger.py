@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from nox.engine.program import Compiled
     from nox.host.context import RuntimeContext
     from nox.host.results import Result
+    from nox.host.sandbox import Sandbox
     from nox.syntax.source import Source
 
 _Depth = tuple[int, int]  # Of calls, and then of lambdas, which are stepped through like calls.
@@ -55,12 +56,13 @@ class Debugger:
         *,
         function: int | None = None,
         recordings: Sequence[Past] = (),
+        prepare: Callable[[Sandbox], None] | None = None,
     ) -> None:
         """`function` is run in place of `main`. With `recordings`, they stand in for the world."""
         self.on_log: Callable[[Breakpoint, str, bool], None] = lambda *_: None  # See `Motion`.
         self.reload: Callable[[], Subject] | None = None  # Reads the files again, if it has any.
         pasts = [Past.of(recorded.recording)] if recorded else recordings
-        self.subject = Subject(program, settings, arguments, recorded, function)
+        self.subject = Subject(program, settings, arguments, recorded, function, prepare)
         self.is_replay = bool(pasts)
         self._context = context
         self._timeline = Timeline(self.subject, context, Answers(pasts, self.is_replay))

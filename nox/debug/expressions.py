@@ -6,6 +6,7 @@ from collections.abc import Callable
 from nox.analysis.completion import Completions, Scene, complete
 from nox.analysis.snippets import LAST_VALUE
 from nox.bytecode.code import FunctionCode
+from nox.bytecode.generator import numbering_of
 from nox.debug.addresses import Address, Global
 from nox.debug.inspection import Item, StackFrame
 from nox.debug.timeline import Timeline
@@ -28,11 +29,14 @@ def value_in(timeline: Timeline, text: str, frame: Frame) -> tuple[Type, Value]:
 
 
 def globals_of(timeline: Timeline, source: Source) -> list[Item]:
-    pairs = zip(timeline.sandbox.engine.program.code.globals, timeline.machine.globals, strict=True)
+    """Those that code in this source can name."""
+    checked, values = timeline.sandbox.engine.program.checked, timeline.machine.globals
+    module = next(each for each in checked.modules if each.file.source is source)
+    numbers = numbering_of(checked).globals
     return [
-        Item(each.name, each.type, value, Address(Global(number)), each.name)
-        for number, (each, value) in enumerate(pairs)
-        if each.source is source
+        Item(name, each.type, values[numbers[each]], Address(Global(numbers[each])), name)
+        for name, each in module.globals.items()
+        if name.isidentifier()
     ]
 
 

@@ -6,7 +6,7 @@ far, the journal gives every answer, so nothing outside is touched or asked twic
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from copy import copy
 
@@ -21,6 +21,7 @@ from nox.host.blocking import drive
 from nox.host.context import RuntimeContext
 from nox.host.needs import Postponed
 from nox.host.results import Result
+from nox.host.sandbox import Sandbox
 from nox.host.settings import Settings
 from nox.library.errors import ErrorType
 from nox.recording.journal import Entry, RecordingError, failed_change
@@ -50,6 +51,7 @@ class Subject:
     arguments: Mapping[str, object]
     recorded: RecordedRun | None = None
     function: int | None = None  # To run in place of `main`, by its number in the code.
+    prepare: Callable[[Sandbox], None] | None = None  # For a run that does not start afresh.
 
 
 class Timeline:
@@ -79,6 +81,8 @@ class Timeline:
         if subject.recorded:
             sandbox.recorder.replay(subject.recorded)
             sandbox.recorder.journal.replay_seconds = math.inf  # A person can always pause it.
+        if subject.prepare:
+            subject.prepare(sandbox)
         sandbox.clock.stop()
         self.refusal: Result | None = None  # Why it cannot start, if so.
         if subject.function is None:

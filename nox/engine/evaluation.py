@@ -162,7 +162,7 @@ class Evaluator:
         link_routine(routines[-1], routines, Counting())
         type_ = checked.echo.type if checked.echo else VOID
         structs = (each for module in program.checked.modules for each in module.structs.values())
-        may_change = _may_change_values(body, whole, any(each.type.defaults for each in structs))
+        may_change = may_change_values(body, whole, any(each.type.defaults for each in structs))
         return _Prepared(whole, routines, code.map.locals_at(pc), type_, may_change)
 
 
@@ -230,7 +230,7 @@ def _raise_first_error(checked: CheckedSnippet) -> None:
             raise EvaluationError(f"{diagnostic.message} {diagnostic.suggestion or ''}".strip())
 
 
-def _may_change_values(start: FunctionCode, program: ProgramCode, has_defaults: bool) -> bool:
+def may_change_values(start: FunctionCode, program: ProgramCode, has_defaults: bool) -> bool:
     """Where a struct has defaults, so may whatever checks a value's type."""
     reached = [start]
     for code in reached:

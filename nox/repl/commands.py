@@ -19,6 +19,7 @@ from nox.host.results import Usage
 from nox.operations.opening import replace_file
 from nox.permissions.paths import cause_of
 from nox.repl import drafts, manual, saving
+from nox.repl.debugging import Rerun
 from nox.repl.front import Misuse
 from nox.repl.shell import Shell
 from nox.syntax.decoding import EncodingError, decode
@@ -185,7 +186,7 @@ def _save(shell: Shell, operand: str) -> None:
 
 @_command("reset", "", "Forget every definition and every answer")
 def _reset(shell: Shell, _: str) -> None:
-    shell.sandbox, shell.usage, shell.main = shell.front.new_sandbox(), None, None
+    shell.reset()
     shell.front.forget_answers()
     shell.front.note("The session is empty again.")
 
@@ -237,6 +238,33 @@ def _time(shell: Shell, code: str) -> None:
     usage = shell.evaluate_text(code).usage
     if usage.instructions:
         shell.say(usage_text(usage))
+
+
+@_command("debug", "[CODE]", "Step through it, or else through the last error")
+def _debug(shell: Shell, code: str) -> None:
+    if not shell.front.has_terminal:
+        raise Misuse("The debugger needs a terminal.")
+    rerun = _rerun_of(shell, code) if code else shell.last_failure
+    if not code and not rerun:
+        raise Misuse("No input has failed as it ran.", "To step through a call: `:debug f(1)`.")
+    if rerun and rerun.failure and not rerun.failure.recording:
+        hint = "`:debug CODE` runs code anew."
+        raise Misuse("That input read more than `max_memory`, so its answers were not kept.", hint)
+    if rerun:
+        shell.front.debug(rerun.debugger)
+
+
+def _rerun_of(shell: Shell, code: str) -> Rerun | None:
+    """None if it cannot be run, which has been told."""
+    prepared = shell.prepare(code)
+    if not isinstance(prepared, tuple):
+        return None
+    change, arguments = prepared
+    with shell.workbench.installed(change) as initialisers:
+        if initialisers is not None:
+            return Rerun(shell.sandbox, change, arguments)
+    shell.front.show_diagnostics(shell.workbench.objections(change))
+    return None
 
 
 @_command("quit", "", "Leave")

@@ -11,7 +11,7 @@ from nox.syntax.parser.snippets import parse_snippet
 from nox.syntax.source import Source
 
 COMMAND_MARK = ":"
-TAKING_CODE = ("type", "time", "dis")  # Of the commands.
+TAKING_CODE = ("type", "time", "dis", "debug")  # Of the commands.
 _QUESTION = re.compile(r'([\w.\[\]"()]*\w)\?')
 _OPENERS = {")": "(", "]": "[", "}": "{", tokens.HOLE_CLOSE: tokens.HOLE_OPEN}
 _SPANNING_LINES = (problems.UNCLOSED_COMMENT.code, problems.UNCLOSED_TEMPLATE.code)

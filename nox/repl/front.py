@@ -1,8 +1,10 @@
 """What the REPL needs from the command that starts it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
+from nox.debug import Debugger
+from nox.host.context import RuntimeContext
 from nox.host.results import Result, ScriptError
 from nox.host.session import SessionSandbox
 from nox.syntax.diagnostics import Diagnostic
@@ -11,11 +13,15 @@ from nox.tasks import Task
 
 class Front(Protocol):
     has_colour: bool  # On standard output.
+    has_terminal: bool  # For both input and output.
 
     def new_sandbox(self) -> SessionSandbox: ...
 
     def perform(self, sandbox: SessionSandbox, task: Task[Result]) -> Result:
         """Run an input, printing its yields, asking its questions and letting Ctrl-C cancel it."""
+
+    def debug(self, make: Callable[[RuntimeContext], Debugger]) -> None:
+        """Show a debugger until the person leaves it."""
 
     def out(self, text: str) -> None:
         """To standard output, as it is."""

@@ -14,6 +14,7 @@ from nox.host.context import NOBODY
 from nox.host.results import Result, Usage, not_started
 from nox.library.types import Type, Value
 from nox.repl import colours, mains
+from nox.repl.debugging import Rerun
 from nox.repl.front import Front, Misuse
 from nox.repl.pretty import pretty
 from nox.repl.tables import is_tabular, table
@@ -35,6 +36,7 @@ class Shell:
         self.main: Function | None = None  # The latest that was loaded or typed.
         self.last_input = ""  # That was no command.
         self.remember: Callable[[str], None] = lambda text: None  # Adds an input to the history.
+        self.last_failure: Rerun | None = None
         self.is_over = False
 
     @property
@@ -44,6 +46,10 @@ class Shell:
 
     def reset_limits(self, limits: Limits) -> None:
         drive(self.sandbox.reset_limits(limits), NOBODY)
+
+    def reset(self) -> None:
+        self.sandbox = self.front.new_sandbox()
+        self.usage = self.main = self.last_failure = None
 
     def evaluate_text(self, text: str) -> Result:
         """An input that is no command."""
@@ -91,11 +97,18 @@ class Shell:
         except CompileError as problem:
             front.show_diagnostics(problem.diagnostics)
             return not_started(problem)
+        # Any input may fail, and `:debug` must then be able to run it again.
+        rerun = Rerun(self.sandbox, change, arguments) if front.has_terminal else None
+        if rerun:
+            self.sandbox.record()
         result = front.perform(self.sandbox, self.sandbox.evaluate(None, arguments))
         front.show_diagnostics(change.diagnostics)
         self.usage = result.usage
         if result.error:
             front.show_error(result.error)
+            if rerun and result.usage.instructions:
+                rerun.note_failure(result)
+                self.last_failure = rerun
         if result.ok or not change.checked.defined:
             self.main = change.checked.main or self.main
         return result

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from nox.analysis.model import Alias, Function, Module
 from nox.analysis.operators import LOGICAL, common_type
 from nox.analysis.spelling import spelled
+from nox.library import STANDARD_LIBRARY
 from nox.library.types import (
     BOOLEAN,
+    DOUBLE,
     ELEMENT,
     FALLBACK,
     INT,
@@ -126,6 +128,10 @@ def _wanted(module: Module, around: list[tree.Node], node: tree.Node) -> Type:
             found = types.get(literal, UNKNOWN).member(outer.key.text)
         case tree.Return() | tree.Lambda():
             found = _returned(module, around)
+        case tree.MethodCall() if node is outer.head:
+            receivers = (STRING, JSON.array, INT, DOUBLE)
+            has = (each for each in receivers if outer.name.text in STANDARD_LIBRARY.methods(each))
+            found = next(has, UNKNOWN)
         case tree.Call() | tree.MethodCall():
             found = _passed(module, outer, node)
     return JSON if innermost(found) in (UNKNOWN, NULL) else found

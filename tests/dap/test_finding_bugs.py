@@ -132,6 +132,8 @@ def test_completions(client):
     assert labels("tot", frame=2) == [("total", 3)]
     assert labels(":origin acc") == [("account", 3)]
     assert labels(":ti") == [(":timeline", 3)]
+    (call,) = client.ask("completions", text="Math.sq", column=8, frameId=1)["targets"]
+    assert (call["text"], call["selectionStart"]) == ("sqrt()", 5)
 
 
 def test_a_test_is_launched(client):

@@ -60,6 +60,7 @@ async def test_an_import_is_added(editor, marked, fixed):
         ("if (n > 0 && !fr|esh([n, 0.5], {})) {}", "boolean fresh(double[] value, json value2)"),
         ("n = 1 + box.fr|esh(null);", "int fresh(s.Square box, json value)"),
         ("yield s.area(fr|esh());", "int fresh()"),
+        ("yield fr|esh().padStart(2);", "string fresh()"),
         ("box = { side: fr|esh() };", "int fresh()"),
         ("yield [n].filter(x => fr|esh(x));", "boolean fresh(int x)"),
         ('["a"].push(fr|esh());', "string fresh()"),

@@ -176,3 +176,18 @@ def test_keys_and_paths_complete(start, write):
         _enter(screen, 'json j = [{ "first name": "Ann" }]; j', "1 row : json")
         screen.type("j[0].", until="getString")
         screen.type("\t", until=lambda _: screen.cursor_line == 'nox> j[0]["first name"]')
+
+
+def test_debugging_a_call_and_the_last_error(start, write, folder):
+    write("n.txt", "0")
+    with start("--allow-file-read=.") as screen:
+        _enter(screen, "int calls = 0; int f(int n) { calls++; return 84 / n; } 1", "1 : int")
+        _enter(screen, ":debug", "No input has failed")
+        _enter(screen, 'f(File.read("n.txt").toInt())', "Division by zero")
+        (folder / "n.txt").unlink()
+        screen.type(":debug\r", until="ERROR  f at <input 1>:1").wait("n = 0  int")
+        screen.type("q").wait(_is_ready)
+        screen.type(":debug f(2)\r", until="PAUSED  f at <input 1>:1").wait("calls = 1  int")
+        screen.type("n", until="calls = 2  int").type("c", until="FINISHED")
+        screen.wait("42").type("q").wait(_is_ready)
+        _enter(screen, "calls + 100", "101 : int")

@@ -5,6 +5,7 @@ import sys
 
 from nox.cli import debugging
 from nox.cli.console import FAILURE, SUCCESS, USAGE, Console
+from nox.cli.debug_screen import on_screen
 from nox.cli.options import HELP, Command, CommandLine, Option, UsageError
 from nox.cli.outcome import report, report_uncompiled
 from nox.cli.scripts import STDIN, show_diagnostics
@@ -15,7 +16,6 @@ from nox.engine.outline import outline_of
 from nox.engine.program import CompileError
 from nox.host.results import Result, ScriptError
 from nox.recording.journal import RecordingError
-from nox.syntax.visible import visible
 from nox_tui.questions import Questions
 
 SOURCE = Option("--source", "FILE", "With --replay: debug this script on the recording's inputs")
@@ -78,25 +78,6 @@ def _debug(path: str | None, line: CommandLine, console: Console) -> int:
 def _open(debugger: Debugger, questions: Questions, line: CommandLine, console: Console) -> int:
     if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)):
         raise UsageError("The debugger needs a terminal.", "An editor can use `nox dap` instead.")
-    from nox_tui.app import DebugApp
-
-    app = DebugApp(debugger, questions, remembers=True)
-    app.run()
-    result = debugger.conclude() if app.is_at_rest else None
-    _leave_output(debugger, result, console)
+    code, result = on_screen(debugger, questions, console, remembers=True)
     is_kept = debugging.keep_recording(result, line, console)
-    return app.return_code or (SUCCESS if is_kept else FAILURE)
-
-
-def _leave_output(debugger: Debugger, result: Result | None, console: Console) -> None:
-    """As `nox run` would have printed it, as far as the run has ever gone."""
-    for each in debugger.printed(sys.maxsize):
-        if each.logpoint:
-            place = f"{each.logpoint.source.name}:{each.logpoint.line}"
-            console.err(visible(f"{place}: {each.text}", keep_layout=True) + "\n")
-        else:
-            console.script_output(each.text)
-    if result and not (result.error and result.error.is_cancelled):
-        report(result, console)
-    if debugger.is_changed:
-        console.note("This run was changed in the debugger.")
+    return code or (SUCCESS if is_kept else FAILURE)

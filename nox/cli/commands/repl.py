@@ -27,7 +27,7 @@ def main(words: list[str], console: Console) -> int:
     shell = Shell(ReplFront(line, console))
     if sys.stdin is None:
         return SUCCESS
-    if sys.stdin.isatty() and sys.stdout is not None and sys.stdout.isatty():
+    if shell.front.has_terminal:
         from nox.repl.editor import converse
 
         converse(shell)

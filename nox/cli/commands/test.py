@@ -25,9 +25,9 @@ from nox.library.errors import ErrorType, Fault
 from nox.recording.journal import RecordingError
 from nox.recording.matching import Matcher
 from nox.syntax.diagnostics import shorten
+from nox.syntax.tree import TEST_PREFIX
 from nox.vm.events import Interrupted
 
-PREFIX = "test"
 KEPT_YIELDS = 20
 _LONGEST_YIELD = 1_000
 
@@ -119,7 +119,7 @@ class _Tester:
     def _is_chosen(self, name: str) -> bool:
         parts, names = self._line.all(ONLY.name), self._line.all(NAME.name)
         is_wanted = name in names or any(text.lower() in name.lower() for text in parts)
-        return name.startswith(PREFIX) and (is_wanted or not (parts or names))
+        return name.startswith(TEST_PREFIX) and (is_wanted or not (parts or names))
 
     def _run(self, bundle: Bundle, function: int, matcher: Matcher | None) -> Result:
         self.host.yields.clear()

@@ -150,6 +150,10 @@ try {
     await page.locator(".repl-input-wrapper .view-line").click();
     await page.keyboard.type("name.up", { delay: 150 });
     await see(".suggest-widget .monaco-list-row", "upper");
+    await keys("Tab");
+    await see(".repl-input-wrapper", "name.upper()");
+    await keys("Enter");
+    await see(".repl .monaco-list-row", "BOB");
   });
   await check("watchpoint", async () => {
     await keys("Escape");
