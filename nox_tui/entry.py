@@ -14,6 +14,7 @@ from textual.widgets import Input, Static
 from nox.analysis.completion import Completions
 from nox.syntax.visible import visible
 from nox_tui import palette
+from nox_tui.keys import bindings
 
 _MOST_OFFERED = 40
 
@@ -30,23 +31,22 @@ class Request(NamedTuple):
 
 
 class _Line(Input):
-    # With priority, keys that arrive together are obeyed in the order in which they were typed.
+    # As with `bindings`, so that keys are obeyed in order.
     BINDINGS: ClassVar[list[BindingType]] = [
         *(replace(each, priority=True) for each in Input.BINDINGS if isinstance(each, Binding)),
     ]
 
 
 class Entry(Vertical):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(keys, action, priority=True)
-        for keys, action in {
+    BINDINGS: ClassVar[list[BindingType]] = bindings(
+        {
             "enter": "take",
             "tab": "complete(1)",
             "shift+tab": "complete(-1)",
             "up": "recall(-1)",
             "down": "recall(1)",
-        }.items()
-    ]
+        }
+    )
 
     def __init__(self) -> None:
         super().__init__()

@@ -87,9 +87,11 @@ _MOVEMENTS = {
     **{str(number): f"pane({number - 1})" for number in range(1, 8)},
 }
 
+
+def bindings(actions: dict[str, str]) -> list[BindingType]:
+    """With priority, keys that arrive together are obeyed in the order in which they were typed."""
+    return [Binding(keys, action, priority=True) for keys, action in actions.items()]
+
+
 KEYS = [key for group in GROUPS.values() for key in group]
-# With priority, keys that arrive together are obeyed in the order in which they were typed.
-BINDINGS: list[BindingType] = [
-    Binding(keys, action, priority=True)
-    for keys, action in ({key.keys: key.action for key in KEYS} | _MOVEMENTS).items()
-]
+BINDINGS = bindings({key.keys: key.action for key in KEYS} | _MOVEMENTS)

@@ -6,12 +6,13 @@ from typing import ClassVar
 from rich.segment import Segment
 from textual import events
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.screen import ModalScreen
 
 from nox.debug import Breakpoint, Debugger, Watchpoint
 from nox.syntax.diagnostics import counted
 from nox_tui import palette
+from nox_tui.keys import bindings
 from nox_tui.panes.pane import Pane, Row
 from nox_tui.panes.source import marker, terms_text
 from nox_tui.panes.variables import WATCHED
@@ -25,9 +26,8 @@ class _List(Pane):
 class BreakpointsDialog(ModalScreen[Breakpoint | None]):
     """It is dismissed with the one to be shown in the source, if any."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(keys, action, priority=True)
-        for keys, action in {
+    BINDINGS: ClassVar[list[BindingType]] = bindings(
+        {
             "up,k": "cursor(-1)",
             "down,j": "cursor(1)",
             "pageup": "cursor(-10)",
@@ -35,8 +35,8 @@ class BreakpointsDialog(ModalScreen[Breakpoint | None]):
             "x,delete,b": "remove",
             "enter": "choose",
             "escape,a,q,ctrl+c": "close",
-        }.items()
-    ]
+        }
+    )
 
     def __init__(self, debugger: Debugger) -> None:
         super().__init__()

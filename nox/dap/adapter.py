@@ -197,6 +197,7 @@ class Adapter:
     def _go_on(self, command: Callable[[], Stop]) -> None:
         """For a move that the client does not expect of its request."""
         self._connection.event("continued", threadId=THREAD, allThreadsContinued=True)
+        self._launched().error = None  # Or else coming back to it would end the run.
         self._launched().move(command)
 
     @property

@@ -82,7 +82,6 @@ class Session:
         is_inspectable = self.error and self.stops_on_error and self.debugger.depth
         if self._is_over:
             return
-        was_at_error = was_at_error if not stop.message else None  # It only looked, and stayed.
         if stop.result and (was_at_error or not is_inspectable):
             self._connection.event("exited", exitCode=self._conclude(stop.result))
             self._connection.event("terminated")

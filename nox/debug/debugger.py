@@ -3,33 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
 from typing import TYPE_CHECKING
 
-from nox.debug import changes, expressions, saved
-from nox.debug.addresses import MISSING
+from nox.debug import changes, saved
 from nox.debug.answers import Answers
 from nox.debug.breakpoints import Breakpoint, Breakpoints
 from nox.debug.changes import Outcome
 from nox.debug.checkpoints import Moment
 from nox.debug.inspection import Item, StackFrame
-from nox.debug.marks import Mark, Marks, Printed, printed
+from nox.debug.marks import Mark
 from nox.debug.motion import Goal, Motion
 from nox.debug.origins import origin_of
-from nox.debug.stops import Reason, Stop, at_write
+from nox.debug.standing import Standing
+from nox.debug.stops import Reason, Stop
 from nox.debug.timeline import Paused, Stuck, Subject, Timeline
 from nox.debug.traps import Place
-from nox.debug.watchpoints import Watchpoint, Watchpoints, address_of
-from nox.debug.writes import Write
+from nox.debug.watchpoints import Watchpoints, address_of
 from nox.host.settings import Settings
 from nox.recording.matching import Past
 from nox.recording.stored import RecordedRun, Recording
 
 if TYPE_CHECKING:
-    from nox.analysis.completion import Completions
-    from nox.bytecode.code import FunctionCode
-    from nox.debug.gauges import Gauge
-    from nox.debug.history import Decision
     from nox.engine.plugins import Plugin
     from nox.engine.program import Compiled
     from nox.host.context import RuntimeContext
@@ -45,7 +39,7 @@ class CannotReload(Exception):
     """The files as they are now cannot be run. The message says why."""
 
 
-class Debugger:
+class Debugger(Standing):
     def __init__(
         self,
         program: Compiled,
@@ -72,7 +66,7 @@ class Debugger:
     def _begin(self) -> None:
         modules = self.program.checked.modules
         self.sources = [module.file.source for module in modules]  # The entry last.
-        self._write: Write | None = None  # The one that the run is shown at.
+        self._write = None
         self._motion = Motion(
             self._timeline, self.breakpoints, self.watchpoints, lambda *line: self.on_log(*line)
         )
@@ -207,6 +201,16 @@ class Debugger:
         self._write = shown
         return stop
 
+    def execute(self, text: str, frame: StackFrame) -> Outcome:
+        """Statements too. A change starts a new future. Raises `EvaluationError`."""
+        timeline = self._timeline
+        self.forget_pause()
+        self.watchpoints.settle_at(timeline, timeline.now)
+        outcome = changes.execute(timeline, text, self.depth - 1 - frame.callers, frame)
+        if outcome.is_change:
+            self._motion.forget_future()
+        return outcome
+
     def pause(self) -> None:
         """Have the running command stop soon, or if there is none, the next one.
 
@@ -229,97 +233,6 @@ class Debugger:
     @property
     def program(self) -> Compiled:
         return self.subject.program
-
-    @property
-    def refusal(self) -> Result | None:
-        """Why the run cannot start, if so."""
-        return self._timeline.refusal
-
-    @property
-    def why_not_wait(self) -> str:
-        """While a question is open: why `Deferred` would only have it asked again, if so."""
-        return self._timeline.sandbox.why_not_wait
-
-    @property
-    def instructions(self) -> int:
-        return self._timeline.sandbox.instructions
-
-    @property
-    def is_in_past(self) -> bool:
-        return self._timeline.now < self._timeline.furthest
-
-    @property
-    def is_changed(self) -> bool:
-        """Whether a value has been set by hand on the way here."""
-        return self._timeline.sandbox.recorder.journal.cursor.changes > 0
-
-    @property
-    def depth(self) -> int:
-        """How many frames there are."""
-        return 0 if self._timeline.refusal else len(self._timeline.machine.callers) + 1
-
-    def stack(self, start: int = 0, count: int = 200) -> list[StackFrame]:
-        """Innermost first."""
-        machine, depth = self._timeline.machine, self.depth
-        frames = islice(machine.frames() if depth else (), start, start + count)
-        return [
-            at_write(frame, depth - 1, self._write)
-            if self._write and not level
-            else StackFrame(
-                frame, depth - 1 - level, is_between_instructions=not (level or machine.outcome)
-            )
-            for level, frame in enumerate(frames, start)
-        ]
-
-    def globals(self, source: Source) -> list[Item]:
-        return expressions.globals_of(self._timeline, source)
-
-    def evaluate(self, text: str, frame: StackFrame) -> Item:
-        """It changes nothing, and has its own budget. Raises `EvaluationError`."""
-        found = expressions.value_in(self._timeline, text, frame.frame)
-        return expressions.as_item(self._timeline, text, frame, *found)
-
-    def execute(self, text: str, frame: StackFrame) -> Outcome:
-        """Statements too. A change starts a new future. Raises `EvaluationError`."""
-        timeline = self._timeline
-        self.forget_pause()
-        self.watchpoints.settle_at(timeline, timeline.now)
-        outcome = changes.execute(timeline, text, self.depth - 1 - frame.callers, frame)
-        if outcome.is_change:
-            self._motion.forget_future()
-        return outcome
-
-    def complete(self, text: str, offset: int, code: FunctionCode, pc: int) -> Completions:
-        return expressions.completions(self._timeline, text, offset, code, pc)
-
-    def watchpoint_on(self, item: Item) -> Watchpoint:
-        """For `watchpoints.add`. Raises `EvaluationError`."""
-        return Watchpoint.on(self._timeline, item)
-
-    def watchpoint_from(self, kept: saved.Saved) -> Watchpoint | None:
-        return saved.restore_watchpoint(self._timeline, kept)
-
-    def refreshed(self, item: Item) -> Item:
-        """As it is now, after a change or a `catch_up`."""
-        value = item.address.read(self._timeline.machine) if item.address else item.value
-        return item._replace(value=None if value is MISSING else value)
-
-    def gauges(self) -> list[Gauge]:
-        return self._timeline.gauges.read()
-
-    def output(self) -> list[str]:
-        """The yields up to where the run stands."""
-        return self._timeline.sandbox.output.until(self.instructions)
-
-    def printed(self, most: int) -> list[Printed]:
-        """The latest yields and lines of logpoints, up to where the run stands."""
-        return printed(self._timeline, self.breakpoints, most)
-
-    def decisions(self) -> list[Decision]:
-        return self._timeline.sandbox.decisions.until(self.instructions)
-
-    def marks(self) -> Marks:
-        return Marks(self._timeline, self.breakpoints)
 
     @property
     def _depth(self) -> _Depth:

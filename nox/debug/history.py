@@ -162,6 +162,8 @@ class WatchedSandbox(Sandbox):
 
 def _request_text(entry: Entry) -> str:
     decisions = entry.get("decisions")
-    if decisions:
-        return f"{decisions[0]['capability']} {decisions[0]['resource']}"
-    return str(entry["operation"])
+    if not decisions:
+        return str(entry["operation"])
+    others = len(entry.get("parts", ())) - 1
+    more = f", and {others} more" * (others > 0)
+    return f"{decisions[0]['capability']} {decisions[0]['resource']}{more}"

@@ -86,7 +86,12 @@ def save_watchpoint(watchpoint: Watchpoint) -> Saved:
 
 
 def restore_watchpoint(timeline: Timeline, saved: Saved) -> Watchpoint | None:
-    for name, root, type_ in _variables(timeline, callers=saved["callers"]):
+    """It may have come from a file or from a client. Raises `LookupError` or `TypeError`."""
+    texts, callers = (saved["name"], saved["condition"] or ""), saved["callers"]
+    is_sound = all(type(each) is str for each in texts) and type(callers) is int and callers >= 0
+    if not (is_sound and all(type(key) in (str, int) for key in saved["keys"])):
+        raise TypeError("it is no watchpoint")
+    for name, root, type_ in _variables(timeline, callers):
         if name == saved["variable"]:
             for key in saved["keys"]:
                 type_ = type_.member(key)

@@ -39,6 +39,8 @@ class Stop(NamedTuple):
 def told(name: str, write: Write) -> str:
     """What happened at a write."""
     where = {BY_HAND: "here in the debugger", BY_CALL: "by the call"}.get(write.pc, "here")
+    if write.new is MISSING and write.old is MISSING:
+        return f"`{name}` has never been set. Its container was made {where}."
     if write.new is MISSING:
         return f"`{name}` was removed {where}."
     verb = "changed" if write.old is UNTOLD else "set"

@@ -52,6 +52,7 @@ def item(debugger, text):
         (20, "sizes", [17, 17, 17, 11], "`sizes` was set here."),
         (20, "sizes[0]", [11], "`sizes[0]` was set here, to 5."),
         (20, "sizes[2]", [17], "`sizes[2]` was set here, to 2."),
+        (20, "sizes[sizes.length() - 1]", [17], "`sizes[3]` was set here, to 4."),
         (20, "e", [19], '`e` was set here, to "no".'),
         (20, "given", [9], "`given` is an argument of `main`."),
         (5, "n", [4], "`n` is given its value by this call."),
@@ -64,6 +65,13 @@ def test_where_a_value_was_set(debugger, at, text, expected, message):
         debugger.run_to(debugger.sources[-1], at)
     found = [(debugger.go_to_origin(item(debugger, text)), line(debugger)) for _ in expected]
     assert ([each for _, each in found], found[-1][0].message) == (expected, message)
+
+
+def test_a_member_that_was_never_set_leads_to_its_container(debug):
+    debugger = debug("main() {\njson found = { a: 1 };\nfound.a = 2;\n}")
+    debugger.resume()
+    assert "has never been set" in debugger.go_to_origin(item(debugger, "found.b")).message
+    assert line(debugger) == 2
 
 
 def test_a_write_shows_its_own_statement_and_a_step_then_shows_the_next(debugger):

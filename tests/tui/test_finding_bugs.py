@@ -5,6 +5,11 @@ from pathlib import Path
 
 import pytest
 
+import nox
+from nox.debug import Debugger
+from nox.host.context import NOBODY
+from nox.host.settings import Settings
+from nox_tui.memory import Memory
 from tests.support.screens import DOWN, UP, on_screen
 
 SUMS = """\
@@ -130,3 +135,28 @@ def test_edited_code_is_debugged_on_a_recording(cli, write):
         write("sums.nox", SUMS.replace("gross = count", "gross += count"))
         screen.type("r", until="Reloaded").type("c", until="gross 60")
     assert Path("log").read_text() == "x"
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda kept: "[",
+        lambda kept: kept.replace('"line": 3', '"line": "3"'),
+        lambda kept: kept.replace('"callers": 0', '"callers": "0"'),
+    ],
+)
+def test_a_damaged_memory_is_done_without(state, damage):
+    def remembered():
+        program = nox.Runtime().load("job.nox")._compiled
+        debugger = Debugger(program, Settings(nox.Limits()), {}, NOBODY)
+        return debugger, Memory(debugger, lasts=True)
+
+    debugger, memory = remembered()
+    debugger.run_to(debugger.sources[-1], 4)
+    debugger.breakpoints.add(debugger.sources[-1], 3)
+    debugger.watchpoints.add(debugger.watchpoint_on(debugger.stack()[0].variables()[0]))
+    memory.save()
+    assert len(remembered()[0].watchpoints.all) == 1
+    [path] = state.rglob("*.json")
+    path.write_text(damage(path.read_text()))
+    assert remembered()[0].watchpoints.all == ()
