@@ -41,6 +41,7 @@ class Breakpoint:
         self.stopped_at = array("q") if terms.hits else self.hit_at  # Those hits that count.
         self.log: Log[str] = Log()
         self.is_caught_up = False  # Whether its hits from before it was set have been looked for.
+        self._since = 0  # The count before which it looks for no more hits.
         self.counts = hit_test(terms.hits) if terms.hits else lambda number: True
         self._pieces = list(pieces_of(terms.message or ""))
 
@@ -62,6 +63,8 @@ class Breakpoint:
         position = bisect_left(hits, count)
         is_new = position == len(hits) or hits[position] != count
         if is_new:
+            if count < self._since:
+                return False
             if condition and not value_in(timeline, condition, frame)[1]:
                 return False
             hits.insert(position, count)
@@ -73,7 +76,13 @@ class Breakpoint:
             self.log.add(count, self._line(timeline, frame))
         return not self.terms.message
 
+    def give_up_past(self, count: int) -> None:
+        """It begins anew there, as one that was set in a run without a past would."""
+        self.forget_after(-1)
+        self._since = count
+
     def forget_after(self, count: int) -> None:
+        self._since = min(self._since, count)
         for counts in (self.hit_at, self.stopped_at):
             del counts[bisect_left(counts, count + 1) :]
         self.log.keep(self.log.count_until(count))

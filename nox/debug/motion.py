@@ -11,7 +11,7 @@ from nox.debug.breakpoints import Breakpoint, Breakpoints
 from nox.debug.checkpoints import Moment
 from nox.debug.expressions import value_in
 from nox.debug.stops import Reason, Stop, scope_of, told
-from nox.debug.timeline import Timeline
+from nox.debug.timeline import Paused, Timeline
 from nox.debug.traps import Place, is_arrival
 from nox.debug.watchpoints import Watchpoint, Watchpoints
 from nox.debug.writes import BY_CALL, Write
@@ -147,19 +147,24 @@ class Motion:
         timeline, deadline = self._timeline, time.monotonic() + seconds
         behind = [each for each in breakpoints if not each.is_caught_up]
         by_place = {place: each for each in behind for place in each.places}
-        for each in behind:
-            each.is_caught_up = not each.needs_past  # A pause gives up only on what can be spared.
 
         def note(place: Place, frame: Frame) -> bool:
             self._arrive(by_place[place], frame, timeline.now_in_slice)
             return False
 
         if behind and timeline.has_past and timeline.furthest.instructions:
-            with timeline.excursion():
-                timeline.restore(timeline.checkpoints.at_or_before(Moment(0)))
-                timeline.traps.arm(by_place, note)
-                while timeline.now < timeline.furthest and time.monotonic() < deadline:
-                    timeline.advance(timeline.furthest)
+            try:
+                with timeline.excursion():
+                    timeline.restore(timeline.checkpoints.at_or_before(Moment(0)))
+                    timeline.traps.arm(by_place, note)
+                    while timeline.now < timeline.furthest and time.monotonic() < deadline:
+                        timeline.advance(timeline.furthest)
+            except Paused:  # Or each command would begin it again.
+                for each in behind:
+                    each.is_caught_up = True
+                    if each.needs_past:
+                        each.give_up_past(timeline.furthest.instructions)
+                raise
         for each in behind:
             each.is_caught_up = True
             self._tell(each, timeline.now, is_past=True)

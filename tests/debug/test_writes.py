@@ -99,6 +99,16 @@ def test_hits_are_counted_from_the_start_in_both_directions(debugger):
     assert [(move(), variables(debugger).get("i"))[1] for move in moves] == ["2", "1", None, "1"]
 
 
+def test_a_look_back_that_is_paused_is_not_begun_again(debugger):
+    debugger.run_to(debugger.sources[-1], 17)
+    debugger.step_over()
+    debugger.breakpoints.add(debugger.sources[-1], 17, message="{i}")
+    debugger.pause()
+    assert (debugger.catch_up().reason, line(debugger)) == (Reason.PAUSE, 15)
+    debugger.resume_backwards(), debugger.resume()
+    assert [each.text for each in debugger.printed(9)] == ["1", "2", "no"]
+
+
 def test_a_change_ends_the_old_future_and_is_made_again_after_going_back(debugger):
     debugger.breakpoints.add(debugger.sources[-1], 17, message=r"\{{twice}\} {1 / i}")
     debugger.resume()
