@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 from nox.bytecode import opcodes as op
 from nox.engine.evaluation import Executed
-from nox.library.types import Value
 from nox.vm.events import Break
-from nox.vm.frames import Frame, Routine, Step
+from nox.vm.frames import Frame, Guard, Routine, Step
 from nox.vm.machine import Machine
-
-Guard = tuple[Callable[[Value, Value], bool], int, int]  # A test of two slots' values.
 
 
 class Place(NamedTuple):
@@ -52,9 +49,13 @@ class Traps:
         around: Callable[[Step], Step],
         only_if: Guard | None = None,
     ) -> None:
+        """The guards of one instruction must test the same slots."""
         plain = routine.steps[pc]
         step = _guarded(only_if, around(plain), plain) if only_if else around(plain)
-        routine.intercept(pc, step)
+        if only_if and (routine, pc) in self._armed:
+            earlier = routine.guards[pc]
+            only_if = earlier and (partial(_either, earlier[0], only_if[0]), *only_if[1:])
+        routine.intercept(pc, step, only_if)
         self._armed.add((routine, pc))
 
     def disarm(self) -> None:
@@ -77,6 +78,10 @@ def _guarded(guard: Guard, step: Step, plain: Step) -> Step:
     return lambda machine: (step if test(machine.window[first], machine.window[second]) else plain)(
         machine
     )
+
+
+def _either(one: Callable[..., bool], other: Callable[..., bool], *values: object) -> bool:
+    return one(*values) or other(*values)
 
 
 def _trap(

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 Window: TypeAlias = list[Value]
 Step: TypeAlias = Callable[[Any], int]  # Runs one instruction on a machine, and gives the next pc.
+Guard: TypeAlias = tuple[Callable[[Value, Value], bool], int, int]  # A test of two slots' values.
 
 FRAME_SIZE = 400  # With its direct constants, but not its registers.
 SMALL_WINDOW = 64  # Registers. Each level of the stack is charged once, as if it had this many.
@@ -50,6 +51,7 @@ class Routine:
         ] = ()  # The instructions whose steps count statements or turns.
         self.decoded: object = None  # This and the next are the native loop's.
         self.operations: list[object] = [None] * len(code.instructions)
+        self.guards: dict[int, Guard | None] = {}
         self.displaced: dict[int, Step] = {}  # By `intercept`.
         self.liveness: Liveness | None = None  # Worked out if memory is ever measured.
         self._handlers: dict[ErrorType, tuple[list[int], list[Handler | None]]] = {}
@@ -59,13 +61,18 @@ class Routine:
         for parameter in code.parameters[code.required :]:
             self.blank[self.slot(parameter)] = NOT_GIVEN
 
-    def intercept(self, pc: int, step: Step) -> None:
-        """Run another step in an instruction's place. It may look at the whole machine."""
+    def intercept(self, pc: int, step: Step, only_if: Guard | None = None) -> None:
+        """Run another step in an instruction's place. It may look at the whole machine.
+
+        Whenever `only_if` fails the step must do just what the instruction does, and may be spared.
+        """
+        self.guards[pc] = only_if
         self.displaced.setdefault(pc, self.steps[pc])
         self.steps[pc], self.operations[pc] = step, None
 
     def restore(self, pc: int) -> None:
         """Undo every `intercept` of an instruction."""
+        del self.guards[pc]
         self.steps[pc], self.operations[pc] = self.displaced.pop(pc), None
 
     def handler_at(self, pc: int, error: ErrorType) -> Handler | None:

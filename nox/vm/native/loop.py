@@ -36,7 +36,7 @@ from nox.vm.native.numbers import (
     transform_double,
     transform_int,
 )
-from nox.vm.native.operations import Operation, decode, function_of
+from nox.vm.native.operations import Operation, decode, decode_guarded, function_of
 from nox.vm.native.purse import Purse
 from nox.vm.native.registers import Registers
 from nox.vm.native.stack import Stack
@@ -134,7 +134,7 @@ class Loop:
                 op: Operation = here.operations[pc]
                 if op is None:
                     self.patience -= 1
-                    op = decode(here.function, pc)
+                    op = _operation_at(here, pc)
                     if self.patience <= 0:
                         fuel += 1
                         return False
@@ -249,6 +249,15 @@ class Loop:
         for slot in slots:
             here.load(slot)
         return here
+
+
+@cython.cfunc
+def _operation_at(here: Registers, pc: cython.Py_ssize_t) -> Operation:
+    guard = here.function.routine.guards.get(pc)
+    if guard is None:
+        return decode(here.function, pc)
+    test, first, second = guard
+    return decode_guarded(here.function, pc, test(here.get(first), here.get(second)))
 
 
 @cython.cfunc

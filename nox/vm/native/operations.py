@@ -68,6 +68,7 @@ class Function:
 
     routine: Any
     operations: list[Any]
+    guarded: dict[Any, Any]
     blank: list[Any]
     primitives: cython.Py_ssize_t
     references: cython.Py_ssize_t
@@ -104,7 +105,7 @@ def function_of(routine: Any) -> Function:
         code = routine.code
         function = Function.__new__(Function)
         function.routine, function.blank = routine, routine.blank
-        function.operations, function.returns = routine.operations, {}
+        function.operations, function.returns, function.guarded = routine.operations, {}, {}
         function.primitives, function.references = code.primitives, code.references
         function.has_defaults = code.required < len(code.parameters)
         function.fits = len(function.blank) <= BANK
@@ -116,17 +117,33 @@ def function_of(routine: Any) -> Function:
 @cython.cfunc
 def decode(function: Function, pc: cython.Py_ssize_t) -> Operation:
     routine = function.routine
+    op: Operation = _decoded(function, pc, not function.fits or pc in routine.displaced)
+    function.operations[pc] = op
+    return op
+
+
+@cython.cfunc
+def decode_guarded(function: Function, pc: cython.Py_ssize_t, leaves: cython.bint) -> Operation:
+    """It stays out of `operations`, so that its guard is asked each time."""
+    key = 2 * pc + leaves
+    if key not in function.guarded:
+        function.guarded[key] = _decoded(function, pc, leaves)
+    return function.guarded[key]
+
+
+@cython.cfunc
+def _decoded(function: Function, pc: cython.Py_ssize_t, leaves: cython.bint) -> Operation:
+    routine = function.routine
     instruction = routine.code.instructions[pc]
     op: Operation = Operation.__new__(Operation)
     op.slots = op.refused = b""
-    if not function.fits or pc in routine.displaced:
+    if leaves:
         op.way = Way.LEAVE
     else:
         op.way = _WAYS.get(instruction[0].name, Way.STEP)
         _decode_operands(op, function, instruction)
         if pc in routine.counted:
             op.way = Way.LEAVE if op.way == Way.CALL or op.way == Way.RET else Way.STEP
-    function.operations[pc] = op
     return op
 
 
