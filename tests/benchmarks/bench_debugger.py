@@ -6,11 +6,13 @@ statement, or taken to where a value was set, which was before the loop. The las
 is the hard case: the loop writes the same field of the other structs, 45,500 times.
 """
 
+import time
+
 import nox
 from nox.debug import Debugger, Reason
 from nox.host.context import Handlers
 from nox.host.settings import Settings
-from tests.benchmarks.measuring import Figure, seconds
+from tests.benchmarks.measuring import Figure
 
 SOURCE = """\
 type Account { int balance; string owner; }
@@ -48,6 +50,13 @@ def figures():
     )
     for name, search in zip(WRITES, searches, strict=True):
         yield Figure(f"The last write of {name}, over running there", search / plain, at_most=3)
+
+
+def seconds(task):
+    """Of the processor's, since each task is shorter than the turn that a busy machine gives."""
+    started = time.process_time()
+    task()
+    return time.process_time() - started
 
 
 def _debugged(program):
