@@ -7,6 +7,7 @@ that `nox run` is allowed, so the classes that every run loads use this decorato
 from typing import Any, TypeVar, dataclass_transform
 
 _Class = TypeVar("_Class", bound=type)
+_FEW = 16
 
 
 @dataclass_transform(eq_default=False)
@@ -15,8 +16,18 @@ def record(cls: _Class) -> _Class:
     # A subclass may repeat a field, to narrow its type.
     names = tuple(dict.fromkeys((*getattr(cls, "__match_args__", ()), *cls.__annotations__)))
 
+    made = 0
+
     def __init__(self: object, *values: object, **named: object) -> None:  # noqa: N807
-        """Writes the real one. A short run makes few kinds of record, and compiling takes time."""
+        """Soon writes the real one. A short run makes few of a kind, and compiling takes time."""
+        nonlocal made
+        made += 1
+        defaults = {name: getattr(cls, name) for name in names[len(values) :] if hasattr(cls, name)}
+        rest = defaults | named
+        if made <= _FEW and len(values) <= len(names) and rest.keys() == set(names[len(values) :]):
+            for index, name in enumerate(names):
+                setattr(self, name, rest[name] if name in rest else values[index])
+            return
         parameters = (f"{name}=cls.{name}" if hasattr(cls, name) else name for name in names)
         assignments = "; ".join(f"self.{name} = {name}" for name in names)
         scope: dict[str, Any] = {"cls": cls}

@@ -1,10 +1,18 @@
 """The `nox` command. It imports little here, so that a worker can start while the rest loads."""
 
+from __future__ import annotations
+
+import atexit
 import gc
+import os
 import sys
-from collections.abc import Callable
 
 from nox.cli.catalogue import COMMANDS
+from nox.quick_imports import shorten_imports
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _ISOLATING = ("run", "test", "replay", "mcp")
 
@@ -33,10 +41,25 @@ def main_lsp() -> int:
 def _as_process(words: list[str]) -> int:
     """Modules are never garbage, so looking for cycles among them only slows the start and exit."""
     gc.disable()
+    shorten_imports()
+    ending: list[int] = []
+    atexit.register(_leave_at_once, ending)  # The first to be registered is the last to be called.
     try:
-        return _obey(words or ["repl"], once_loaded=_collect_only_what_is_new)
+        ending.append(_obey(words or ["repl"], once_loaded=_collect_only_what_is_new))
+        return ending[0]
     finally:
         gc.freeze()
+
+
+def _leave_at_once(ending: list[int]) -> None:
+    """Taking the modules apart is slow, and only a plugin could have left anything in them."""
+    if ending and "nox.plugins" not in sys.modules:
+        try:
+            sys.stdout.flush()
+            sys.stderr.flush()
+        except (OSError, ValueError, AttributeError):
+            return
+        os._exit(ending[0])
 
 
 def _collect_only_what_is_new() -> None:

@@ -38,7 +38,7 @@ def link(program: ProgramCode, counting: Counting) -> list[Routine]:
 
 def link_routine(routine: Routine, routines: list[Routine], counting: Counting) -> None:
     """Fill in the steps of one function, whose callees are among `routines`."""
-    from nox.vm.steps import BUILDERS
+    from nox.vm.steps import builder_of
 
     code, steps = routine.code, routine.steps
     turns = Counter(loop.turn for loop in code.map.loops) if counting.turns else None
@@ -51,7 +51,7 @@ def link_routine(routine: Routine, routines: list[Routine], counting: Counting) 
         opcode, *operands = code.instructions[pc]
         pairs = zip(opcode.kinds, operands, strict=True)
         resolved = [_resolved(routine, kind, operand) for kind, operand in pairs]
-        step = BUILDERS[opcode](Site(routine, pc, routines), pc + 1, *resolved)
+        step = builder_of(opcode)(Site(routine, pc, routines), pc + 1, *resolved)
         if counting.statements and pc in code.map.statements:
             step = _counted(step, "max_statements", code.map.statements[pc])
         for _ in range(turns[pc] if turns else 0):

@@ -29,6 +29,7 @@ QUIETLY = getattr(_socket, "MSG_NOSIGNAL", 0)  # A C host may not be ignoring SI
 
 _START = (
     "import gc, sys; gc.disable(); sys.path += sys.argv[2:];"
+    " from nox.quick_imports import shorten_imports; shorten_imports();"
     " from nox.workers.parent import main; main()"
 )
 _NEEDED_TO_START = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT", "NOX_PURE")

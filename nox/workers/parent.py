@@ -11,13 +11,17 @@ from importlib.machinery import ModuleSpec, PathFinder
 from typing import NoReturn
 
 from nox.library import STANDARD_LIBRARY, THIRD_PARTY
+from nox.vm.steps import FAMILIES
 from nox.workers import service
 from nox.workers.confinement import Confinement
 from nox.workers.nursery import ANSWER, AUTOPSY, FORK, LIMIT, ORDER, QUIT, Socket
 
 _SYSTEM_LIBRARIES = ("/lib", "/lib64", "/usr/lib", "/usr/lib64", "/etc/ld.so.cache")
-_ALWAYS_NEEDED = ("analysis.declarations", "syntax.parser", "bytecode.generator", "vm.steps")
-_WORTH_SHARING = ("nox.jit.machine", "nox.jit.compiler", "nox.jit.runner", "nox.vm.tidying", "re2")
+_ALWAYS_NEEDED = ("analysis.declarations", "syntax.parser", "bytecode.generator", "vm.steps.calls")
+_WORTH_SHARING = (
+    *(f"nox.vm.steps.{family}" for family in FAMILIES),
+    *("nox.jit.machine", "nox.jit.compiler", "nox.jit.runner", "nox.vm.tidying", "re2"),
+)
 _LOOK_FOR_HOST = 0.5  # Seconds. A fork of the host may be keeping its socket open.
 _SIGKILL = 9
 

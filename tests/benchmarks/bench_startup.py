@@ -33,7 +33,7 @@ def figures():
             lambda: _spawn(Path(sys.executable).with_name("nox"), "run", script),
             rounds=30,
         )
-    yield Figure("`nox run` of one line, over `python -c pass`", run / bare, at_most=6)
+    yield Figure("`nox run` of one line, over `python -c pass`", run / bare, at_most=5)
 
     runtime = nox.Runtime()
     small, large = (source_of(lines) for lines in (1_000, 10_000))

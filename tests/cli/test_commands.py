@@ -1,15 +1,26 @@
 """What `nox run`, `nox check` and `nox compile` print, where, and with which exit code."""
 
 import os
+import py_compile
+import shutil
 import signal
 import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 
 from nox.cli.catalogue import COMMANDS
-from tests.support.processes import NOX, PATIENCE, at_terminal, environment, exit_code, run_process
+from tests.support.processes import (
+    NOX,
+    PATIENCE,
+    ROOT,
+    at_terminal,
+    environment,
+    exit_code,
+    run_process,
+)
 
 WORKS = 'main() { yield "one"; yield 2; return 3.0; }'
 FAILS = 'void fail() {\n    throw "no";\n}\nmain() { yield "one"; fail(); }'
@@ -236,3 +247,31 @@ def test_the_kotlin_tools_options_work_and_take_no_name_from_a_script(write):
     assert not os.path.exists("ran")
     assert run_process("--arg", "version=1", *words[1:]).stdout == b"1\n"
     assert run_process(*words, "--version", "2", "--arg", "3").stdout == b"23\n"
+
+
+def test_the_short_way_to_a_module_notices_an_edit(folder):
+    shutil.copytree(ROOT / "nox", "nox", ignore=shutil.ignore_patterns("__pycache__", "*.so"))
+    py_compile.compile("nox/records.py", dfile="elsewhere.py")
+    probe = (
+        "from nox.quick_imports import shorten_imports; shorten_imports(); import nox.records as it;"
+        "print(type(it.__loader__).__name__, it.record.__code__.co_filename, hasattr(it, 'new'))"
+    )
+
+    def imported():
+        done = run_process("-B", "-c", probe, command=[sys.executable], PYTHONPATH=str(folder))
+        return done.stdout.decode().split()
+
+    assert imported() == ["_Loader", str(folder / "nox/records.py"), "False"]
+    with open("nox/records.py", "a") as source:
+        source.write("new = 1\n")
+    assert imported() == ["SourceFileLoader", str(folder / "nox/records.py"), "True"]
+
+
+def test_a_file_that_a_plugin_left_open_is_written_at_exit(write):
+    write(
+        "left.py",
+        "import nox; m = nox.Module('M'); (log := open('log.txt', 'w')).write('kept')",
+    )
+    done = run_process("run", "--plugin", "left.py", write("main.nox", "main() { }"))
+
+    assert (done.returncode, Path("log.txt").read_text()) == (0, "kept"), done.stderr

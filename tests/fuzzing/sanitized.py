@@ -65,6 +65,7 @@ def look_for_leaks():
         for run in range(runs):
             history(whole, 50_000, max_instructions=0 if run % 500 == 0 else 1 + run % 200)
         gc.collect()
+        sys._clear_type_cache()
         return sys.getallocatedblocks(), sum(map(sys.getrefcount, constants))
 
     held(1_000)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import nox
+from nox.vm.native import built
 
 pytestmark = pytest.mark.usefixtures("each_isolation")
 
@@ -134,7 +135,8 @@ def test_the_resuming_hosts_limit_on_source_binds():
 
 @pytest.mark.parametrize("limit", ["max_time", "max_cpu_time"])
 def test_a_run_that_was_deferred_for_want_of_time_is_asked_again(limit, cli):
-    source = "main() { int i = 0; while (i < 1000000) { i++; } return i; }"
+    turns = 30_000_000 if built else 1_000_000
+    source = f"main() {{ int i = 0; while (i < {turns}) {{ i++; }} return i; }}"
     limits, asked = nox.Limits(max_instructions=0, **{limit: "20ms"}), []
     waiting = nox.Runtime(limits=limits, resources=lambda _: nox.Deferred()).run(source)
     waiting.recording.save("run.json")
@@ -143,6 +145,6 @@ def test_a_run_that_was_deferred_for_want_of_time_is_asked_again(limit, cli):
         asked.append(request.kind)
         return nox.Extended(60)
 
-    assert (nox.Runtime(resources=extend).resume("run.json").data, asked) == (1_000_000, [limit])
+    assert (nox.Runtime(resources=extend).resume("run.json").data, asked) == (turns, [limit])
     assert nox.Runtime().resume("run.json").error.type == "TimeoutError"
     assert "ends here" in cli("replay", "run.json").err

@@ -26,7 +26,8 @@ import os
 from nox.library import STANDARD_LIBRARY
 
 def run_python(context, code):
-    names = {"os": os, "line": context._surroundings.line, "meter": context}
+    meter = getattr(context, "meter", context)  # The native loop stands before it.
+    names = {"os": os, "line": meter._surroundings.line, "meter": meter}
     try:
         exec(code, names)
     except OSError as problem:

@@ -20,7 +20,7 @@ class Purse:
     """Holds the meter's allowances while the loop runs, and is the `Context` of the calls that the
     loop makes. Whatever they do not cover goes to the meter."""
 
-    meter: Any
+    meter = cython.declare(object, visibility="readonly")
     young: list[Any]
     left: cython.Py_ssize_t
     work_left: cython.Py_ssize_t
