@@ -14,6 +14,8 @@ from nox.syntax.tokens import KEYWORDS
 from nox_lsp.positions import Positions
 from nox_lsp.workspace import Document, Workspace
 
+_SEMICOLON = re.compile(r"(?:\s|/\*.*?\*/|//[^\r\n]*)*+;", re.DOTALL)
+
 
 class Refused(Exception):
     """Its message is for the person who asked."""
@@ -83,6 +85,8 @@ def indentation(file: tree.File) -> str:
 def new_function(file: tree.File, after: int, heading: str, lines: Iterable[str]) -> Edit:
     """Below the declaration that ends at an offset."""
     step, end = indentation(file), line_end(file.source)
+    if semicolon := _SEMICOLON.match(file.source.text, after):  # A global's node ends before it.
+        after = semicolon.end()
     text = end.join(["", "", f"{heading} {{", *(step + line for line in lines), "}"])
     return insertion(end_of_line(file.source, after), text)
 

@@ -93,6 +93,21 @@ async def test_a_function_is_extracted(editor, marked, use, function):
 
 
 @on_the_server
+@pytest.mark.parametrize(
+    ("what", "wanted"),
+    [
+        ("variable", "int value = 1 + 2;\nint n = value /* ; */ ; // why"),
+        (
+            "function",
+            "int n = extracted() /* ; */ ; // why\n\nint extracted() {\n    return 1 + 2;\n}",
+        ),
+    ],
+)
+async def test_extracting_from_a_global(editor, what, wanted):
+    assert await extracted(editor, what, "int n = «1 + 2» /* ; */ ; // why") == wanted
+
+
+@on_the_server
 async def test_an_extraction_keeps_tabs_and_line_ends(editor):
     text = await extracted(editor, "function", 'main() {\r\n\t«yield "😀";\r\n\tyield 2;»\r\n}\r\n')
     function = 'void extracted() {\r\n\tyield "😀";\r\n\tyield 2;\r\n}\r\n'
