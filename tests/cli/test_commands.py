@@ -253,8 +253,8 @@ def test_the_short_way_to_a_module_notices_an_edit(folder):
     shutil.copytree(ROOT / "nox", "nox", ignore=shutil.ignore_patterns("__pycache__", "*.so"))
     py_compile.compile("nox/records.py", dfile="elsewhere.py")
     probe = (
-    plugin = "import nox; m = nox.Module('M'); (log := open('log.txt', 'w')).write('kept')"
-    write("left.py", plugin)
+        "from nox.quick_imports import shorten_imports; shorten_imports();"
+        "import nox.records as it;"
         "print(type(it.__loader__).__name__, it.record.__code__.co_filename, hasattr(it, 'new'))"
     )
 
