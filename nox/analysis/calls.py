@@ -202,7 +202,7 @@ class Calls:
         if len(rest) == 1:
             only = tree.ungroup(rest[0])
             if known is None and isinstance(only, tree.ArrayLiteral):
-                if _is_whole_array(only, element):
+                if is_whole_array(only, element):
                     self.expressions.expect(rest[0], array)
                     return
             elif known or not isinstance(only, tree.ObjectLiteral):
@@ -306,7 +306,7 @@ def takes_as_receiver(function: Function, receiver: Type) -> bool:
     return is_accepted(receiver, first)
 
 
-def _is_whole_array(literal: tree.ArrayLiteral, element: Type) -> bool:
+def is_whole_array(literal: tree.ArrayLiteral, element: Type) -> bool:
     """For `int[] ...rows[]`, `[1, 2]` is one row and `[[1], [2]]` is all of them."""
     inner: tree.Expression = literal
     while (

@@ -105,7 +105,7 @@ def _type(shell: Shell, code: str) -> None:
 
 @_command("doc", "[NAME]", "Describe a function, method, type or namespace")
 def _doc(shell: Shell, name: str) -> None:
-    for heading, text in manual.look_up(shell.workbench, name):
+    for heading, text in manual.look_up(shell.workbench, name, shell.main):
         shell.say_code(heading)
         if text:
             shell.say(manual.wrapped(text, shutil.get_terminal_size().columns))

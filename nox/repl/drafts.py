@@ -66,8 +66,12 @@ def is_complete(text: str) -> bool:
     """Whether to evaluate it now. Input that more text could not mend counts as complete."""
     if is_command(text):
         name, code = split_command(text)
-        return name not in TAKING_CODE or is_complete(code.lstrip(COMMAND_MARK))
-    if question_in(text) or call_in(text):
+        return name not in TAKING_CODE or _is_whole_code(code.lstrip(COMMAND_MARK))
+    return bool(question_in(text)) or _is_whole_code(text)
+
+
+def _is_whole_code(text: str) -> bool:
+    if call_in(text):
         return True
     if nesting(text).is_open:
         return False
@@ -80,7 +84,7 @@ def is_complete(text: str) -> bool:
 
 def possible_sequel(text: str) -> str | None:
     """The token with which a further line could go on with a complete input."""
-    if call_in(text) and not text.rstrip().endswith(";"):
+    if call_in(text) and nesting(text).last != ";":
         return "{"
     if not text.rstrip().endswith("}"):
         return None

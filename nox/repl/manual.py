@@ -14,7 +14,7 @@ from nox.syntax.diagnostics import closest, shorten
 _WIDEST = 100
 
 
-def look_up(workbench: Workbench, name: str) -> list[tuple[str, str]]:
+def look_up(workbench: Workbench, name: str, main: Function | None) -> list[tuple[str, str]]:
     """Each entry is a heading in Nox, and its text."""
     library = workbench.definitions.library
     if not name:
@@ -23,7 +23,7 @@ def look_up(workbench: Workbench, name: str) -> list[tuple[str, str]]:
             (", ".join(library.receivers), "Types with methods: try `:doc string.split`."),
         ]
     owner, _, word = name.removesuffix("()").rpartition(".")
-    known = topics(workbench, owner)
+    known = topics(workbench, owner) | _by_name(workbench, [main] if main and not owner else [])
     if found := known.get(word):
         is_group = not owner and (word in workbench.names.aliases or word in _groups(workbench))
         inside = topics(workbench, word).values() if is_group else ()

@@ -2,9 +2,11 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from nox.repl import drafts
+from nox.repl.mains import first_token
+from nox.syntax import tokens
 from nox.syntax.decoding import marked_encoding
 
 # These are no characters, so they can only stand for bytes that were not text.
@@ -17,26 +19,30 @@ class Unreadable(Exception):
     """The stream cannot be read any further."""
 
 
-def inputs(stream: io.BufferedReader, longest: int) -> Iterator[str]:
+def inputs(
+    stream: io.BufferedReader, longest: int, is_condition: Callable[[str], bool]
+) -> Iterator[str]:
     """`longest` is the most characters in one input, or 0."""
     draft: list[str] = []
     settled = drafts.nesting("")  # Up to the start of `unsettled`.
     unsettled, size, sequel = "", 0, None
     for line in _lines(stream, longest):
-        goes_on = (
-            not sequel
-            or not line.strip()
-            or re.match(rf"\s*{re.escape(sequel)}" + r"\b" * sequel.isalpha(), line)
-        )
+        first = first_token(line).kind if sequel else None
+        # A comment may stand between `main()` and its body.
+        is_gap = first == tokens.END and (sequel == "{" or not line.strip())
+        goes_on = not sequel or is_gap or first == sequel
         # `: b` may be the end of `c ? a : b`, but a command has no space after its mark.
         is_interrupted = not unsettled and not settled.brackets and re.match(r":\w", line)
         if draft and (is_interrupted or not goes_on):
             yield "".join(draft)
             draft, settled, size = [], drafts.nesting(""), 0
         draft.append(line)
-        unsettled, size, sequel = unsettled + line, size + len(line), None
+        size += len(line)
         if 0 < longest < size:
             raise Unreadable(f"an input is longer than `--max-source-size` ({longest} bytes)")
+        if is_gap and not drafts.nesting(line).is_in_text:
+            continue
+        unsettled, sequel = unsettled + line, None
         if not drafts.is_command(draft[0]):
             if unsettled != line and not re.search(r"`|\*/|}", line):
                 continue
@@ -52,6 +58,8 @@ def inputs(stream: io.BufferedReader, longest: int) -> Iterator[str]:
             continue
         if not drafts.is_complete(text := "".join(draft)):
             continue
+        if (topic := drafts.question_in(text)) and is_condition(topic):
+            continue  # `ready?` starts a conditional.
         if not (sequel := drafts.possible_sequel(text)):
             yield text
             draft, settled, size = [], drafts.nesting(""), 0

@@ -12,7 +12,7 @@ from nox.engine.session.workbench import Workbench
 from nox.host.blocking import drive
 from nox.host.context import NOBODY
 from nox.host.results import Result, Usage, not_started
-from nox.library.types import Type, Value
+from nox.library.types import BOOLEAN, Type, Value
 from nox.repl import colours, mains
 from nox.repl.debugging import Rerun
 from nox.repl.front import Front, Misuse
@@ -113,6 +113,10 @@ class Shell:
             self.main = change.checked.main or self.main
         return result
 
+    def is_condition(self, code: str) -> bool:
+        echo = self.workbench.check(code).checked.echo
+        return echo is not None and echo.type.plain is BOOLEAN
+
     def typed(self, type_: Type) -> str:
         """As it must be written in the next input."""
         return shorten(spelled(type_, self.workbench.names) or f"{VAR} /* {type_} */")
@@ -129,7 +133,7 @@ class Shell:
 
     def _echo(self, type_: Type, value: Value) -> None:
         suffix, width = f" : {self.typed(type_)}", shutil.get_terminal_size().columns - 1
-        if is_tabular(value):
+        if self.front.has_terminal and is_tabular(value):  # A pipe may lead to a program.
             lines = table(value, width, self._painted)
             self.front.out("\n".join(lines) + self._painted(suffix) + "\n")
         else:

@@ -3,6 +3,12 @@ import sys
 
 import pytest
 
+from nox.cli.commands.repl import COMMAND
+from nox.cli.console import Console
+from nox.cli.options import CommandLine
+from nox.cli.repl_front import ReplFront
+from nox.repl.shell import Shell
+
 
 @pytest.fixture
 def repl(cli, monkeypatch):
@@ -15,3 +21,17 @@ def repl(cli, monkeypatch):
         return cli("repl", *flags)
 
     return run
+
+
+@pytest.fixture
+def terminal_shell(folder):
+    """Makes one in this process, which takes itself to be at a terminal."""
+
+    def make(*flags):
+        line = CommandLine(COMMAND, list(flags))
+        assert list(line.operands()) == []
+        front = ReplFront(line, Console())
+        front.has_terminal = True
+        return Shell(front)
+
+    return make

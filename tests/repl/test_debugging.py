@@ -2,14 +2,9 @@
 
 import pytest
 
-from nox.cli.commands.repl import COMMAND
-from nox.cli.console import Console
-from nox.cli.options import CommandLine
-from nox.cli.repl_front import ReplFront
 from nox.debug import Reason
 from nox.host.context import NOBODY
 from nox.repl.commands import take
-from nox.repl.shell import Shell
 
 LIBRARY = "int n = 0; int next() { n++; return n; }"
 START = """
@@ -35,14 +30,10 @@ Math.random() + Date.now() + lib.next()
         ["main(int a, int b = 2) { fail(a + b); }", "main(xs[0])"],
     ],
 )
-def test_the_last_error_comes_again(folder, write, flags, inputs):
+def test_the_last_error_comes_again(terminal_shell, folder, write, flags, inputs):
     write("lib.nox", LIBRARY)
     write("other.nox", LIBRARY.replace("0", "40"))
-    line = CommandLine(COMMAND, ["--allow-file=.", *flags])
-    assert list(line.operands()) == []
-    front = ReplFront(line, Console())
-    front.has_terminal = True
-    shell = Shell(front)
+    shell = terminal_shell("--allow-file=.", *flags)
     for text in [START, *inputs, "xs.push(9); lib.next();", "int fail(json j) { return 0; }"]:
         take(shell, text)
     written = [each.read_text() for each in folder.glob("*.txt")]

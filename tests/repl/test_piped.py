@@ -247,27 +247,30 @@ def test_a_loaded_main_is_run_with_the_definitions_of_the_moment(repl, write):
         assert part in outcome.err
 
 
-def test_records_are_a_table(repl):
+def test_main_is_called_and_described_as_a_function_is(repl):
     outcome = repl(
-        'Json.parse(`[{"name": "日本", "n": 10}, {"n": 2.5, "name": "\\u001b"}, {"n": null}]`)',
-        "[{ a: 1 }, { b: 2 }]",
+        "// Counts.\nmain(int[] ...rows[]) { return rows; } int[] row = [1]; int[][] all = [row];",
+        *("main(row);", "main(all);", "main([2]);", "main([[2], []]);", "// main\nmain(row, row)"),
+        "main?",
     )
     assert outcome.out.splitlines() == [
-        "   name         n",
-        "   ────────  ────",
-        '0  "日本"      10',
-        '1  "\\u001b"   2.5',
-        "2            null",
-        "3 rows : json",
-        "[{a: 1}, {b: 2}] : json[]",
+        *("[]", "[[1]]", "[[1]]", "[[2]]", "[[2],[]]", "[[1],[1]]"),
+        *("main(int[] ...rows[])", "    Counts."),
     ]
 
 
-def test_a_large_table_fits_and_says_what_it_leaves_out(repl):
-    row = ", ".join(f'k{n}: "x".repeat(500)' for n in range(30))
-    lines = repl(f'"a".repeat(1000).split("").map(x => {{ {row} }})').out.splitlines()
-    assert lines[-1] == "40 of 1,000 rows, 5 of 30 columns : json[]"
-    assert max(map(len, lines)) < 80
+@pytest.mark.parametrize(
+    ("lines", "released"),
+    [
+        (["[{ a: 1 }, { a: 2 }]"], "[{a: 1}, {a: 2}] : json[]"),
+        (["type P { boolean ok; } P p = { ok: true }", "p.ok?", "1", " : 2"], "1 : int"),
+        (["false?", "1 : 2"], "2 : int"),
+        ([":type true?", "1 : 2.5"], "double"),
+        (["main() // a;", "", "// b", "/* c", "*/", "/* d */ { return 5; }"], "5"),
+    ],
+)
+def test_a_pipe_gets_what_it_got_from_the_first_release(repl, lines, released):
+    assert repl(*lines).out == f"{released}\n"
 
 
 def test_a_type_is_echoed_as_it_must_be_typed(repl, write):

@@ -33,8 +33,9 @@ def main(words: list[str], console: Console) -> int:
         converse(shell)
         return SUCCESS
     longest = shell.sandbox.settings.limits.max_source_size
+    stream = cast(io.BufferedReader, sys.stdin.buffer)
     try:
-        for text in piped.inputs(cast(io.BufferedReader, sys.stdin.buffer), longest):
+        for text in piped.inputs(stream, longest, shell.is_condition):
             take(shell, text)
             if shell.is_over:
                 break
