@@ -42,16 +42,27 @@ def _is_inferred(module: Module, variable: Variable) -> bool:
 
 
 def _is_evident(variable: Variable) -> bool:
-    """From a literal or a cast, or from a name such as `order` or `toInt`."""
-    node = variable.declaration
-    value = tree.ungroup(node.value) if isinstance(node, tree.Declaration) else None
-    value = value.operand if isinstance(value, tree.Unary) else value
-    if isinstance(value, tree.Literal | tree.Template | tree.Cast):
-        return True
-    called = value.name.text if isinstance(value, tree.Call | tree.MethodCall) else ""
+    """From a literal or a cast, or from a name such as `order`, `toInt` or `Json`."""
+    node, names = variable.declaration, [variable.name]
+    if isinstance(node, tree.Declaration):
+        value = tree.ungroup(node.value)
+        if _shows_its_type(value):
+            return True
+        if isinstance(value, tree.Call | tree.MethodCall):
+            names.append(value.name.text)
+        if isinstance(value, tree.MethodCall) and isinstance(value.head, tree.Name):
+            names.append(value.head.text)
     type_ = variable.type.name
-    is_plain = type_.isidentifier()
-    return is_plain and (_ends_with(variable.name, type_) or _ends_with(called, type_))
+    return type_.isidentifier() and any(_ends_with(name, type_) for name in names)
+
+
+def _shows_its_type(node: tree.Expression) -> bool:
+    """An array of mixed literals does not: `[1.5, null]` is a `double?[]`."""
+    node = node.operand if isinstance(node, tree.Unary) else node
+    if isinstance(node, tree.ArrayLiteral):
+        values = [each.value if isinstance(each, tree.Literal) else None for each in node.elements]
+        return None not in values and len(set(map(type, values))) == 1
+    return isinstance(node, tree.Literal | tree.Template | tree.Cast)
 
 
 def _named_arguments(call: ResolvedCall) -> Iterator[tuple[str, tree.Expression]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nox.analysis.model import Alias, Function, Module
-from nox.analysis.operators import LOGICAL, common_type
+from nox.analysis.operators import ARITHMETIC, LOGICAL, common_type
 from nox.analysis.spelling import spelled
 from nox.library import STANDARD_LIBRARY
 from nox.library.types import (
@@ -117,8 +117,7 @@ def _wanted(module: Module, around: list[tree.Node], node: tree.Node) -> Type:
         case tree.Binary() if outer.operator in LOGICAL:
             found = BOOLEAN
         case tree.Binary():
-            found = types.get(outer.right if node is outer.head else outer.head, UNKNOWN)
-            found = INT if found is UNKNOWN else found
+            found = _operand(module, around[:-1], outer, node)
         case tree.Index() if node is outer.index:
             container = types.get(outer.head)
             found = container.key if isinstance(container, MapType) else INT
@@ -135,6 +134,16 @@ def _wanted(module: Module, around: list[tree.Node], node: tree.Node) -> Type:
         case tree.Call() | tree.MethodCall():
             found = _passed(module, outer, node)
     return JSON if innermost(found) in (UNKNOWN, NULL) else found
+
+
+def _operand(module: Module, around: list[tree.Node], outer: tree.Binary, node: tree.Node) -> Type:
+    """Like the other one. If that is not written yet either, like their result."""
+    found = module.types.get(outer.right if node is outer.head else outer.head, UNKNOWN)
+    if found is UNKNOWN:
+        result = _wanted(module, around, outer)
+        fits = result is DOUBLE or (result is STRING and outer.operator == "+")
+        found = result if outer.operator == "??" or (outer.operator in ARITHMETIC and fits) else INT
+    return found.nullable if outer.operator == "??" and node is outer.head else found
 
 
 def _returned(module: Module, around: list[tree.Node]) -> Type:

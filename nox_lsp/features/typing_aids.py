@@ -64,7 +64,7 @@ def _wants_parentheses(workspace: Workspace, key: str, text: str, word: Span) ->
     if not _ARGUMENT_START.search(text, max(word.start - 200, 0), word.start):
         return True
     call = call_at(text, word.end, partial(_scene, workspace, key))
-    if call is None or call.active >= len(call.parameters):
+    if call is None or call.is_nested or call.active >= len(call.parameters):
         return True
     return "=>" not in call.function.declaration[slice(*call.parameters[call.active])]
 

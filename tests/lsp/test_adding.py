@@ -64,6 +64,9 @@ async def test_an_import_is_added(editor, marked, fixed):
         ("box = { side: fr|esh() };", "int fresh()"),
         ("yield [n].filter(x => fr|esh(x));", "boolean fresh(int x)"),
         ('["a"].push(fr|esh());', "string fresh()"),
+        ("n = fr|esh() ?? 3;", "int? fresh()"),
+        ("string text = fr|esh() + fresh();", "string fresh()"),
+        ("double half = fr|esh() / fresh();", "double fresh()"),
         ("foreach (string word in fr|esh()) {}", "string[] fresh()"),
     ],
 )

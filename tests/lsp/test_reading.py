@@ -242,6 +242,11 @@ async def test_inlay_hints_give_the_type_of_a_var(editor):
         ('var a = 1; var b = `x`; var c = -1.5; var d = ({}).x as int; var e = "1".toInt();', []),
         ("var shape = all()[0]; var other = shape;", [": s.Shape"]),
         ("var a = [nothing];", []),
+        ('var a = ["x", "y"]; var b = Json.parse(text);', []),
+        (
+            "var a = [1, 2.5]; var b = []; var c = [1, null];",
+            [": double[]", ": json[]", ": int?[]"],
+        ),
     ],
 )
 async def test_no_inlay_hint_says_nothing(editor, at, code, labels):
@@ -266,6 +271,8 @@ async def test_no_inlay_hint_says_nothing(editor, at, code, labels):
         ("[1].map(tw|)", "twice", "twice"),
         ("[1].map(Math.|)", "sqrt", "sqrt"),
         ("[1].map(n => tw|)", "twice", "twice($0)"),
+        ("[1].map(n => [n, tw|])", "twice", "twice($0)"),
+        ("[1].map(n => 2 * (tw|))", "twice", "twice($0)"),
         ("[1].push(tw|)", "twice", "twice($0)"),
         ("Ma|", "Math", "Math"),
     ],

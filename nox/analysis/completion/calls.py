@@ -13,6 +13,7 @@ class CallHelp(NamedTuple):
     function: Description
     parameters: list[tuple[int, int]]  # Where each stands in the function's declaration.
     active: int  # It is past the end if there are too many arguments.
+    is_nested: bool = False  # In further brackets, within an argument.
 
 
 def call_at(text: str, offset: int, check: Check) -> CallHelp | None:
@@ -27,7 +28,7 @@ def call_at(text: str, offset: int, check: Check) -> CallHelp | None:
             for scene in (each for word in stand_ins for each in place.scenes(check, word)):
                 calls = (call for module in scene.modules for call in module.calls.values())
                 if call := next((c for c in calls if c.node.name.start == name.start), None):
-                    return _help(call, bracket.commas)
+                    return _help(call, bracket.commas)._replace(is_nested=bracket != place.open[-1])
             break
     return None
 
