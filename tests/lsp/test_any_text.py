@@ -1,6 +1,7 @@
 """Every feature, on damaged programs. It runs in this process, to get through many of them."""
 
 from contextlib import suppress
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -63,3 +64,15 @@ def test_no_feature_fails(seed):
                     answers.append(feature(workspace, at))
         answered += sum(bool(CONVERTER.unstructure(each)) for each in answers)
     assert answered > 200
+
+
+def test_every_construct_cut_short_at_every_position():
+    text = (Path(__file__).parents[1] / "formatter" / "tidy.nox").read_text()[:1_150]
+    workspace, document = Workspace(), types.TextDocumentIdentifier("untitled:a")
+    answered = 0
+    for end in range(len(text) + 1):
+        workspace.update(document.uri, text[:end])
+        at = types.HoverParams(document, workspace.document(document).positions.position(end))
+        answered += bool(typing_aids.completion(workspace, at).items)
+        typing_aids.hover(workspace, at)
+    assert answered > len(text) / 3

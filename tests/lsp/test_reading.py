@@ -1,7 +1,5 @@
 """The features that tell about the text."""
 
-from pathlib import Path
-
 import pytest
 from lsprotocol import types
 
@@ -174,18 +172,14 @@ async def test_the_links_above_main(editor, at):
     assert {editor.covered(each.range) for each in found} == {"main"}
 
 
-SWEPT = (Path(__file__).parents[1] / "formatter" / "tidy.nox").read_text()
-
-
-@pytest.mark.parametrize("text", [MAIN, SWEPT[:1_150]], ids=["main", "every construct"])
-async def test_every_position_of_a_text_cut_short_there(editor, at, text):
+async def test_every_position_of_a_text_cut_short_there(editor, at):
     answered = 0
-    for end in range(len(text) + 1):
-        cursor = editor.type("|".join([text[:end].replace("|", "&"), ""]))
+    for end in range(len(MAIN) + 1):
+        cursor = editor.type("|".join([MAIN[:end].replace("|", "&"), ""]))
         found = await editor.ask("textDocument/completion", types.CompletionParams(**cursor))
         await editor.ask("textDocument/hover", types.HoverParams(**cursor))
         answered += bool(found.items)
-    assert answered > len(text) / 3
+    assert answered > len(MAIN) / 3
 
 
 async def test_positions_and_documents_that_do_not_exist(editor):
