@@ -34,6 +34,7 @@ _DIRECTIVES = (
 _FLAGS = [
     "-O2",
     "-g0",
+    "-fno-plt",
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",
     "--param=large-function-growth=1000",
     "--param=inline-unit-growth=200",

@@ -80,12 +80,14 @@ def is_at_end(op: Operation, here: Registers) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 def get_field(op: Operation, here: Registers) -> cython.bint:
     struct = here.window[op.b]
     return type(struct) is dict and here.put_checked(op, cython.cast(dict, struct).get(op.detail))
 
 
 @cython.cfunc
+@cython.inline
 def set_entry(holder: Any, key: Any, value: Any, purse: Purse) -> cython.bint:
     if type(holder) is not dict or not _is_short(key):
         return False
@@ -100,6 +102,7 @@ def set_entry(holder: Any, key: Any, value: Any, purse: Purse) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 def set_member(op: Operation, here: Registers, purse: Purse, key: Any) -> cython.bint:
     return set_entry(here.window[op.b], key, here.get(op.d), purse) and here.put(op.a, None)
 
@@ -111,6 +114,7 @@ def _is_short(key: Any) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 def get_member(op: Operation, here: Registers) -> cython.bint:
     holder = here.window[op.b]
     if _has_element(here, holder, op.c):
@@ -143,14 +147,17 @@ def compare_values(op: Operation, here: Registers) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 def measure(way: cython.uchar, op: Operation, here: Registers) -> cython.bint:
     holder = here.window[op.b]
-    if type(holder) is list or type(holder) is dict or (way == Way.LENGTH and type(holder) is str):
-        return here.put_int(op.a, len(holder))
-    return False
+    if type(holder) is list:
+        return here.put_int(op.a, len(cython.cast(list, holder)))
+    is_sized = type(holder) is dict or (way == Way.LENGTH and type(holder) is str)
+    return is_sized and here.put_int(op.a, len(holder))
 
 
 @cython.cfunc
+@cython.inline
 def push(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     holder = here.window[op.b]
     if type(holder) is not list or len(cython.cast(list, holder)) >= purse.small_collection:
@@ -194,6 +201,7 @@ def list_keys(op: Operation, here: Registers, purse: Purse) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 def use_getter(way: cython.uchar, op: Operation, here: Registers) -> cython.bint:
     holder, key = here.window[op.b], here.window[op.c]
     if type(holder) is not dict or not _is_short(key):

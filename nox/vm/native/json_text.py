@@ -1,4 +1,4 @@
-"""`Json.parse`, where the library takes longer to size a text up than to parse it."""
+"""JSON text, which takes the library longer to size up than to parse or print."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from cython.cimports.nox.vm.native.python import PyUnicode_IS_ASCII
 
 from nox.library.registry import LateModule
 from nox.library.values import building
+from nox.library.values.numbers import WideInt
 from nox.vm.native.operations import Operation
 from nox.vm.native.purse import ARRAY, ELEMENT, ENTRY, OBJECT, STRING, Purse
 from nox.vm.native.registers import Registers
@@ -14,6 +15,47 @@ from nox.vm.native.registers import Registers
 _CHUNK = cython.declare(cython.Py_ssize_t, building.CHUNK)
 _LONG_NUMBER = cython.declare(cython.Py_ssize_t, 19)
 _parsing: Any = LateModule("values.json_parsing")
+_printing: Any = LateModule("values.quick_json")
+
+
+@cython.cfunc
+def print_json(op: Operation, here: Registers, purse: Purse) -> cython.bint:
+    if here.get(op.c) is not False:
+        return False
+    root = here.get(op.b)
+    room: Room = Room.__new__(Room)
+    room.members, room.characters = _printing.MOST_MEMBERS, _printing.MOST_CHARACTERS
+    is_small = room.holds(root, _printing.DEEPEST - 1)
+    purse.spend(16 * (_printing.MOST_MEMBERS - max(room.members, 0)))
+    text = _printing.quick_json(purse, root, True) if is_small else None
+    return text is not None and here.put(op.a, text)
+
+
+@cython.final
+@cython.cclass
+class Room:
+    members: cython.Py_ssize_t
+    characters: cython.Py_ssize_t
+
+    @cython.cfunc
+    def holds(self, value: Any, levels: cython.Py_ssize_t) -> cython.bint:
+        if type(value) is str:
+            self.characters -= len(cython.cast(str, value))
+            return self.characters >= 0
+        if type(value) is not list and type(value) is not dict:
+            return type(value) is not WideInt
+        self.members -= len(value)
+        if self.members < 0 or not levels:
+            return False
+        if type(value) is list:
+            for member in cython.cast(list, value):
+                if not self.holds(member, levels - 1):
+                    return False
+        else:
+            for key, member in cython.cast(dict, value).items():
+                if not (self.holds(key, 0) and self.holds(member, levels - 1)):
+                    return False
+        return True
 
 
 @cython.cfunc
@@ -117,8 +159,12 @@ class Survey:
         """Gives where it ends, or -2."""
         at = start
         escapes: cython.Py_ssize_t = 0
-        while at < end and text[at] != '"':
-            if text[at] == "\\":
+        character: cython.Py_UCS4
+        while at < end:
+            character = text[at]
+            if character == '"':
+                break
+            if character == "\\":
                 if at + 1 == end:
                     return -2
                 if text[at + 1] == "\\" or text[at + 1] == '"':

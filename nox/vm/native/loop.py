@@ -27,7 +27,7 @@ from nox.vm.native.containers import (
     use_getter,
     use_map,
 )
-from nox.vm.native.json_text import parse_json
+from nox.vm.native.json_text import parse_json, print_json
 from nox.vm.native.library import call_library
 from nox.vm.native.numbers import (
     combine_doubles,
@@ -131,8 +131,8 @@ class Loop:
         try:
             while fuel > 0:
                 fuel -= 1
-                op: Operation = here.operations[pc]
-                if op is None:
+                op: Operation = cython.cast(Operation, here.operations[pc])
+                if cython.unlikely(op is None):
                     self.patience -= 1
                     op = _operation_at(here, pc)
                     if self.patience <= 0:
@@ -215,7 +215,7 @@ class Loop:
                     continue
                 else:
                     is_done = _carry_out(way, op, here, purse)
-                if is_done:
+                if cython.likely(is_done):
                     pc += 1
                     continue
                 here.pc = pc
@@ -236,8 +236,7 @@ class Loop:
             catcher = self.stack.throw(here, here.window[op.a])
             if catcher is not None:
                 return catcher
-        is_parsed = op.way == Way.PARSE_JSON and parse_json(op, here, self.purse)
-        if is_parsed or (op.way >= Way.SCALL and call_library(op, here, self.purse)):
+        if op.way >= Way.SCALL and _call(op, here, self.purse):
             here.pc += 1
             return here
         slots = bytes((op.a, op.b, op.c, op.d)) + op.slots
@@ -261,6 +260,17 @@ def _operation_at(here: Registers, pc: cython.Py_ssize_t) -> Operation:
 
 
 @cython.cfunc
+def _call(op: Operation, here: Registers, purse: Purse) -> cython.bint:
+    """These may take as long as a step."""
+    if op.way == Way.PARSE_JSON and parse_json(op, here, purse):
+        return True
+    if op.way == Way.PRINT_JSON and print_json(op, here, purse):
+        return True
+    return call_library(op, here, purse)
+
+
+@cython.cfunc
+@cython.inline
 def _carry_out(way: cython.uchar, op: Operation, here: Registers, purse: Purse) -> cython.bint:
     """What goes on to the next instruction, and is too rare or too long to be in the loop."""
     is_done: cython.bint = way == Way.NOP

@@ -29,6 +29,7 @@ _IN_PLACE = {
     "json.push": Way.PUSH,
     "json.set_member": Way.SET_MEMBER,
     "json.size": Way.SIZE,
+    "json.stringify": Way.PRINT_JSON,
     "maps.get": Way.MAP_GET,
     "maps.get_or_put": Way.MAP_GET_OR_PUT,
     "maps.has": Way.MAP_HAS,

@@ -6,6 +6,7 @@ from __future__ import annotations
 from typing import Any
 
 import cython
+from cython.cimports.nox.vm.native.python import is_one_digit
 
 from nox.vm.native.operations import Function, Operation
 from nox.vm.native.ways import Tag
@@ -63,21 +64,23 @@ class Registers:
             self.unbox(slot, self.window[slot])
 
     @cython.cfunc
+    @cython.inline
     def unbox(self, slot: cython.uchar, value: Any) -> cython.bint:
-        if type(value) is int:
-            try:
-                self.set_int(slot, value)
-                return True
-            except OverflowError:
-                pass
-        elif type(value) is float:
-            self.set_double(slot, value)
-            return True
-        elif value is True or value is False:
-            self.set_boolean(slot, value is True)
-            return True
+        if type(value) is int and is_one_digit(value):
+            return self.set_int(slot, cython.cast(cython.long, value))
+        if type(value) is float:
+            return self.set_double(slot, value)
+        if value is True or value is False:
+            return self.set_boolean(slot, value is True)
+        return self._unbox_other(slot, value)
+
+    @cython.cfunc
+    def _unbox_other(self, slot: cython.uchar, value: Any) -> cython.bint:
         self.tags[slot] = Tag.BOXED
-        return False
+        try:
+            return type(value) is int and self.set_int(slot, value)
+        except OverflowError:
+            return False
 
     @cython.cfunc
     @cython.inline

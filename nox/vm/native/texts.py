@@ -129,16 +129,19 @@ def parse_double(op: Operation, here: Registers) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 def compare_texts(way: cython.uchar, op: Operation, here: Registers) -> cython.bint:
     left, right = here.window[op.b], here.window[op.c]
     if type(left) is not str or type(right) is not str or _length(left) > LONG_TEXT:
         return False
     if way == Way.SEQ:
-        return here.set_boolean(op.a, cython.cast(str, left) == cython.cast(str, right))
+        is_as_long = _length(left) == _length(right)
+        return here.set_boolean(op.a, left is right or (is_as_long and left == right))
     return here.set_boolean(op.a, left < right if way == Way.SLT else left <= right)
 
 
 @cython.cfunc
+@cython.inline
 def get_character(op: Operation, here: Registers) -> cython.bint:
     """One that Python shares, and that so costs nothing."""
     text = here.window[op.b]

@@ -122,6 +122,7 @@ class Way(IntEnum):
     ROUND = auto()
     PARSE_DOUBLE = auto()
     PARSE_JSON = auto()
+    PRINT_JSON = auto()
     KIND = auto()
     KEYS = auto()
     REMOVE_AT = auto()
