@@ -106,7 +106,7 @@ class Runner:
             for number in self._bound:
                 cells[f"f{number}"].cell_contents = None
             self._bound.clear()
-        cells["remember"].cell_contents = None if young is None else young.append
+        cells["remember"].cell_contents = None if young is None else young.extend
         cells["shared"].cell_contents, cells["purse"].cell_contents = machine.globals, meter.purse
         cells["largest"].cell_contents, cells["longest"].cell_contents = int(largest), int(longest)
         return largest >= QUANTUM and longest >= BATCH

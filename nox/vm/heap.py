@@ -30,9 +30,9 @@ class Heap:
     def __init__(self) -> None:
         self.retained = 0  # At the last measurement.
         self.charged = 0  # Since then, less refunds.
-        # Kept only once memory is tight: each value and its charge, negated if that was for all
-        # that the value holds.
-        self.young: list[tuple[Value, int]] | None = None
+        # Kept only once memory is tight: each value and then its charge, negated if that was for
+        # all that the value holds.
+        self.young: list[Value] | None = None
         self.may_have_cycles: Callable[[], bool] = lambda: True
         self._visits = 0
         self._overshoot = _FIRST_OVERSHOOT
@@ -75,16 +75,16 @@ class Heap:
             self._uncollected = -self.charged
 
 
-def _refund(young: list[tuple[Value, int]], most_survivors: int, levels: int) -> int:
+def _refund(young: list[Value], most_survivors: int, levels: int) -> int:
     """What the dead were charged. It leaves only the newest survivors."""
-    survivors: list[tuple[Value, int]] = []
+    survivors: list[Value] = []
     refunded = 0
     while young:
         # Newest first, so that a container lets go of its contents before they are looked at.
-        value, size = young.pop()
+        size, value = young.pop(), young.pop()
         if getrefcount(value) != 2:  # The variable, and the argument.
-            if len(survivors) < most_survivors:
-                survivors.append((value, size))
+            if len(survivors) < 2 * most_survivors:
+                survivors += size, value
         elif size >= 0:
             refunded += size
         else:

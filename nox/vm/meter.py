@@ -193,12 +193,12 @@ class Meter:
             self._settle(size)
         purse[0] -= size
         if self.heap.young is not None:
-            self.heap.young.append((value, size))
+            self.heap.young += value, size
         return value
 
     def watch(self, value: _Value, size: int, *, is_all_new: bool = False) -> _Value:
         if self.heap.young is not None:
-            self.heap.young.append((value, -size if is_all_new else size))
+            self.heap.young += value, -size if is_all_new else size
         return value
 
     def make_room(self, size: int) -> None:

@@ -15,10 +15,12 @@ def refund(young: list[Any], most_survivors: cython.Py_ssize_t, levels: cython.s
     refunded: cython.longlong = 0
     size: cython.longlong
     while young:
-        value, size = young.pop()
+        size = young.pop()
+        value = young.pop()
         if Py_REFCNT(value) != 1:
-            if len(survivors) < most_survivors:
-                survivors.append((value, size))
+            if len(survivors) < 2 * most_survivors:
+                survivors.append(size)
+                survivors.append(value)
         elif size >= 0:
             refunded += size
         else:

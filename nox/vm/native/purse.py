@@ -3,6 +3,7 @@
 from typing import Any
 
 import cython
+from cython.cimports.nox.vm.native.python import Py_REFCNT
 
 from nox.library.values import sizes
 
@@ -22,6 +23,7 @@ class Purse:
 
     meter = cython.declare(object, visibility="readonly")
     young: list[Any]
+    dead: cython.Py_ssize_t  # The charges of those taken out of `young` early.
     left: cython.Py_ssize_t
     work_left: cython.Py_ssize_t
     small_object: cython.Py_ssize_t
@@ -37,6 +39,9 @@ class Purse:
     @cython.cfunc
     def hand_over(self) -> None:
         self.meter.purse[0], self.meter.work_left = self.left, self.work_left
+        if self.dead:
+            self.young += object(), self.dead  # To be refunded when those values would have been.
+            self.dead = 0
 
     @cython.cfunc
     def take_back(self) -> None:
@@ -73,8 +78,22 @@ class Purse:
     def noted(self, value: Any, size: cython.Py_ssize_t) -> Any:
         """For a new value that has been paid for."""
         if self.young is not None:
-            self.young.append((value, size))
+            self._note(value, size)
         return value
+
+    @cython.cfunc
+    def _note(self, value: Any, size: cython.Py_ssize_t) -> cython.bint:
+        """A loop's garbage is dead by its next turn but one, and would only be in the way."""
+        young = self.young
+        at = len(young) - 4
+        if at < 0 or not _is_dead_and_bare(young[at]) or young[at + 1] < 0:
+            young.append(value)
+            young.append(size)
+        else:
+            self.dead += cython.cast(cython.Py_ssize_t, young[at + 1])
+            young[at], young[at + 1] = young[at + 2], young[at + 3]
+            young[at + 2], young[at + 3] = value, size
+        return True
 
     # An amount from the library may be too large for C.
 
@@ -115,7 +134,8 @@ class Purse:
 
     def watch(self, value: Any, size: Any, *, is_all_new: cython.bint = False) -> Any:
         if self.young is not None:
-            self.young.append((value, -size if is_all_new else size))
+            self.young.append(value)
+            self.young.append(-size if is_all_new else size)
         return value
 
     def count(self, kind: Any, amount: Any) -> None:
@@ -126,6 +146,20 @@ class Purse:
 
     def random(self) -> Any:
         return self.meter.random()
+
+
+@cython.cfunc
+@cython.inline
+def _is_dead_and_bare(value: Any) -> cython.bint:
+    """Whether letting go of it can change nothing else."""
+    if Py_REFCNT(value) > 2:  # The list of the young, and the argument.
+        return False
+    if type(value) is not list or len(cython.cast(list, value)) > 8:
+        return type(value) is str
+    for element in cython.cast(list, value):
+        if type(element) is not int and type(element) is not float:
+            return False
+    return True
 
 
 @cython.cfunc
