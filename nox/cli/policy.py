@@ -1,7 +1,6 @@
 """From flags to a policy, and from a request or a refusal back to the flag that would allow it."""
 
 import os
-import shlex
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
@@ -14,7 +13,7 @@ from nox.permissions.paths import display_path
 from nox.permissions.policy import Policy, combined
 from nox.permissions.requests import HttpRequest
 from nox.permissions.rules import Allow, Deny
-from nox.syntax.visible import visible
+from nox.syntax.visible import shell_word, visible
 
 
 def policy_from(line: CommandLine) -> Policy:
@@ -74,7 +73,7 @@ def allowing_flag(capability: str, resource: str) -> str | None:
     elif family == "http":
         request = HttpRequest(resource)
         resource = str(HostPattern(request.host, request.parsed.port))
-    return f"{narrowest_option(capability).name}={shlex.quote(resource)}"
+    return f"{narrowest_option(capability).name}={shell_word(resource)}"
 
 
 def narrowest_option(capability: str) -> Option:
@@ -96,7 +95,7 @@ def advice(details: dict[str, Any]) -> str | None:
         flag = allowing_flag(details["capability"], details["resource"])
         return flag and f"To allow it, run with {flag}"
     if cause == "private_address":
-        address = shlex.quote(details["address"])
+        address = shell_word(details["address"])
         return f"If that is intended, allow the address too: --allow-http={address}"
     if cause == "deny_rule":
         return (

@@ -13,7 +13,7 @@ from nox.permissions.consent import doubled, folder_of
 from nox.permissions.requests import FileRequest, PermissionRequest, ResourceRequest
 from nox.permissions.rules import Allow, Rule
 from nox.syntax.diagnostics import shorten
-from nox.syntax.visible import visible
+from nox.syntax.visible import shell_word, visible
 from nox.vm.limits import LIMITS
 
 _RULES = Command("", "", {"": [*flags.RULES]})
@@ -25,7 +25,7 @@ def repeating_text(answers: list[Answered], arguments: dict[str, str]) -> str:
     """A flag for a host or a tool allows every such request, though the answer was for one."""
     typed = {name: text for name, text in arguments.items() if visible(text) == text}
     unsaid = [f"the argument `{name}`" for name in arguments.keys() - typed.keys()]
-    words = [f"{PAIR.short} {shlex.quote(f'{name}={text}')}" for name, text in typed.items()]
+    words = [f"{PAIR.short} {shell_word(f'{name}={text}')}" for name, text in typed.items()]
     requests = [each for each in answers if isinstance(each.request, PermissionRequest)]
     words += _permission_flags(requests, unsaid)
     words += _limit_flags(answers)

@@ -35,3 +35,10 @@ def string_literal(text: str) -> str:
     import json
 
     return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def shell_word(text: str) -> str:
+    """For sh, zsh and fish alike. To fish a backslash escapes even between single quotes."""
+    from shlex import quote
+
+    return r"\\".join(each and quote(each) for each in text.split("\\")) or "''"

@@ -1,6 +1,7 @@
 """`nox init`."""
 
 import os
+import shlex
 from pathlib import Path
 
 from tests.support.processes import run_process
@@ -32,3 +33,9 @@ def test_nothing_is_replaced_hidden_or_written_through_a_link(cli, write):
     )
     assert cli("init", "main.nox").code == 2
     assert "Cannot write" in cli("init", "main.nox/inside").err
+
+
+def test_the_commands_to_try_work_for_a_folder_that_looks_like_an_option(cli):
+    *_, to_test = cli("init", "--", "-a b").out.splitlines()
+
+    assert "1 passed" in cli(*shlex.split(to_test)[1:]).out

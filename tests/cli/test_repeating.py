@@ -1,7 +1,12 @@
 """The flags that are printed after prompts give the same run with none."""
 
 import shlex
+import shutil
+import subprocess
 
+import pytest
+
+from nox.cli.policy import allowing_flag
 from tests.support.processes import at_terminal, exit_code
 
 ASKS = r"\? for more\): |\[Argument\].*: "
@@ -44,6 +49,17 @@ def test_an_answer_that_no_flag_can_repeat_is_named(write, server):
     _, caveat = answered(script, ["y", "n"])
 
     assert caveat == f"No flag can repeat the answer to http.get of {server.url('/b')}."
+
+
+@pytest.mark.parametrize("shell", ["sh", "zsh", "fish"])
+def test_a_flag_is_one_word_to_each_shell(shell):
+    if not shutil.which(shell):
+        pytest.skip(f"{shell} is not installed")
+    names = ["ends\\", "; echo out", "two\\\\", "it\\'s", "$HOME `x` (y) *"]
+    flags = " ".join(allowing_flag("file.read", name) for name in names)
+    done = subprocess.run([shell, "-c", f"printf '%s\\n' {flags}"], capture_output=True, text=True)
+
+    assert done.stdout.splitlines() == [f"--allow-file-read={name}" for name in names]
 
 
 def test_the_prompt_for_a_host_tells_one_request_from_all(write, server):

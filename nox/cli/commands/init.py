@@ -1,13 +1,12 @@
 """`nox init`."""
 
 import os
-import shlex
 
 from nox.cli.console import FAILURE, SUCCESS, Console
 from nox.cli.options import HELP, Command, UsageError, read_line
 from nox.host import styles
 from nox.permissions.paths import cause_of
-from nox.syntax.visible import visible
+from nox.syntax.visible import shell_word, visible
 
 COMMAND = Command(
     "nox init [DIR]",
@@ -84,6 +83,7 @@ def main(words: list[str], console: Console) -> int:
             return FAILURE
         console.out(f"{'Wrote' if name in made else 'Kept'} {visible(path)}\n")
     if "main.nox" in made:
-        script = visible(shlex.quote(paths["main.nox"]))
+        path = paths["main.nox"]
+        script = visible(shell_word(os.path.join(os.curdir, path) if path[0] == "-" else path))
         console.out(f"\nTry:\n  nox run {script} --name Ada\n  nox test {script}\n")
     return SUCCESS
