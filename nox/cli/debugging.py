@@ -145,8 +145,8 @@ def replaying(path: str, line: CommandLine, context: RuntimeContext = NOBODY) ->
 
 
 def _require_writable(line: CommandLine, program: Compiled) -> None:
-    if path := line.last(RECORD.name):
-        saving.require_writable("recording", path, (each.key for each in program.checked.modules))
+    sources = (each.key for each in program.checked.modules)
+    saving.require_writable("recording", RECORD, line, sources)
 
 
 def keep_recording(result: Result | None, line: CommandLine, console: Console) -> bool:

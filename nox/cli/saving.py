@@ -4,15 +4,31 @@ import os
 from collections.abc import Iterable
 
 from nox.cli.console import Console
-from nox.cli.options import UsageError
+from nox.cli.options import CommandLine, Option, UsageError
 from nox.host.results import Result
 from nox.operations.opening import replace_file
 from nox.permissions.paths import cause_of
 
+_NAMING_FILES = {"--record", "--speedscope", "--policy-file", "--audit-log", "--plugin", "--tools"}
 
-def require_writable(what: str, path: str, sources: Iterable[str] = ()) -> None:
+
+def require_writable(
+    what: str,
+    option: Option,
+    line: CommandLine,
+    sources: Iterable[str],
+    fixtures: Iterable[str] = (),
+) -> None:
     """Before the run, since its side effects cannot be had twice."""
-    if obstacle := _obstacle(os.path.realpath(path), sources):
+    if not (path := line.last(option.name)):
+        return
+    taken = dict.fromkeys(fixtures, "it is a test's recording")
+    for name in _NAMING_FILES - {option.name}:
+        taken |= dict.fromkeys(line.all(name), f"`{name}` names it too")
+    taken |= {each[1:]: "it has the arguments" for each in line.all("--args") if each[0] == "@"}
+    taken = {os.path.realpath(os.path.expanduser(each)): why for each, why in taken.items()}
+    real = os.path.realpath(path)
+    if obstacle := taken.get(real) or _obstacle(real, sources):
         raise UsageError(f"Cannot write the {what} `{path}`: {obstacle}.")
 
 

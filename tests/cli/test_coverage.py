@@ -88,3 +88,4 @@ def test_what_cannot_be_done_is_refused_before_any_test(cli, write):
     assert "its folder does not exist" in cli("test", "--lcov", "no/lcov.info").err
     assert cli("test", "--lcov", "a.nox").code == 2
     assert "There is no test `testa`" in cli("test", "--name", "testa").err
+    assert "a test's recording" in cli("test", "--lcov", write("a.recording.json", "")).err

@@ -164,6 +164,14 @@ def test_a_bad_place_for_a_recording_is_refused_before_the_run(cli, write, path,
     assert cause in outcome.err
 
 
+@pytest.mark.parametrize("other", ["--speedscope=kept", "--audit-log=./kept", "--args=@kept"])
+def test_a_recording_replaces_no_other_file_of_the_command(cli, write, other):
+    write("kept", "{}")
+    outcome = cli("run", write("job.nox", "main() { yield 1; }"), "--record=kept", other)
+    assert (outcome.code, outcome.out, Path("kept").read_text()) == (2, "", "{}")
+    assert "Cannot write the recording `kept`" in outcome.err
+
+
 def test_a_run_that_reads_too_much_to_keep_says_so(cli, write):
     write("big", "x" * 300_000)
     write("job.nox", 'main() { for (int i = 0; i < 9; i++) { File.read("big"); } return "done"; }')

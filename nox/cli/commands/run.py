@@ -81,10 +81,11 @@ def _run(launch: Launch, line: CommandLine, console: Console) -> int:
             console.out(launch.help(outline, "nox run"))
             return SUCCESS
         for what, option in (("recording", RECORD), ("profile", SPEEDSCOPE)):
-            if path := line.last(option.name):
+            if line.has(option.name):
                 from nox.cli import saving
 
-                saving.require_writable(what, path, [x["key"] for x in sandbox.bundle.sources()])
+                sources = [each["key"] for each in sandbox.bundle.sources()]
+                saving.require_writable(what, option, line, sources)
         if recording_path := line.last(RECORD.name):
             sandbox.record()
         if not is_json:

@@ -69,8 +69,8 @@ def main(words: list[str], console: Console) -> int:
         return watched(["test", *words], line, operands, console)
     paths, tester = scripts_under(operands), _Tester(line, console)
     host, report, lcov = tester.host, tester.report, line.last(LCOV.name)
-    if lcov:
-        saving.require_writable("coverage", lcov, [*map(os.path.realpath, paths)])
+    recordings = (each for path in paths for each in fixtures.fixtures_of(path, line))
+    saving.require_writable("coverage", LCOV, line, map(os.path.realpath, paths), recordings)
     with host.interrupt.listening():
         for path in paths:
             try:
