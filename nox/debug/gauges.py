@@ -37,12 +37,13 @@ class Gauges:
         self._sandbox = sandbox
         self._held = {"max_memory": 0, "max_object_size": 0, "max_collection_size": 0}
         self._visits = 0
+        self._time = 0.0  # Going back gives none of it back.
         self._allocated: int | None = None  # When they last looked.
 
     def read(self) -> list[Gauge]:
         machine, meter, clock = self._sandbox.machine, self._sandbox.meter, self._sandbox.clock
         used = meter.used | self._held
-        used["max_time"] = max(used["max_time"], clock.elapsed())
+        used["max_time"] = max(used["max_time"], clock.elapsed(), self._time)
         used["max_depth"] = len(machine.callers) + 1
         used["max_registers"] = max(machine.primitives, machine.references)
         used["max_allocated"] = meter.allocated
@@ -66,6 +67,7 @@ class Gauges:
 
     def settle(self) -> None:
         """At a stop."""
+        self._time = max(self._time, self._sandbox.clock.elapsed())
         has_grown = self._allocated not in (None, self._sandbox.meter.allocated)
         if self._visits < (_BEARABLE_VISITS if has_grown else _QUICK_VISITS):
             self._measure()

@@ -205,8 +205,13 @@ def test_cancelling_from_a_handler_ends_the_run_and_restart_begins_anew(debug):
     assert (debugger.restart().reason, debugger.output()) == (Reason.ENTRY, [])
 
 
-def test_the_clock_stands_still_between_commands(debug):
+def test_the_clock_stands_still_between_commands_and_in_the_past(debug):
     debugger = debug(SQUARES)
     debugger.step_over()
-    readings = [{each.name: each.used for each in debugger.gauges()}["max_time"] for _ in "ab"]
-    assert readings[0] == readings[1] > 0
+
+    def time():
+        return next(each.used for each in debugger.gauges() if each.name == "max_time")
+
+    first, second = time(), time()
+    debugger.resume_backwards()
+    assert first == second == time() > 0
