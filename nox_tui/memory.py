@@ -25,10 +25,12 @@ class Memory:
         self._debugger = debugger
         self._written: object = None
         self._path = _path_for(debugger.program.checked.entry.key) if lasts else None
-        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        try:
             if self._path and os.path.isfile(self._path):
                 with open(self._path, "rb") as file:
                     self._take(json.loads(file.read(_LARGEST)))
+        except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            self.notes = [f"Not all breakpoints and watches could be read from `{self._path}`."]
         self._written = self._document()
 
     def save(self) -> None:

@@ -84,13 +84,15 @@ class Prompts:
             return Request("", self._converse, history, self._complete, example=example)
         label = _ON_VALUES.get(purpose) or purpose.capitalize()
         example = "a variable, field or element" * (purpose in _ON_VALUES)
+        if purpose == "origin" and (followed := front.debugger.followed):
+            example = visible(f"Enter for the write before, of {followed}")
         take = partial(self._hand_over, purpose)
         return Request(label, take, history, self._complete, example=example)
 
     def _hand_over(self, purpose: str, text: str) -> None:
         front = self._front
         front.close_entry()
-        if text:
+        if text or (purpose == "origin" and front.debugger.followed):
             job = partial(getattr(front.inspector, purpose), text)
             (front.move if purpose == "origin" else front.look)(job)
 

@@ -121,7 +121,10 @@ class Inspector:
         return view
 
     def origin(self, value: Item | str) -> View:
+        """With no text, of the value that has led here."""
         try:
+            if not value:
+                return self.arrive(self._debugger.go_to_earlier_origin())
             return self.arrive(self._debugger.go_to_origin(self._item(value)))
         except EvaluationError as problem:
             return self._telling(str(problem))

@@ -234,9 +234,9 @@ class Adapter:
         return console.assign(self._stopped(), item, given["value"], frame_id)
 
     def _origin(self, given: Message) -> None:
-        self._afterwards = partial(
-            self._go_on, console.origin(self._stopped(), self._item(given)[0])
-        )
+        is_named = given.get("variablesReference") or given.get("expression")
+        item = self._item(given)[0] if is_named else None
+        self._afterwards = partial(self._go_on, console.origin(self._stopped(), item))
 
     def _timeline(self, given: Message) -> Message:
         start, count = _page(given, "start", "count")
@@ -297,8 +297,8 @@ class Adapter:
     def _obey(self, text: str, frame_id: int) -> str:
         """A command of the debug console's, which any client therefore has."""
         match text.split(maxsplit=1):
-            case [":origin", expression]:
-                self._origin({"expression": expression, "frameId": frame_id})
+            case [":origin", *expression]:
+                self._origin({"expression": "".join(expression), "frameId": frame_id})
             case [":goto", number] if number.strip().isdecimal():
                 self._go_to({"instructions": number})
             case [":restart"]:

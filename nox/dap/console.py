@@ -12,7 +12,7 @@ from nox.syntax.source import LINE_END
 from nox.syntax.visible import visible
 
 COMMANDS = {
-    ":origin": "EXPRESSION: go back to where a variable, field or element was set",
+    ":origin": "EXPRESSION: go back to where a value was set; alone, to the write before",
     ":timeline": "list the run's yields, requests, breakpoints and changes",
     ":goto": "NUMBER: go to that instruction of the run",
     ":restart": "run the files as they are now, on the answers already given",
@@ -39,7 +39,12 @@ def assign(session: Session, item: Item, value: str, frame_id: int) -> Message:
     return {"value": now.text, **session.views.value(now, frame_id)}
 
 
-def origin(session: Session, item: Item) -> Callable[[], Stop]:
+def origin(session: Session, item: Item | None) -> Callable[[], Stop]:
+    """With no item, of the value that has led here."""
+    if item is None:
+        if not session.debugger.followed:
+            raise Refusal("Name a variable, a field or an element.")
+        return session.debugger.go_to_earlier_origin
     if item.address is None:
         raise Refusal(f"`{item.name}` is not a variable, a field or an element.")
     return partial(session.debugger.go_to_origin, item)

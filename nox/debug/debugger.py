@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from nox.debug import changes, saved
@@ -13,7 +14,7 @@ from nox.debug.checkpoints import Moment
 from nox.debug.inspection import Item, StackFrame
 from nox.debug.marks import Mark
 from nox.debug.motion import Goal, Motion
-from nox.debug.origins import origin_of
+from nox.debug.origins import Trail
 from nox.debug.standing import Standing
 from nox.debug.stops import Reason, Stop
 from nox.debug.timeline import Paused, Stuck, Subject, Timeline
@@ -66,7 +67,7 @@ class Debugger(Standing):
     def _begin(self) -> None:
         modules = self.program.checked.modules
         self.sources = [module.file.source for module in modules]  # The entry last.
-        self._write = None
+        self._write, self._trail = None, None
         self._motion = Motion(
             self._timeline, self.breakpoints, self.watchpoints, lambda *line: self.on_log(*line)
         )
@@ -168,8 +169,13 @@ class Debugger(Standing):
 
     def go_to_origin(self, item: Item) -> Stop:
         """Back to where a value was last set, or else stay. Raises `EvaluationError`."""
-        address, shown = address_of(item), self._write
-        return self._command(lambda: origin_of(self._timeline, item.expression, address, shown))
+        return self._follow(Trail(self._timeline, item.expression, address_of(item)))
+
+    def go_to_earlier_origin(self) -> Stop:
+        """Of the value that is being `followed`."""
+        if self._trail is None:
+            return Stop(Reason.STUCK, "No value is being followed back.")
+        return self._follow(self._trail)
 
     def go_to(self, instructions: int) -> Stop:
         """To the first statement from there on, of those that the run has been to."""
@@ -196,9 +202,9 @@ class Debugger(Standing):
             self._motion.breakpoint_here()
             return Stop(Reason.STEP, write=shown)
 
-        shown = self._write
+        shown, trail = self._write, self._trail
         stop = self._command(look_back)
-        self._write = shown
+        self._write, self._trail = shown, trail
         return stop
 
     def execute(self, text: str, frame: StackFrame) -> Outcome:
@@ -209,6 +215,7 @@ class Debugger(Standing):
         outcome = changes.execute(timeline, text, self.depth - 1 - frame.callers, frame)
         if outcome.is_change:
             self._motion.forget_future()
+            self._trail = None
         return outcome
 
     def pause(self) -> None:
@@ -245,7 +252,7 @@ class Debugger(Standing):
         return len(machine.callers) + len(machine.queued), sum(place.pc in each for each in lambdas)
 
     def _command(self, move: Callable[[], Stop]) -> Stop:
-        timeline, self._write = self._timeline, None
+        timeline, self._write, self._trail = self._timeline, None, None
         if timeline.refusal:
             return Stop(Reason.ERROR, result=timeline.refusal)
         try:
@@ -265,6 +272,11 @@ class Debugger(Standing):
             result = timeline.ending or timeline.sandbox.result(ending)
             return Stop(Reason.FINISHED if result.ok else Reason.ERROR, stop.message, result)
         self._write = stop.write
+        return stop
+
+    def _follow(self, trail: Trail) -> Stop:
+        stop = self._command(partial(trail.follow, self._write))
+        self._trail = trail if stop.write and stop.reason is Reason.ORIGIN else None
         return stop
 
     def _enter(self) -> Stop:

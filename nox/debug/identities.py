@@ -72,6 +72,11 @@ class Identity:
         elif not self._is_there_at(moment):
             self.find_birth(moment)
 
+    def address_at(self, moment: Moment) -> Address:
+        """At which it is there. This moves the run."""
+        self.find(moment)
+        return self._known[moment]
+
     def census(self) -> Census:
         return Census(self._timeline.machine, self._having)
 

@@ -18,14 +18,18 @@ from nox.library.types import Value
 from nox.syntax.diagnostics import shorten
 
 _GROWTH = 4
+_FIRST = "There is no earlier write."
 
 
 class _Writes:
     """To one container: to one of its members, or with no key to any."""
 
-    def __init__(self, timeline: Timeline, address: Address, key: str | int | None) -> None:
+    def __init__(
+        self, timeline: Timeline, address: Address, key: str | int | None, *, is_new: bool = False
+    ) -> None:
+        """A member that `is_new` has just been added, and may have been there before."""
         container = address.read(timeline.machine)
-        is_there = key is not None and member(container, key) is not MISSING
+        is_there = key is not None and not is_new and member(container, key) is not MISSING
         self.identity = Identity(timeline, address, key if is_there else None)
         self._timeline, self._address, self._key = timeline, address, key
         self._spy = MemberSpy(type(container) if key is None else kind_with(key), key, self._keep)
@@ -78,19 +82,35 @@ class _Writes:
                 self._sighting = self._timeline.now, found
 
 
-def origin_of(timeline: Timeline, name: str, address: Address, shown: Write | None) -> Stop:
-    """Take the run there. From the write that is being `shown`, it goes to the one before."""
-    start, name = timeline.now, shorten(name)
-    is_container = type(address.read(timeline.machine)) in CONTAINERS
-    write = None
+class Trail:
+    """A value that is followed from write to write, wherever its name means nothing."""
+
+    def __init__(self, timeline: Timeline, name: str, address: Address) -> None:
+        self.name = shorten(name)
+        self._timeline, self._address = timeline, address
+        self._holder = Identity(timeline, address.holder) if address.keys else None
+
+    def follow(self, shown: Write | None) -> Stop:
+        """Take the run to its last write. From one that is being `shown`, to the one before."""
+        timeline, address = self._timeline, self._address
+        if self._holder:
+            with timeline.excursion():
+                address = self._holder.address_at(timeline.now).within(address.keys[-1])
+        return _origin_of(timeline, self.name, address, shown)
+
+
+def _origin_of(timeline: Timeline, name: str, address: Address, shown: Write | None) -> Stop:
+    start, write = timeline.now, None
     try:
-        write = _last_write(timeline, address, start, with_contents=is_container)
-        if write and shown and write[:2] == shown[:2] and write.old is not MISSING:
-            is_container &= write.old is UNTOLD
-            write = None
-            timeline.return_to(start)
-            earlier = Moment(start.instructions - 1, start.upsets)
-            write = _last_write(timeline, address, earlier, with_contents=is_container)
+        write = _last_write(timeline, address)
+        if write and shown and write[:2] == shown[:2]:
+            shown, write = write, None
+            if address.keys or shown.old is not MISSING:
+                timeline.return_to(start)
+                write = _last_write(timeline, address, shown)
+            if write is None or write.old is write.new is MISSING:
+                write = None
+                return Stop(Reason.ORIGIN, f"{told(name, shown)} {_FIRST}", write=shown)
     finally:
         timeline.traps.disarm()
         timeline.return_to(write.moment if write else start)
@@ -104,12 +124,14 @@ def origin_of(timeline: Timeline, name: str, address: Address, shown: Write | No
     return Stop(Reason.ORIGIN, f"`{name}` is given its value by this call.")
 
 
-def _last_write(
-    timeline: Timeline, address: Address, latest: Moment, *, with_contents: bool
-) -> Write | None:
-    """No later than `latest`. It leaves the run anywhere."""
-    root, keys = address
-    own = _Writes(timeline, address.holder, keys[-1]) if keys else None
+def _last_write(timeline: Timeline, address: Address, passed: Write | None = None) -> Write | None:
+    """Other than one that has just been made, and is to be `passed`. It leaves the run anywhere."""
+    (root, keys), now = address, timeline.now
+    latest = Moment(now.instructions - 1, now.upsets) if passed else now
+    is_new = passed is not None and passed.old is MISSING
+    with_contents = type(address.read(timeline.machine)) in CONTAINERS
+    with_contents &= passed is None or passed.old is UNTOLD
+    own = _Writes(timeline, address.holder, keys[-1], is_new=is_new) if keys else None
     contents = _Writes(timeline, address, None) if with_contents else None
     found: list[Write] = []
 
@@ -117,9 +139,9 @@ def _last_write(
         if write.moment <= latest:
             found[:] = [write]
 
-    if not keys and not timeline.checkpoints.before(timeline.now):  # It is the very start.
-        return written(timeline.now, BY_CALL, MISSING, None) if isinstance(root, Local) else None
-    for start, end in timeline.checkpoints.stretches_back(timeline.now, _GROWTH):
+    if not keys and not timeline.checkpoints.before(now):  # It is the very start.
+        return written(now, BY_CALL, MISSING, None) if isinstance(root, Local) else None
+    for start, end in timeline.checkpoints.stretches_back(now, _GROWTH):
         containers = [each for each in (own, contents) if each]
         for is_second_pass in (False, True):
             timeline.restore(start)

@@ -11,6 +11,7 @@ from nox.debug.gauges import Gauge
 from nox.debug.history import Decision
 from nox.debug.inspection import Item, StackFrame
 from nox.debug.marks import Marks, Printed, printed
+from nox.debug.origins import Trail
 from nox.debug.stops import at_write
 from nox.debug.timeline import Timeline
 from nox.debug.watchpoints import Watchpoint
@@ -23,6 +24,7 @@ class Standing:
     breakpoints: Breakpoints
     _timeline: Timeline
     _write: Write | None  # The one that the run is shown at.
+    _trail: Trail | None  # The search that has led to that.
 
     @property
     def refusal(self) -> Result | None:
@@ -46,6 +48,11 @@ class Standing:
     def is_changed(self) -> bool:
         """Whether a value has been set by hand on the way here."""
         return self._timeline.sandbox.recorder.journal.cursor.changes > 0
+
+    @property
+    def followed(self) -> str | None:
+        """The name of the value whose origin the run has just gone to."""
+        return self._trail.name if self._trail else None
 
     @property
     def depth(self) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import Instruction
+from nox.bytecode.generator import INITIALISER_NAME
 from nox.bytecode.opcodes import Kind
 from nox.debug.addresses import MISSING, Global, Local
 from nox.debug.checkpoints import Moment
@@ -90,12 +91,13 @@ class Spies:
     def _on_global(self, number: int, report: OfVariable) -> None:
         timeline = self.timeline
 
-        def spy(pc: int, is_append: bool) -> Callable[[Step], Step]:
+        def spy(pc: int, is_append: bool, is_first: bool) -> Callable[[Step], Step]:
             def around(plain: Step) -> Step:
                 def step(machine: Machine) -> int:
                     old = UNTOLD if is_append else machine.globals[number]
                     following = plain(machine)
-                    report(written(timeline.after_this, pc, old, machine.globals[number]))
+                    write = written(timeline.after_this, pc, old, machine.globals[number])
+                    report(write._replace(old=MISSING) if is_first else write)
                     return following
 
                 return step
@@ -106,7 +108,9 @@ class Spies:
             if (opcode is op.GSTORE and operands[0] == number) or (
                 opcode is op.GAPPEND and operands[2] == number
             ):
-                self._traps.wrap(routine, pc, spy(pc, opcode is op.GAPPEND))
+                in_lambda = any(pc in each for each in routine.code.map.lambdas)
+                is_first = routine.code.name == INITIALISER_NAME and not in_lambda
+                self._traps.wrap(routine, pc, spy(pc, opcode is op.GAPPEND, is_first))
         self._on_slot_by_hand(lambda: timeline.machine.globals, number, report)
 
     def _on_assignments(self, local: Local, report: OfVariable) -> None:

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from nox.analysis.model import Module, Variable
+from nox.analysis.problems import UNKNOWN_VARIABLE
 from nox.analysis.snippets import CheckedSnippet, Names
 from nox.bytecode import opcodes as op
 from nox.bytecode.code import FunctionCode, LocalName, ProgramCode
@@ -227,7 +228,10 @@ def _as_global(local: LocalName, module: Module) -> Variable:
 def _raise_first_error(checked: CheckedSnippet) -> None:
     for diagnostic in checked.diagnostics:
         if diagnostic.severity == "error":
-            raise EvaluationError(f"{diagnostic.message} {diagnostic.suggestion or ''}".strip())
+            # A name that is out of scope at this stop is not one that has yet to be declared.
+            is_unknown = diagnostic.code == UNKNOWN_VARIABLE.code and not diagnostic.fix
+            advice = None if is_unknown else diagnostic.suggestion
+            raise EvaluationError(f"{diagnostic.message} {advice or ''}".strip())
 
 
 def may_change_values(start: FunctionCode, program: ProgramCode, has_defaults: bool) -> bool:

@@ -74,6 +74,7 @@ def test_where_a_value_was_set_and_the_timeline(client):
     client.value(":origin fee", "repl")
     assert (client.stop(), client.value("i")) == (("goto", 9), "2")
     assert "not a variable" in client.attempt("nox/origin", expression="i + 1")["message"]
+    assert "Name a variable" in client.attempt("nox/origin")["message"]
     [mark] = client.ask("nox/timeline")["marks"]
     assert (mark["kind"], mark["text"]) == ("breakpoint", "job.nox:12")
     assert "breakpoint  job.nox:12" in client.value(":timeline", "repl")
@@ -144,6 +145,8 @@ def test_a_test_is_launched(client):
     assert client.stop("continue") == ("exception", 17)
     client.value(":origin one.balance", "repl")
     assert client.stop() == ("goto", 3)
+    client.value(":origin", "repl")
+    assert client.stop() == ("goto", 15)
 
 
 FETCHER = """\

@@ -45,10 +45,11 @@ def item(debugger, text):
 @pytest.mark.parametrize(
     ("at", "text", "expected", "message"),
     [
-        (13, "same", [12, 9, 9], "`same` was set here, to 1."),
+        (13, "same", [12, 9, 9], "`same` was set here, to 1. There is no earlier write."),
         (20, "same", [14, 12], "`same` was set here: 1 → 1."),
         (20, "name", [13], '`name` was set here: "" → "none".'),
         (20, "seen", [5, 5], "`seen` was set here: 1 → 2."),
+        (13, "seen", [1], "`seen` was set here, to 0."),
         (20, "sizes", [17, 17, 17, 11], "`sizes` was set here."),
         (20, "sizes[0]", [11], "`sizes[0]` was set here, to 5."),
         (20, "sizes[2]", [17], "`sizes[2]` was set here, to 2."),
@@ -72,6 +73,27 @@ def test_a_member_that_was_never_set_leads_to_its_container(debug):
     debugger.resume()
     assert "has never been set" in debugger.go_to_origin(item(debugger, "found.b")).message
     assert line(debugger) == 2
+
+
+def test_a_member_is_followed_back_through_other_names_and_its_removal(debug):
+    debugger = debug(
+        "void put(map<string, int> other, int n) { other[`k`] = n; }\n"
+        "main() {\nmap<string, int> m = { k: 1 };\nm.remove(`k`);\nput(m, 2);\nput(m, 3);\n}"
+    )
+    debugger.resume()
+    moves = [lambda: debugger.go_to_origin(item(debugger, 'm["k"]'))]
+    moves += [debugger.go_to_earlier_origin] * 4
+    assert [(move().message.removeprefix('`m["k"]` was '), line(debugger)) for move in moves] == [
+        ("set here: 2 → 3.", 1),
+        ("set here, to 2.", 1),
+        ("removed here.", 4),
+        ("set here, to 1.", 3),
+        ("set here, to 1. There is no earlier write.", 3),
+    ]
+    with pytest.raises(EvaluationError, match=r"^There is no variable `other` here\.$"):
+        item(debugger, "other")
+    debugger.step_over()
+    assert debugger.followed is None
 
 
 def test_a_write_shows_its_own_statement_and_a_step_then_shows_the_next(debugger):

@@ -77,8 +77,7 @@ def trial(seed):
     for item, changes in cases:
         debugger.go_to(end)
         item = debugger.refreshed(item)
-        assert debugger.go_to_origin(item).reason is Reason.ORIGIN
-        assert debugger.instructions == changes[-1], (item.expression, changes)
+        assert _origins(debugger, item) == changes[::-1], item.expression
         debugger.go_to(end)
         debugger.watchpoints.add(watchpoint := debugger.watchpoint_on(item))
         assert _stops(debugger, debugger.resume_backwards) == changes[::-1], item.expression
@@ -122,6 +121,15 @@ def _changes(item, machine, history):
         changes += [] if is_same(value, last) else [count]
         last = value
     return changes
+
+
+def _origins(debugger, item):
+    stop, counts = debugger.go_to_origin(item), []
+    while not stop.message.endswith("no earlier write."):
+        assert stop.reason is Reason.ORIGIN
+        counts.append(debugger.instructions)
+        stop = debugger.go_to_earlier_origin()
+    return counts
 
 
 def _stops(debugger, command):

@@ -116,7 +116,8 @@ def test_the_timeline_search_and_zoom():
 def test_a_test_is_debugged(cli):
     with on_screen("debug", "sums.nox", "--test", "testAdd") as screen:
         screen.wait("testAdd at sums.nox:11").type("c", until="ERROR")
-        screen.type("Osum.gross\r", until="1 → 20")
+        screen.type("Osum.gross\r", until="1 → 20").type("O", until="before, of sum.gross")
+        screen.type("\r", until="to 1.").type("O\r", until="no earlier write")
         assert "sums.nox:13" in after_quitting(screen)
     for words, message in [
         (["--test=add"], "Did you mean `testAdd`?"),
@@ -159,4 +160,6 @@ def test_a_damaged_memory_is_done_without(state, damage):
     assert len(remembered()[0].watchpoints.all) == 1
     [path] = state.rglob("*.json")
     path.write_text(damage(path.read_text()))
-    assert remembered()[0].watchpoints.all == ()
+    debugger, memory = remembered()
+    assert debugger.watchpoints.all == ()
+    assert memory.notes == [f"Not all breakpoints and watches could be read from `{path}`."]
