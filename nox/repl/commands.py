@@ -18,7 +18,7 @@ from nox.host.loaders import read_script
 from nox.host.results import Usage
 from nox.operations.opening import replace_file
 from nox.permissions.paths import cause_of
-from nox.repl import drafts, manual, saving
+from nox.repl import drafts, mains, manual, saving
 from nox.repl.debugging import Rerun
 from nox.repl.front import Misuse
 from nox.repl.shell import Shell
@@ -97,8 +97,9 @@ def _help(shell: Shell, _: str) -> None:
 @_command("type", "EXPRESSION", "Show its type, without running it")
 def _type(shell: Shell, code: str) -> None:
     names = shell.workbench.names
-    if code in names.functions and code not in names.globals:
-        shell.say_code(signature(names.functions[code]))
+    function = shell.main if code == "main" else names.functions.get(code)
+    if function and code not in names.globals:
+        shell.say_code(signature(function))
     elif change := _checked(shell, code):
         shell.say_code(shell.typed(change.checked.echo.type) if change.checked.echo else "void")
 
@@ -151,7 +152,7 @@ def _edit(shell: Shell, operand: str) -> None:
         return
     before = _definition_text(shell, operand) if operand else shell.last_input
     text = edited(before)
-    if text == before.replace("\r\n", "\n") or not text:
+    if text == before or not text:
         shell.front.note("Nothing was changed, so nothing is evaluated.")
         return
     shell.remember(text)
@@ -164,7 +165,7 @@ def _definition_text(shell: Shell, name: str) -> str:
     if not found:
         hint = "`:vars` lists what is. To edit an imported function, name its file."
         raise Misuse(f"`{shorten(name)}` is not defined in this session.", hint)
-    return "\n".join(map(saving.as_written, found))
+    return "\n".join(map(saving.as_input, found))
 
 
 @_command("save", "FILE", "Write the definitions and current values as a script")
@@ -273,7 +274,8 @@ def _quit(shell: Shell, _: str) -> None:
 
 
 def _checked(shell: Shell, code: str) -> Change | None:
-    change = shell.workbench.check(code)
+    main = shell.main if code == "main" else None
+    change = mains.again(shell.workbench, main) if main else shell.workbench.check(code)
     shell.front.show_diagnostics(change.diagnostics)
     return None if any(each.severity == "error" for each in change.diagnostics) else change
 

@@ -14,6 +14,7 @@ from nox.library.types import DOUBLE, JSON, StructType, Type, Value
 from nox.library.values.casting import fits, mismatch
 from nox.library.values.numbers import WideInt, double_text
 from nox.syntax import tree
+from nox.syntax.source import LINE_END
 from nox.syntax.tokens import VAR
 from nox.syntax.visible import string_literal
 
@@ -54,9 +55,9 @@ def as_script(workbench: Workbench, folder: str) -> tuple[str, list[str]]:
     sections = [
         _MARK,
         "\n".join(_import(alias, folder) for alias in names.aliases.values()),
-        *map(as_written, names.structs.values()),
+        *map(_as_written, names.structs.values()),
         "\n".join(variables),
-        *map(as_written, names.functions.values()),
+        *map(_as_written, names.functions.values()),
     ]
     return "\n\n".join(filter(None, sections)) + "\n", losses
 
@@ -67,7 +68,14 @@ def _import(alias: Alias, folder: str) -> str:
     return f"import {string_literal(path)} as {alias.name};"
 
 
-def as_written(definition: Definition) -> str:
+def as_input(definition: Definition) -> str:
+    """As it would be typed, though it may be from a file in another folder or system."""
+    if isinstance(definition, Alias):
+        return _import(definition, os.curdir)
+    return LINE_END.sub("\n", _as_written(definition))
+
+
+def _as_written(definition: Definition) -> str:
     node = definition.declaration
     return _comment(definition) + definition.module.file.source.text[node.start : node.end]
 

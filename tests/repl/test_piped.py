@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from nox.repl import outside
 from nox.repl.commands import COMMANDS
 from nox.repl.drafts import is_complete
 from tests.support.processes import run_process
@@ -251,12 +252,23 @@ def test_main_is_called_and_described_as_a_function_is(repl):
     outcome = repl(
         "// Counts.\nmain(int[] ...rows[]) { return rows; } int[] row = [1]; int[][] all = [row];",
         *("main(row);", "main(all);", "main([2]);", "main([[2], []]);", "// main\nmain(row, row)"),
-        "main?",
+        *("main?", ":type main", ":dis main"),
     )
-    assert outcome.out.splitlines() == [
+    results, _, bytecode = outcome.out.partition("// main(")
+    assert "0000  " in bytecode
+    assert results.splitlines() == [
         *("[]", "[[1]]", "[[1]]", "[[2]]", "[[2],[]]", "[[1],[1]]"),
-        *("main(int[] ...rows[])", "    Counts."),
+        *("main(int[] ...rows[])", "    Counts.", "main(int[] ...rows[])"),
     ]
+
+
+def test_what_was_loaded_is_edited_as_it_would_be_typed(repl, write, monkeypatch):
+    opened = []
+    monkeypatch.setattr(outside, "edit_file", lambda path: opened.append(Path(path).read_bytes()))
+    write("lib/b.nox", "int one() { return 1; }")
+    write("lib/a.nox", b'import "b.nox" as b;\r\n// One.\r\nint f() {\r\nreturn b.one(); }')
+    assert repl(":load lib/a.nox", ":edit b", ":edit f").err.count("Nothing was changed") == 2
+    assert opened == [b'import "lib/b.nox" as b;\n', b"// One.\nint f() {\nreturn b.one(); }\n"]
 
 
 @pytest.mark.parametrize(
