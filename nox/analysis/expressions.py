@@ -79,6 +79,8 @@ class Expressions:
             check_choices(self, node, holder.choices[field])
 
     def convert(self, node: tree.Expression, found: Type, wanted: Type) -> None:
+        if found is wanted:
+            return
         if not is_accepted(found, wanted):
             from nox.analysis.rewording import for_conversion
             from nox.analysis.sent import has_the_fields

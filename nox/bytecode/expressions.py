@@ -17,6 +17,8 @@ from nox.library.namespaces.intrinsics import INTRINSICS
 from nox.library.types import BOOLEAN, DOUBLE, INT, JSON, NULL, STRING, MapType, StructType, Type
 from nox.syntax import tree
 
+_MEMBERS = (tree.Member, tree.Index)
+
 
 class Numbering:
     """The numbers by which instructions refer to the program's functions and globals."""
@@ -76,7 +78,7 @@ class Expressions:
 
     def place(self, node: tree.Expression) -> places.Place:
         node = tree.ungroup(node)
-        if isinstance(node, tree.Member | tree.Index):
+        if isinstance(node, _MEMBERS):
             return self._place_in(node, self.value(node.head))
         assert isinstance(node, tree.Name)
         variable = self.module.variable(node)
@@ -114,7 +116,8 @@ class Expressions:
 
     def _may_change(self, variable: Variable) -> bool:
         """Whether it may be assigned while a reading of it is still waiting to be used."""
-        starts = variable.changing_lambdas
+        if not (starts := variable.changing_lambdas):
+            return variable.changes_inside_expression
         inside = bisect_left(starts, self.statement.end) - bisect_left(starts, self.statement.start)
         return variable.changes_inside_expression or inside > 0
 
@@ -127,9 +130,9 @@ class Expressions:
     def _unconverted(self, node: tree.Expression, into: Operand | None) -> Operand:
         assembler, type_ = self.assembler, self.module.types[node]
         mark = assembler.mark()
+        if type(node) is tree.Name:
+            return self.place(node).load(mark, into)
         match node:
-            case tree.Name():
-                return self.place(node).load(mark, into)
             case tree.Literal():
                 return self._moved(node, mark, into, assembler.constant(node.value, type_, node))
             case tree.Chained():
@@ -207,7 +210,7 @@ class Expressions:
             )
         if head is None or isinstance(link, tree.MethodCall):
             return calls.result_of(self, self.module.calls[link], head, mark, into)
-        if isinstance(link, tree.Member | tree.Index):
+        if isinstance(link, _MEMBERS):
             return self._place_in(link, head)
         if isinstance(link, tree.Binary):
             return self._binary(link, head, mark, into)

@@ -15,9 +15,11 @@ from nox.library.types import INT, JSON, STRING, NullableType, Type
 from nox.records import record
 from nox.syntax import tree
 
+_WITH_BODY = (tree.For, tree.Foreach, tree.Try, tree.While)
+
 
 def _heading(statement: tree.Statement) -> tree.Node:
-    if isinstance(statement, tree.For | tree.Foreach | tree.Try | tree.While):
+    if isinstance(statement, _WITH_BODY):
         return tree.Node(statement.start, statement.body.start + 1)
     return statement
 

@@ -22,6 +22,8 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL | re.ASCII,
 )
+_WORD, _PLAIN = _TOKEN.groupindex["word"], _TOKEN.groupindex["plain"]
+_SHORT_TEXT = 200
 _TEMPLATE_TEXT = r"(?s)(?:[^`$\\]++|\\.?|\$(?!\{))*+"
 _TEMPLATE_ESCAPES = {"\\`": "`", "\\$": "$", "\\\\": "\\", "\\n": "\n", "\\t": "\t"}
 _STRING_ESCAPES = dict(zip("btnfr\"'\\", "\b\t\n\f\r\"'\\", strict=True))
@@ -53,20 +55,22 @@ class _Lexer:
         self.saw_fence = False
 
     def scan(self) -> Iterator[Token]:
-        text, errors, match = self.text, self.reporter.errors, _TOKEN.match
+        text, errors = self.text, self.reporter.errors
         if text.startswith("#!"):
             yield self._rest_of_line(0)
         while not (errors and self.reporter.is_full):
-            found = match(text, self.position)
-            assert found is not None, "the last alternative matches anything"
-            group = found.lastgroup or ""
-            start, end = found.span(group)
-            word, self.position = text[start:end], end
-            if group == "plain":
-                yield Token(word, start, end, word)
-            elif group == "word":
-                yield Token(word if word in KEYWORDS else tokens.NAME, start, end, word)
-            elif group == "operator":
+            for found in _TOKEN.finditer(text, self.position):
+                number = found.lastindex
+                start, end = found.span(number or 0)
+                word = text[start:end]
+                if number == _PLAIN or word in KEYWORDS:
+                    yield Token(word, start, end, word)
+                elif number == _WORD:
+                    yield Token(tokens.NAME, start, end, word)
+                else:  # There always is one, since the last alternative matches anything.
+                    break
+            group, self.position = found.lastgroup, end
+            if group == "operator":
                 if word == "}" and self.braces and (template := self.braces.pop()) is not None:
                     yield Token(tokens.HOLE_CLOSE, start, self.position, word)
                     yield from self._template_text(template)
@@ -130,7 +134,12 @@ class _Lexer:
     def _template_text(self, opened_at: int) -> Iterator[Token]:
         """Read up to the next `${` or the closing backtick."""
         start = self.position
-        meant = self._match(_TEMPLATE_TEXT, start)
+        ahead = self.text[start : start + _SHORT_TEXT]
+        meant = ahead.partition("`")[0].partition("${")[0]
+        if len(meant) < len(ahead) and "\\" not in meant:  # That needs no pattern compiled.
+            self.position += len(meant)
+        else:
+            meant = self._match(_TEMPLATE_TEXT, start)
         end = self.position
         if "\r" in meant or "\\" in meant:
             lines = LINE_END.sub("\n", meant)

@@ -39,9 +39,10 @@ class Cursor:
     ) -> None:
         self.file = file
         self.reporter = reporter
-        self.tokens: list[Token] = []
-        for token in islice(scan(reporter), None if most_tokens is None else most_tokens + 1):
-            (file.comments if token.kind == tokens.COMMENT else self.tokens).append(token)
+        scanned = list(islice(scan(reporter), None if most_tokens is None else most_tokens + 1))
+        self.tokens = [token for token in scanned if token.kind != tokens.COMMENT]
+        if len(self.tokens) < len(scanned):
+            file.comments += [token for token in scanned if token.kind == tokens.COMMENT]
         if not self.tokens or self.tokens[-1].kind != tokens.END:
             raise TooManyTokens
         file.token_count = len(self.tokens) + len(file.comments) - 1
@@ -62,8 +63,8 @@ class Cursor:
         if token.kind != tokens.END:
             self.previous = token
             self.index += 1
-            self.token = self.tokens[self.index]
-            self.kind = self.token.kind
+            self.token = following = self.tokens[self.index]
+            self.kind = following.kind
         return token
 
     def take_one_character(self) -> None:

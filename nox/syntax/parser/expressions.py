@@ -170,10 +170,10 @@ def _argument(cursor: Cursor) -> tree.Expression:
 
 def _primary(cursor: Cursor) -> tree.Expression:
     token, kind = cursor.token, cursor.kind
-    if arrow_ahead(cursor) == "=>":
-        return parse_lambda(cursor)
     if kind == tokens.NAME:
         return _name_or_call(cursor)
+    if kind == "(" and arrow_ahead(cursor) == "=>":
+        return parse_lambda(cursor)
     if kind == tokens.NUMBER:
         return parse_number(cursor)
     if kind == tokens.STRING or kind in _CONSTANTS:
@@ -196,6 +196,8 @@ def _primary(cursor: Cursor) -> tree.Expression:
 
 def _name_or_call(cursor: Cursor) -> tree.Expression:
     token, follower = cursor.token, cursor.peek()
+    if follower.kind == "=>":
+        return parse_lambda(cursor)
     if follower.kind in (tokens.NAME, tokens.STRING) or follower.kind in tokens.TYPE_KEYWORDS:
         foreign = _foreign_prefix(cursor)
         if foreign is not None:

@@ -70,7 +70,7 @@ def parse_json(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     survey.width = _parsing.width_when_parsed(text)
     start: cython.Py_ssize_t
     for start in range(0, len(text), _CHUNK):
-        if not survey.add(text, start, min(start + _CHUNK, len(text))):
+        if not survey.add(text[start : start + _CHUNK]):
             return False
     purse.spend(8 * len(text))
     return here.put(op.a, _parsing.parse_surveyed(purse, text, survey))
@@ -119,64 +119,71 @@ class Survey:
     is_in_string: cython.bint
 
     @cython.cfunc
-    def add(self, text: str, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.bint:
+    def add(self, chunk: str) -> cython.bint:
         """False for what is deep, has a long number, or has an escape in an awkward place."""
         keys: set[str] = set()
+        recent: list[Any] = [""] * 256  # Some of the keys, by a hash, to save making them again.
+        mixed: cython.uchar = 0
+        at: cython.Py_ssize_t = -1
+        start: cython.Py_ssize_t = 0
+        closed_at: cython.Py_ssize_t = -2
+        escapes: cython.Py_ssize_t = 0
+        is_escaped: cython.bint = False
         character: cython.Py_UCS4
-        at = start
-        while at < end:
-            if self.is_in_string:
-                at = self._add_string(text, at, end, keys)
-                if at < 0:
-                    return False
-                continue
-            character = text[at]
+        for character in chunk:
             at += 1
-            if character == '"':
-                self.is_in_string = True
-                if at == end:
-                    self.size += STRING
-                continue
-            self.digits = self.digits + 1 if "0" <= character <= "9" else 0
-            if character == ",":
-                self.commas += 1
-                self.size += ELEMENT
-            elif character == ":":
-                self.size += ENTRY - ELEMENT
-            elif character == "[" or character == "{":
-                self.depth += 1
-                self.size += ELEMENT + (ARRAY if character == "[" else OBJECT)
-            elif character == "]" or character == "}":
-                self.depth -= 1
-            if character == "\\" or self.digits == _LONG_NUMBER or self.depth > 100:
-                return False
-        return True
+            if not self.is_in_string:
+                if character == '"':
+                    self.is_in_string, start, escapes, mixed = True, at + 1, 0, 0
+                elif not self._add_mark(character):
+                    return False
+                elif character == ":" and closed_at == at - 1:
+                    if escapes:
+                        return False
+                    is_new = _is_new_key(chunk, start, closed_at, keys, recent, mixed)
+                    self.size += ENTRY if is_new else -STRING - (closed_at - start) * self.width
+            elif is_escaped:
+                escapes += character == "\\" or character == '"'
+                is_escaped = False
+            elif character == '"':
+                self.is_in_string, closed_at = False, at
+                self.size += STRING + (at - start - escapes) * self.width
+            else:
+                is_escaped, mixed = character == "\\", (mixed * 31 + ord(character)) & 255
+        if self.is_in_string:
+            self.size += STRING + (len(chunk) - start - escapes) * self.width
+        return not is_escaped
 
     @cython.cfunc
-    def _add_string(
-        self, text: str, start: cython.Py_ssize_t, end: cython.Py_ssize_t, keys: set[str]
-    ) -> cython.Py_ssize_t:
-        """Gives where it ends, or -2."""
-        at = start
-        escapes: cython.Py_ssize_t = 0
-        character: cython.Py_UCS4
-        while at < end:
-            character = text[at]
-            if character == '"':
-                break
-            if character == "\\":
-                if at + 1 == end:
-                    return -2
-                if text[at + 1] == "\\" or text[at + 1] == '"':
-                    escapes, at = escapes + 1, at + 1
-            at += 1
-        self.is_in_string = at == end
-        size = STRING + (at - start - escapes) * self.width
-        if at + 1 < end and text[at + 1] == ":":
-            if escapes:
-                return -2
-            count = len(keys)
-            keys.add(text[start:at])
-            size = size + ENTRY if len(keys) > count else 0
-        self.size += size
-        return at + 1
+    @cython.inline
+    def _add_mark(self, character: cython.Py_UCS4) -> cython.bint:
+        self.digits = self.digits + 1 if "0" <= character <= "9" else 0
+        if character == ",":
+            self.commas += 1
+            self.size += ELEMENT
+        elif character == ":":
+            self.size += ENTRY - ELEMENT
+        elif character == "[" or character == "{":
+            self.depth += 1
+            self.size += ELEMENT + (ARRAY if character == "[" else OBJECT)
+        elif character == "]" or character == "}":
+            self.depth -= 1
+        return character != "\\" and self.digits < _LONG_NUMBER and self.depth <= 100
+
+
+@cython.cfunc
+def _is_new_key(
+    chunk: str,
+    start: cython.Py_ssize_t,
+    end: cython.Py_ssize_t,
+    keys: set[str],
+    recent: list[Any],
+    mixed: cython.uchar,
+) -> cython.bint:
+    known: str = recent[mixed]
+    if known and len(known) == end - start and chunk.startswith(known, start):
+        return False
+    count = len(keys)
+    key = recent[mixed] = chunk[start:end]
+    keys.add(key)
+    return len(keys) > count
