@@ -17,7 +17,8 @@ LOOP = """main(int turns) {
 def figures():
     python, *times = fastest(_python, *(partial(_nox, mode) for mode in MODES))
     for mode, time in zip(MODES, times, strict=True):
-        yield Figure(f"Throwing and catching, {mode}", time / python)
+        target = 5 if mode == "interpreted" else None
+        yield Figure(f"Throwing and catching, {mode}", time / python, at_most=target)
 
 
 def _python():

@@ -84,7 +84,7 @@ def _turn(run, right):
 
 def empty_caches():
     for name, module in list(sys.modules.items()):
-        if name.partition(".")[0] == "nox":
+        if module and name.partition(".")[0] == "nox":
             for each in list(vars(module).values()):
                 if hasattr(type(each), "cache_clear"):
                     each.cache_clear()

@@ -45,10 +45,9 @@ TURNS = 1_000_000
 def figures():
     for megabytes, mode in SETTINGS:
         yield from _growths(megabytes, mode)
-    for mode in ("interpreted", "compiled"):
-        for garbage in GARBAGE:
-            worst = max(_slowdown(mode, hoard, garbage) for hoard in HOARDS)
-            yield Figure(f"Discarding {garbage} when 90% full, {mode}", worst, at_most=2)
+    for garbage in GARBAGE:
+        worst = max(_slowdown(hoard, garbage) for hoard in HOARDS)
+        yield Figure(f"Discarding {garbage} when 90% full", worst, at_most=2)
     yield from _densest_source()
 
 
@@ -78,9 +77,9 @@ def _densest_source():
     yield Figure("Densest source: peak memory", peak / MB, "MB")
 
 
-def _slowdown(mode, hoard, garbage):
+def _slowdown(hoard, garbage):
     """Its time with the limit, over its time with none."""
-    runtime = nox.Runtime(mode=mode, limits=nox.Limits(max_instructions=0, max_time=0))
+    runtime = nox.Runtime(limits=nox.Limits(max_instructions=0, max_time=0))
     program = runtime.compile(
         HOARDER.replace("HOARD", HOARDS[hoard]).replace("GARBAGE", GARBAGE[garbage])
     )

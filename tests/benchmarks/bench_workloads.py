@@ -13,12 +13,13 @@ from pathlib import Path
 
 import nox
 from nox.engine.execution import MODES
+from nox.vm.native import built
 from tests.benchmarks.measuring import Figure, fastest
 
 WORKLOADS = sorted(Path(__file__).with_name("workloads").glob("*.nox"))
 LIMITS = nox.Limits(max_instructions=10**12)
 SECONDS, BYTES = 60, 256 << 20
-TARGETS = {"interpreted": 12, "compiled": 2}
+TARGETS = {"interpreted": 1 if built else 12, "compiled": 2}
 ONE_LINE = "main() { return 1 + 2; }"
 
 
