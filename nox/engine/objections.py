@@ -19,7 +19,7 @@ def require_main(program: Compiled) -> None:
 
 
 def require_allowed(program: Compiled, forbidden: frozenset[str]) -> None:
-    uses = program.uses if forbidden else []
+    uses = program.uses if forbidden_calls(program.checked.modules, forbidden) else []
     if errors := [each for use in uses for each in _errors(use.function, use.location, forbidden)]:
         raise CompileError(errors)
 

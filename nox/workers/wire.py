@@ -4,12 +4,13 @@ Unpacking checks every part against the annotation, and builds nothing that it d
 """
 
 import math
+import sys
 from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import cache, reduce
 from operator import attrgetter, getitem
 from types import NoneType, UnionType
-from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, get_args, get_origin
 
 from nox.analysis.loading import SourceFile, Unloadable
 from nox.engine.program import CompileError
@@ -66,7 +67,7 @@ class Codec(NamedTuple):
 @cache
 def codecs_of(request: Callable[..., Any]) -> tuple[Codec, Codec]:
     """For a method's arguments, and for its result."""
-    *parameters, result = get_type_hints(request).values()
+    *parameters, result = _annotations(request).values()
     return _row(parameters, tuple, lambda *each: each), codec_for(result)
 
 
@@ -85,9 +86,25 @@ def codec_for(kind: Any) -> Codec:
         return _sequence(origin, codec_for(parts[0]))
     if issubclass(kind, Enum):
         return _row([str], lambda member: [member.value], kind)
-    hints, names = get_type_hints(kind), kind.__match_args__
+    hints, names = _fields(kind), kind.__match_args__
     split = attrgetter(*names) if names[1:] else lambda value: [getattr(value, names[0])]
     return _row([hints[name] for name in names], split, kind)
+
+
+def _fields(record: type) -> dict[str, Any]:
+    classes = [each for each in reversed(record.__mro__) if hasattr(each, "__annotations__")]
+    return {name: kind for each in classes for name, kind in _annotations(each).items()}
+
+
+def _annotations(owner: Any) -> dict[str, Any]:
+    """As `typing.get_type_hints`, whose first call would take a twentieth of a worker's start."""
+    found = {}
+    for name, annotation in owner.__annotations__.items():
+        kind = getattr(annotation, "__forward_arg__", annotation)
+        if type(kind) is str:
+            kind = eval(kind, vars(sys.modules[owner.__module__]))
+        found[name] = NoneType if kind is None else kind
+    return found
 
 
 def _row(kinds: list[Any], split: Callable[[Any], Any], build: Callable[..., Any]) -> Codec:
