@@ -275,7 +275,7 @@ class Debugger(Standing):
         return stop
 
     def _follow(self, trail: Trail) -> Stop:
-        stop = self._command(partial(trail.follow, self._write))
+        stop = self._command(partial(trail.follow, self._write, is_own=trail.name == self.followed))
         self._trail = trail if stop.write and stop.reason is Reason.ORIGIN else None
         return stop
 

@@ -5,6 +5,8 @@ which copy of a container is the wanted one. So that is guessed from its address
 no guess the last write to each container is kept. A wrong guess costs a second pass.
 """
 
+from collections.abc import Callable
+
 from nox.debug.addresses import MISSING, Address, Global, Local, member
 from nox.debug.checkpoints import Moment
 from nox.debug.identities import Identity
@@ -12,7 +14,7 @@ from nox.debug.member_writes import ANY, MemberSpy
 from nox.debug.stops import Reason, Stop, told
 from nox.debug.timeline import Timeline
 from nox.debug.watchpoints import birth_at, kind_with
-from nox.debug.writes import BY_CALL, UNTOLD, Spies, Write, written
+from nox.debug.writes import BY_CALL, BY_HAND, UNTOLD, Spies, Write, written
 from nox.engine.containers import CONTAINERS
 from nox.library.types import Value
 from nox.syntax.diagnostics import shorten
@@ -35,8 +37,8 @@ class _Writes:
         self._spy = MemberSpy(type(container) if key is None else kind_with(key), key, self._keep)
         self._last: dict[int, tuple[Value, Write]] = {}
 
-    def arm(self, spies: Spies, latest: Moment, *, is_second_pass: bool) -> None:
-        self._last, self._latest, self._may_guess = {}, latest, not is_second_pass
+    def arm(self, spies: Spies, counts: Callable[[Write], bool], *, is_second_pass: bool) -> None:
+        self._last, self._counts, self._may_guess = {}, counts, not is_second_pass
         self._census, self._spy.holder = self.identity.census(), ANY
         self._spy.arm(spies)
         self._sighting: tuple[Moment, Value] | None = None
@@ -57,7 +59,7 @@ class _Writes:
         return [each[1]] if (each := self._last.get(id(self.identity.value))) else []
 
     def _keep(self, holder: Value, write: Write) -> None:
-        if write.moment <= self._latest:
+        if self._counts(write):
             self._last[id(holder)] = holder, write
         self._guess(self._address)
 
@@ -90,19 +92,26 @@ class Trail:
         self._timeline, self._address = timeline, address
         self._holder = Identity(timeline, address.holder) if address.keys else None
 
-    def follow(self, shown: Write | None) -> Stop:
-        """Take the run to its last write. From one that is being `shown`, to the one before."""
+    def follow(self, shown: Write | None, *, is_own: bool) -> Stop:
+        """Take the run to its last write. From one that is being `shown`, to the one before.
+
+        If that `is_own`, a change by hand at the same moment has been seen already.
+        """
         timeline, address = self._timeline, self._address
         if self._holder:
             with timeline.excursion():
                 address = self._holder.address_at(timeline.now).within(address.keys[-1])
-        return _origin_of(timeline, self.name, address, shown)
+        return _origin_of(timeline, self.name, address, shown, is_own)
 
 
-def _origin_of(timeline: Timeline, name: str, address: Address, shown: Write | None) -> Stop:
+def _origin_of(
+    timeline: Timeline, name: str, address: Address, shown: Write | None, is_own: bool
+) -> Stop:
     start, write = timeline.now, None
     try:
         write = _last_write(timeline, address)
+        if write and shown and is_own and write[:2] == (shown.moment, BY_HAND):
+            write = shown
         if write and shown and write[:2] == shown[:2]:
             shown, write = write, None
             if address.keys or shown.old is not MISSING:
@@ -127,7 +136,12 @@ def _origin_of(timeline: Timeline, name: str, address: Address, shown: Write | N
 def _last_write(timeline: Timeline, address: Address, passed: Write | None = None) -> Write | None:
     """Other than one that has just been made, and is to be `passed`. It leaves the run anywhere."""
     (root, keys), now = address, timeline.now
-    latest = Moment(now.instructions - 1, now.upsets) if passed else now
+
+    def is_wanted(write: Write) -> bool:
+        if passed is None or write.moment != now:
+            return write.moment <= now
+        return passed.pc == BY_HAND != write.pc  # A change by hand comes after the instruction.
+
     is_new = passed is not None and passed.old is MISSING
     with_contents = type(address.read(timeline.machine)) in CONTAINERS
     with_contents &= passed is None or passed.old is UNTOLD
@@ -136,7 +150,7 @@ def _last_write(timeline: Timeline, address: Address, passed: Write | None = Non
     found: list[Write] = []
 
     def keep(write: Write) -> None:
-        if write.moment <= latest:
+        if is_wanted(write):
             found[:] = [write]
 
     if not keys and not timeline.checkpoints.before(now):  # It is the very start.
@@ -150,7 +164,7 @@ def _last_write(timeline: Timeline, address: Address, passed: Write | None = Non
                 assert isinstance(root, Global | Local)
                 spies.on_variable(root, keep)
             for each in containers:
-                each.arm(spies, latest, is_second_pass=is_second_pass)
+                each.arm(spies, is_wanted, is_second_pass=is_second_pass)
             timeline.run_until(end)
             spies.look()
             timeline.traps.disarm()
@@ -167,5 +181,5 @@ def _last_write(timeline: Timeline, address: Address, passed: Write | None = Non
             timeline.go_to(own.identity.find_birth(start.moment))
             own.identity.pick_up()
             write = birth_at(timeline, member(own.identity.value, keys[-1]))
-            return write if write.moment <= latest else None
+            return write if is_wanted(write) else None
     return None

@@ -96,6 +96,23 @@ def test_a_member_is_followed_back_through_other_names_and_its_removal(debug):
     assert debugger.followed is None
 
 
+@pytest.mark.parametrize("name", ["own", "all", "box.n"])
+def test_a_change_made_at_a_write_does_not_hide_that_write(debug, name):
+    debugger = debug(
+        "type Box { int n; }\nint all = 1;\nmain() {\nint own = 1; Box box = { n: 1 };\n"
+        f"{name} = 2;\nyield own + box.n;\n}}"
+    )
+    debugger.resume()
+    debugger.go_to_origin(item(debugger, name))
+    debugger.execute(f"{name} = 9", debugger.stack()[0])
+    told = [debugger.go_to_origin(item(debugger, name)).message for _ in range(3)]
+    assert [each.removeprefix(f"`{name}` was set here") for each in told] == [
+        " in the debugger: 2 → 9.",
+        ": 1 → 2.",
+        ", to 1.",
+    ]
+
+
 def test_a_write_shows_its_own_statement_and_a_step_then_shows_the_next(debugger):
     debugger.run_to(debugger.sources[-1], 15)
     debugger.watchpoints.add(debugger.watchpoint_on(item(debugger, "sizes")))
