@@ -196,6 +196,8 @@ def _look_at_a_value(debugger, random):
         debugger.watchpoints.add(debugger.watchpoint_on(item))
     else:
         debugger.go_to_origin(item)
+        while debugger.followed and random.random() < 0.6:
+            debugger.go_to_earlier_origin()
     if random.random() < 0.3:
         debugger.go_to(random.randint(0, debugger.marks().length))
 

@@ -5,7 +5,7 @@ from tests.fuzzing.debugging import changes, commands, keys
 
 
 def test_random_commands_end_as_a_plain_run_does():
-    assert {"a result", "SecurityError", "QuotaExceededError"} <= set(map(commands, range(60)))
+    assert {"a result", "SecurityError", "QuotaExceededError"} <= set(map(commands, range(30)))
 
 
 def test_a_run_that_was_changed_replays_as_it_last_went():

@@ -13,8 +13,9 @@ from tests.support.screens import BACKSPACE, CTRL_C, CTRL_D, CTRL_R, ESCAPE, UP,
 @pytest.fixture
 def start(folder):
     @contextmanager
-    def at_prompt(*flags, history=folder / "state/history"):
-        with on_screen("repl", *flags, size=(50, 80), NOX_HISTORY=str(history)) as screen:
+    def at_prompt(*flags, history=folder / "state/history", **options):
+        options["NOX_HISTORY"] = str(history)
+        with on_screen("repl", *flags, size=(50, 80), **options) as screen:
             yield screen.wait(_is_ready)
 
     return at_prompt
@@ -35,7 +36,7 @@ def _continue(screen, keys, margin):
 
 
 def test_editing(start):
-    with start() as screen:
+    with start(has_colours=True) as screen:
         _continue(screen, "int twice(int n) {", "...      ")
         _continue(screen, "if (n > 0) {", "...          ")
         screen.type(BACKSPACE, until=lambda _: screen.cursor_line == "...      ")
