@@ -20,7 +20,6 @@ from nox.library.types import Value
 from nox.syntax.diagnostics import shorten
 
 _GROWTH = 4
-_FIRST = "There is no earlier write."
 
 
 class _Writes:
@@ -107,22 +106,20 @@ class Trail:
 def _origin_of(
     timeline: Timeline, name: str, address: Address, shown: Write | None, is_own: bool
 ) -> Stop:
-    start, write = timeline.now, None
+    start, write, passed = timeline.now, None, None
     try:
         write = _last_write(timeline, address)
         if write and shown and is_own and write[:2] == (shown.moment, BY_HAND):
             write = shown
         if write and shown and write[:2] == shown[:2]:
-            shown, write = write, None
-            if address.keys or shown.old is not MISSING:
-                timeline.return_to(start)
-                write = _last_write(timeline, address, shown)
-            if write is None or write.old is write.new is MISSING:
-                write = None
-                return Stop(Reason.ORIGIN, f"{told(name, shown)} {_FIRST}", write=shown)
+            passed, write = write, None
+            timeline.return_to(start)
+            write = _write_before(timeline, address, passed)
     finally:
         timeline.traps.disarm()
         timeline.return_to(write.moment if write else start)
+    if write is None and passed:
+        return Stop(Reason.ORIGIN, f"{told(name, passed)} There is no earlier write.", write=passed)
     if write is None:
         return Stop(Reason.STUCK, f"`{name}` has been so since the run began.", write=shown)
     if write.pc != BY_CALL:
@@ -131,6 +128,13 @@ def _origin_of(
         return Stop(Reason.ORIGIN, f"`{name}` is an argument of `main`.")
     timeline.return_to(Moment(write.moment.instructions - 1, write.moment.upsets))
     return Stop(Reason.ORIGIN, f"`{name}` is given its value by this call.")
+
+
+def _write_before(timeline: Timeline, address: Address, passed: Write) -> Write | None:
+    if passed.old is MISSING and not address.keys:  # The variable began there.
+        return None
+    write = _last_write(timeline, address, passed)
+    return None if write and write.old is write.new is MISSING else write
 
 
 def _last_write(timeline: Timeline, address: Address, passed: Write | None = None) -> Write | None:
