@@ -40,6 +40,7 @@ def _field(struct: StructType, name: str) -> str:
     notes = ["Optional."] * (name in struct.optional)
     notes += [f"{listed_choices(struct.choices[name])}."] if name in struct.choices else []
     notes += [struct.notes[name]] if name in struct.notes else []
-    written = name if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) else json.dumps(name)
+    quoted = json.dumps(name, ensure_ascii=not name.isprintable())
+    written = name if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) else quoted
     comment = f"  // {visible(' '.join(notes))}" if notes else ""
     return f"    {struct.fields[name]} {written};{comment}"

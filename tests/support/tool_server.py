@@ -1,8 +1,9 @@
 """An MCP server on stdio that starts at once, needs no SDK, and misbehaves on request.
 
 Its arguments are words: `pages` lists one tool a page, `endless` never ends its list, `mute` never
-answers, `crash` ends at once, `banner` first prints what is no message, `deep` adds tools with
-odd schemas, and `many=N` adds N plain ones. Each call is appended to the file that `CALLS` names.
+answers, `crash` ends at once, `strict` ends at a request that it does not know, `banner` first
+prints what is no message, `deep` adds tools with odd schemas and notes, and `many=N` adds N plain
+ones. Each call is appended to the file that `CALLS` names.
 """
 
 import json
@@ -62,6 +63,7 @@ TOOLS += [
 if "deep" in WORDS:
     TOOLS.append({"name": "deep", "inputSchema": record(a="DEEP")})
     TOOLS += [{"name": "odd", "inputSchema": {"allOf": [record(a=INTEGER)]}}, {"name": "bare"}, {}]
+    TOOLS.append({"name": "noted", "description": 5, "icons": [{}], "annotations": {"title": []}})
 _writing = threading.Lock()
 
 
@@ -142,6 +144,8 @@ def serve():
             with open(os.environ.get("CALLS", os.devnull), "a") as log:
                 log.write(f"{params['name']} {json.dumps(params['arguments'])}\n")
             threading.Thread(target=answer_call, args=(number, params), daemon=True).start()
+        elif "strict" in WORDS:
+            sys.exit("Expected `initialize`.")
         else:
             send(number, error={"code": -32601, "message": "No such method."})
     os._exit(0)

@@ -14,6 +14,7 @@ from mcp.server.mcpserver import Context, MCPServer
 
 import nox
 from nox.plugins.tools.config import Config
+from tests.support.processes import PATIENCE
 from tests.support.tools import config, entry, write_shop
 
 TOKEN = "s3cret-t0ken"
@@ -31,7 +32,7 @@ def runtime():
     servers = config(
         shop=entry("banner", env={"TOKEN": "${SHOP_TOKEN}", "MODE": "${SHOP_MODE:-production}"}),
         other=entry("pages", "deep", env={"CALLS": "/dev/null"}),
-        slow=entry(timeoutSeconds=2),
+        strict=entry("strict", timeoutSeconds=PATIENCE),
         absent={"command": "no-such-server"},
         crash=entry("crash", env={"TOKEN": "${SHOP_TOKEN}"}),
         endless=entry("endless"),
@@ -88,6 +89,11 @@ def test_every_page_is_read_and_an_odd_schema_spoils_nothing(runtime):
     assert caught(runtime, "Other.getOrder({ id: 2 }).id") == 2
     assert caught(runtime, "Other.odd({ a: 1 }) + Other.bare({ b: 2 })") == '{"a": 1}{"b": 2}'
     assert "no field `b`" in caught(runtime, "Other.odd({ b: 1 })")
+    assert caught(runtime, "Other.noted()") == "{}"
+
+
+def test_a_server_that_ends_at_a_newer_greeting_is_given_the_older_one(runtime):
+    assert caught(runtime, "Strict.getOrder({ id: 2 }).id") == 2
 
 
 @pytest.mark.parametrize(
@@ -137,11 +143,25 @@ def test_a_misbehaving_server_is_named_and_can_be_used_again(runtime, how, cause
 
 
 def test_a_call_that_hangs_is_named_when_time_is_up(runtime):
-    message = caught(runtime, 'Shop.misbehave({ how: "hang" })', limits=nox.Limits(max_time=0.2))
+    program, asked = runtime.compile('main() { Shop.misbehave({ how: "hang" }); }'), []
 
-    assert message.startswith("TimeoutError")
-    assert message.endswith("It was waiting for `Shop.misbehave`, of the server `shop`.")
-    assert "did not answer within 2 s" in caught(runtime, 'Slow.misbehave({ how: "hang" })')
+    error = runtime.run(
+        program,
+        limits=nox.Limits(max_time=0.05),
+        permissions=lambda request: asked.append(request) or nox.Granted(),
+        resources=lambda request: nox.Denied() if asked else nox.Extended(request.used + 0.05),
+    ).error
+
+    assert error.type == "TimeoutError"
+    assert error.message.endswith("It was waiting for `Shop.misbehave`, of the server `shop`.")
+
+
+def test_a_call_ends_at_the_servers_own_timeout(runtime, monkeypatch):
+    strict = runtime._servers._config.entries["strict"]
+    assert strict.timeout == PATIENCE
+    monkeypatch.setattr(strict, "timeout", 0.05)  # Only now, since it bounds the start as well.
+
+    assert "did not answer within 0.05 s" in caught(runtime, 'Strict.misbehave({ how: "hang" })')
 
 
 def test_a_result_counts_towards_memory(runtime):
@@ -238,7 +258,7 @@ def test_a_server_over_http(monkeypatch, answers_in_json):
     web = uvicorn.Server(uvicorn.Config(app, log_level="error", ws="none"))
     thread = threading.Thread(target=web.run, args=([listener],))
     thread.start()
-    monkeypatch.setenv("WEB_TOKEN", TOKEN)
+    monkeypatch.setenv("WEB_TOKEN", f"{TOKEN}\n")
     servers = config(
         web={"url": f"{url}/mcp", "headers": {"Authorization": "Bearer ${WEB_TOKEN}"}},
         lost={"url": f"{url}/elsewhere"},

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import nox
+from nox.host.primer import signatures
 from nox.plugins.tools.schemas import Tool, signatures_of
 from nox.plugins.tools.spelling import function_names, namespace_names
 from nox.plugins.tools.toolbox import Toolbox, ToolError
@@ -42,6 +43,7 @@ def run(body, takes=None, gives=None, reply=None, before="", **options):
         ({"type": "boolean", "nullable": True}, "boolean?"),
         ({"anyOf": [{"type": "array", "items": {"oneOf": [INTEGER, NULL]}}, NULL]}, "int?[]?"),
         ({"anyOf": [{"const": "a"}, {"const": "b"}]}, "string"),
+        ({"anyOf": [{"anyOf": [{"not": {}}, INTEGER]}, NULL]}, "int?"),
         ({"enum": [1, 2, None]}, "int?"),
         ({"allOf": [{"$ref": "#/definitions/a~1b"}]}, "string"),
         ({"allOf": [record(a=INTEGER), record(b=STRING)]}, "X"),
@@ -65,6 +67,41 @@ def test_the_type_of_a_schema(schema, spelt):
     found = signatures_of("s", "S", [Tool("t", None, root)])
 
     assert found["structs"]["TArgs"]["x"]["type"] == spelt
+
+
+def family(root, age=INTEGER):
+    """Two models that hold each other, with one of them also written out, as pydantic does."""
+    models = {
+        "Person": record(["pet"], pet={"$ref": "#/$defs/Pet"}) | {"title": "Person"},
+        "Pet": record(owner={"$ref": "#/$defs/Person"}, age=age) | {"title": "Pet"},
+    }
+    return json.loads(json.dumps(models[root] | {"$defs": models}))
+
+
+def test_a_model_that_holds_its_own_kind_is_one_type_in_every_tool():
+    outputs = {"a": family("Person"), "b": family("Pet"), "c": family("Person", age=STRING)}
+
+    found = signatures_of("s", "S", [Tool(name, None, {}, each) for name, each in outputs.items()])
+
+    gives = [each["gives"]["type"] for each in found["functions"].values()]
+    assert gives == ["Person", "Pet", "CPerson"]
+    assert {
+        name: [field["type"] for field in fields.values()]
+        for name, fields in found["structs"].items()
+    } == {
+        "Person": ["Pet"],
+        "Pet": ["Person", "int"],
+        "CPerson": ["CPet"],
+        "CPet": ["CPerson", "string"],
+    }
+
+
+def test_a_field_in_any_alphabet_is_shown_as_it_is_written():
+    takes = record(**{"城市": STRING, "a\u202e": STRING})
+
+    shown = signatures([Toolbox("shop", [Tool("act", None, takes)], None)])
+
+    assert '    string "城市";\n    string "a\\u202e";\n' in shown
 
 
 def test_what_a_random_schema_allows_passes_through_unchanged():

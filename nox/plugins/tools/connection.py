@@ -34,13 +34,14 @@ class Connection:
         self._line = Line(entry)
         self._opening: asyncio.Future[Client] | None = None
         self._keepers: list[asyncio.Task[None]] = []  # All but the last are closing.
+        self._mode = "auto"
         self._structured: dict[str, bool] = {}  # Whether each tool has an output schema.
 
     async def tools(self) -> list[Tool]:
         """Raises `ToolError`."""
         try:
             async with asyncio.timeout(self._patience):
-                listed = await self._list(await self._client())
+                listed = await self._list(await self._first_client())
         except Exception as problem:
             cause = self._cause(problem, self._patience) + self._last_words()
             self._drop()
@@ -82,6 +83,17 @@ class Connection:
         await asyncio.gather(*self._keepers, return_exceptions=True)
         self._keepers = []
 
+    async def _first_client(self) -> Client:
+        """Some older servers end if the first request is not `initialize`."""
+        try:
+            return await self._client()
+        except Exception as problem:
+            if not (self._entry.command and isinstance(_innermost(problem), ConnectionClosedError)):
+                raise
+        self._mode = "legacy"
+        self._drop()
+        return await self._client()
+
     async def _client(self) -> Client:
         if self._opening is None or self._line.is_closed or self._keepers[-1].done():
             self._drop()
@@ -96,7 +108,9 @@ class Connection:
         failure: Exception = ToolError("It has been closed.")
         own = types.Implementation(name="nox", version=__version__)
         # The SDK's check of a result would run the server's regular expressions without a limit.
-        client = Client(line.open(), client_info=own, validate_tool_results=False, cache=None)
+        client = Client(
+            line.open(), mode=self._mode, client_info=own, validate_tool_results=False, cache=None
+        )
         try:
             async with asyncio.timeout(self._patience) as deadline, client:
                 deadline.reschedule(None)
@@ -137,13 +151,12 @@ class Connection:
         return tools
 
     def _cause(self, problem: BaseException, seconds: float) -> str:
-        while isinstance(problem, BaseExceptionGroup):
-            problem = problem.exceptions[0]
-        match problem:
+        match problem := _innermost(problem):
             case TimeoutError():
                 cause = f"It did not answer within {seconds:g} s. Its `timeoutSeconds` sets that."
             case ConnectionClosedError() if problem.__cause__:
-                cause = f"The connection failed: {str(problem.__cause__) or 'it was cut'}."
+                reason = str(problem.__cause__).rstrip(".") or "it was cut"
+                cause = f"The connection failed: {reason}."
             case ConnectionClosedError():
                 cause = "It ended, closed its connection, or sent a message of over 64 MB."
             case ValidationError():
@@ -165,6 +178,12 @@ class Connection:
         # Node.js ends with a trace and its version, where Python ends with the cause.
         telling = [each for each in lines if "error" in each.lower()] or lines
         return f" It said: {visible(shorten(telling[-1].strip(), 300))}" if lines else ""
+
+
+def _innermost(problem: BaseException) -> BaseException:
+    while isinstance(problem, BaseExceptionGroup):
+        problem = problem.exceptions[0]
+    return problem
 
 
 def _unwrapped(schema: dict[str, Any] | None) -> object:

@@ -5,13 +5,13 @@ the bounds below, which keep the work in step with the schema's size however it 
 """
 
 import json
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from nox.engine.tools import Field, Signature, Signatures, base_of
 from nox.plugins.tools.spelling import function_names, pascal, singular
+from nox.plugins.tools.structs import Structs
 from nox.syntax.diagnostics import shorten
 from nox.syntax.visible import visible
 
@@ -24,6 +24,7 @@ _LONGEST_ABOUT_TOOL, _LONGEST_ABOUT_FIELD = 2_000, 300
 _SCALARS = {"integer": "int", "number": "double", "boolean": "boolean", "string": "string"}
 _KINDS = {int: "integer", float: "number", bool: "boolean", str: "string", type(None): "null"}
 _CHOOSERS = ("anyOf", "oneOf")
+_NOTHING: tuple[object, ...] = (False, {"not": {}})  # How zod writes the `undefined` of a union.
 
 
 class Tool(NamedTuple):
@@ -49,21 +50,25 @@ _JSON, _NULL = _Typed("json"), _Typed("json", [])
 def signatures_of(server: str, namespace: str, tools: Iterable[Tool]) -> Signatures:
     """Of two tools with the very same name, the first counts."""
     by_name = {tool.name: tool for tool in reversed(list(tools))}
-    names, structs = function_names(by_name), _Structs()
+    names, structs = function_names(by_name), Structs()
     functions = {
         names[tool]: _signature(by_name[tool], names[tool], structs)
         for tool in sorted(by_name, key=names.__getitem__)
     }
-    return Signatures(namespace=namespace, server=server, functions=functions, structs=structs.all)
+    named = structs.named()
+    for each in functions.values():
+        each["takes"] = structs.spelt_by_name(each["takes"])
+        each["gives"]["type"] = structs.spelt_by_name(each["gives"]["type"])
+    return Signatures(namespace=namespace, server=server, functions=functions, structs=named)
 
 
-def _signature(tool: Tool, function: str, structs: "_Structs") -> Signature:
+def _signature(tool: Tool, function: str, structs: Structs) -> Signature:
     stem = function[0].upper() + function[1:]
     taken = _Reading(tool.input_schema, stem, structs).whole(f"{stem}Args", keeps_name=True).spelt
     signature = Signature(
         tool=tool.name,
         about=_prose(tool.description, _LONGEST_ABOUT_TOOL),
-        takes=base_of(taken) if taken.rstrip("?") in structs.all else "json",
+        takes=base_of(taken) if taken.rstrip("?") in structs else "json",
         gives={"type": "string"},
         form="text",
     )
@@ -75,44 +80,15 @@ def _signature(tool: Tool, function: str, structs: "_Structs") -> Signature:
     return signature
 
 
-class _Structs:
-    """Those of one server. Two that have the same name and fields in their schemas are one."""
-
-    def __init__(self) -> None:
-        self.all: dict[str, dict[str, Field]] = {}
-        self._by_shape: dict[str, str] = {}
-        self._repeats: Counter[str] = Counter()
-
-    def reserve(self, wish: str, stem: str) -> str:
-        name = wish if wish not in self.all or wish.startswith(stem) else stem + wish
-        first = name
-        while name in self.all:
-            self._repeats[first] += 1
-            name = f"{first}{self._repeats[first] + 1}"
-        self.all[name] = {}
-        return name
-
-    def add(self, wish: str, stem: str, fields: dict[str, Field]) -> str:
-        parts = [
-            (key, each["type"], each.get("optional"), each.get("choices"))
-            for key, each in sorted(fields.items())
-        ]
-        shape = repr((wish, parts))
-        if shape not in self._by_shape:
-            self._by_shape[shape] = self.reserve(wish, stem)
-            self.all[self._by_shape[shape]] = fields
-        return self._by_shape[shape]
-
-
 class _Reading:
     """Of one schema."""
 
-    def __init__(self, root: object, stem: str, structs: _Structs) -> None:
+    def __init__(self, root: object, stem: str, structs: Structs) -> None:
         self._root, self._stem, self._structs = root, stem, structs
         self._room = _MOST_PARTS
         self._done: dict[int, _Typed] = {}
-        self._open: dict[int, str | None] = {}  # For a struct being read, the name that it wishes.
-        self._reserved: dict[int, str] = {}  # The names of those that hold their own kind.
+        self._open: dict[int, bool] = {}  # Those being read, and whether each is a struct.
+        self._reserved: dict[int, str] = {}  # The numbers of those that hold their own kind.
         self._fixed_name: str | None = None
 
     def whole(self, wish: str, *, keeps_name: bool) -> _Typed:
@@ -134,9 +110,10 @@ class _Reading:
         if key in self._done:
             return self._done[key]
         if key in self._open:
-            if (wished := self._open[key]) and key not in self._reserved:
-                self._reserved[key] = self._structs.reserve(wished, self._stem)
-            return _Typed(self._reserved[key]).or_null(_allows_null(node)) if wished else _JSON
+            if not self._open[key]:
+                return _JSON
+            number = self._reserved.setdefault(key, self._structs.reserve())
+            return _Typed(number).or_null(_allows_null(node))
         if depth > _DEEPEST or self._room < 0:
             return _JSON
         if isinstance(reference := node.get("$ref"), str) and "properties" not in node:
@@ -144,7 +121,7 @@ class _Reading:
             named = pascal(reference.rpartition("/")[2]) if wish != self._fixed_name else ""
             typed = self._read(self._resolved(reference), named or wish, depth + 1)
             return typed.or_null(_allows_null(node))
-        self._open[key] = None
+        self._open[key] = False
         typed = self._plain(node, wish, depth + 1)
         del self._open[key]
         typed = _JSON if len(typed.spelt) > _LONGEST_SPELLING else typed
@@ -188,7 +165,7 @@ class _Reading:
     def _either(self, branches: list[Any], wish: str, depth: int) -> _Typed:
         if len(branches) > self._room:
             return _JSON
-        read = [self._read(each, wish, depth) for each in branches]
+        read = [self._read(each, wish, depth) for each in branches if each not in _NOTHING]
         others = [each for each in read if each != _NULL]
         spellings = {each.spelt.removesuffix("?") for each in others}
         spellings -= {"int"} if "double" in spellings else set()
@@ -210,15 +187,13 @@ class _Reading:
         title = node.get("title")
         if isinstance(title, str) and wish != self._fixed_name and not title.endswith("Output"):
             wish = pascal(title) or wish
-        self._open[id(node)] = wish
+        self._open[id(node)] = True
         fields = {}
         for name, member in members.items():
             fields[name] = _field(self._read(member, pascal(name) or "Item", depth), member)
             if name not in required:
                 fields[name]["optional"] = True
-        if reserved := self._reserved.get(id(node)):
-            self._structs.all[reserved] = fields
-        return _Typed(reserved or self._structs.add(wish, self._stem, fields))
+        return _Typed(self._structs.add(wish, self._stem, fields, self._reserved.get(id(node))))
 
     def _members(self, node: dict[str, Any]) -> tuple[dict[str, Any], set[str]] | None:
         """With those of all that it must also be. None if they are not a fixed few."""

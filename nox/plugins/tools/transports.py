@@ -23,6 +23,7 @@ _LARGEST_MESSAGE = 64 << 20
 _TOO_LARGE = "it sent a message of over 64 MB"
 _KEPT_OF_STDERR = 16 << 10
 _DEEPEST = 100  # The SDK's parser gives up at twice this.
+_TEXTS = ("name", "title", "description")
 _ENCODING = "nox_bounded_lines"
 _LANDMARK = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]', re.DOTALL)
 
@@ -66,7 +67,9 @@ class Line:
     @asynccontextmanager
     async def _http(self) -> AsyncIterator[Any]:
         timeout = httpx2.Timeout(30, read=None)  # The run's own limits bound that.
-        headers = {"Accept-Encoding": "identity", **self._entry.headers}
+        # A token that was read from a file often ends in a line break.
+        given = {name: value.strip() for name, value in self._entry.headers.items()}
+        headers = {"Accept-Encoding": "identity", **given}
         async with (
             httpx2.AsyncClient(
                 headers=headers, timeout=timeout, event_hooks={"response": [self._bound]}
@@ -185,15 +188,21 @@ def _is_named(tool: object) -> bool:
 
 
 def _mended(tool: dict[str, Any]) -> dict[str, Any]:
-    """The SDK would refuse a whole list for one odd schema, so that one is put in a wrapper."""
+    """The SDK would refuse a whole list for one odd tool. So only what Nox uses is kept of each,
+    and an odd schema is put in a wrapper."""
+    hints = tool.get("annotations")
+    is_read_only = isinstance(hints, dict) and hints.get("readOnlyHint") is True
+    mended = {key: tool[key] for key in _TEXTS if isinstance(tool.get(key), str)}
+    mended["annotations"] = {"readOnlyHint": is_read_only}
     for key in ("inputSchema", "outputSchema"):
         match schema := tool.get(key):
             case None if key == "outputSchema":
                 continue
             case {"type": "object"} if _has_usual_members(schema):
-                continue
-        tool[key] = {"type": "object", WRAPPED: {} if schema is None else schema}
-    return tool
+                mended[key] = schema
+            case _:
+                mended[key] = {"type": "object", WRAPPED: {} if schema is None else schema}
+    return mended
 
 
 def _has_usual_members(schema: Any) -> bool:
