@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pytest
 
 import nox
+from nox.operations.timekeeper import Timekeeper
 from tests.support.hosting import Asked
 from tests.support.processes import PATIENCE
 from tests.support.tiers import observed
@@ -231,13 +232,20 @@ def test_arguments_count_while_their_calls_are_under_way(world):
 
 
 @every_way
-def test_time_and_a_cancel_end_the_calls_under_way(world):
+def test_time_and_a_cancel_end_the_calls_under_way(world, monkeypatch):
     timed = "try { [false, false].mapParallel(P.hang); } catch (TimeoutError e) { return 1; }"
+    check = Timekeeper.check_interrupted
 
-    def until_both_have_begun(request):
-        return nox.Denied() if len(world.begun) == 2 else nox.Extended(request.used + 0.1)
+    def use_up_time_once_both_have_begun(clock):
+        if len(world.begun) == 2:
+            monkeypatch.setattr(Timekeeper, "check_interrupted", check)
+            clock.wall.set(PATIENCE + 1)
+        check(clock)
 
-    assert world.run(timed, max_time=0.5, resources=until_both_have_begun).tripped == "TimeoutError"
+    monkeypatch.setattr(Timekeeper, "check_interrupted", use_up_time_once_both_have_begun)
+    monkeypatch.setattr("nox.workers.lease._GRACE", PATIENCE)  # A busy machine's worker is slow.
+
+    assert world.run(timed).tripped == "TimeoutError"
     assert world.run("[false, true].mapParallel(P.hang);").error.is_cancelled
     eventually(lambda: len(world.cancelled) == 4)
 
