@@ -44,6 +44,7 @@ MODES = ("interpreted", "compiled", "auto")
 TIME_TO_WAIT, TIME_FOR_HOST_CODE = 0.02, 0.5
 
 _QUICK_TO_LINK = 500  # Instructions.
+_SHARED_SLICE = 10_000  # A few milliseconds of the native loop's slowest instructions.
 
 Event = Yielded | NeedsHost | Trip | None  # With None there is nothing to answer.
 _Given = ParamSpec("_Given")
@@ -376,7 +377,10 @@ def _is_interpreted(options: Options) -> bool:
 def _new_machine(program: Compiled, options: Options, surroundings: Surroundings) -> Machine:
     limits = options.limits
     if _is_interpreted(options):
-        return Machine(program.code, program.routines(limits), limits, surroundings)
+        machine = Machine(program.code, program.routines(limits), limits, surroundings)
+        if options.shares_thread:
+            machine.slice = min(machine.slice, _SHARED_SLICE)
+        return machine
     from nox.jit.machine import TieredMachine
 
     tier = program.tier(options.mode, options.code_cache)

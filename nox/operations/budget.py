@@ -78,6 +78,8 @@ class Budget:
 
     def longest_wait(self) -> float:
         """Thousands of sandboxes may be waiting, so they wake only to look at a flag."""
+        if self.clock.is_interrupted:  # The call to wake may have come during an earlier wait.
+            return 0
         if self.clock.cancel is not None or not self.shares_thread:
             return TURN
         left = self.meter.limits["max_time"] - self.clock.elapsed()

@@ -130,6 +130,10 @@ class Timekeeper:
         if wake := self.wake:
             wake()
 
+    @property
+    def is_interrupted(self) -> bool:
+        return self._interruption is not None
+
     def check_interrupted(self) -> None:
         if self._interruption:
             raise self._interruption

@@ -48,7 +48,7 @@ def test_a_later_cap_does_not_loosen_an_earlier_one(writer, cli):
         ("run a.nox --allow-net", "Did you mean `--allow-http`?"),
         ("run --allow-read=. a.nox", "Did you mean `--allow-file-read`?"),
         ("run --allow-run a.nox", "can never start a program"),
-        ("debug a.nox --record t.json", "`--record` is an option of `nox run`."),
+        ("test a.nox --record t.json", "`--record` is an option of `nox run`"),
         ("check --allow-all a.nox", "is an option of `nox run`, `nox test`"),
         ("run a.nox -- --allow-all", "go before `--`"),
         ("test a.nox -- --deny-file=.", "go before `--`"),

@@ -1,6 +1,7 @@
 """Running the real `nox` command in a process of its own."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -39,6 +40,8 @@ def at_terminal(*words, command=NOX, size=(24, 200), **changes):
         encoding="utf-8",
         timeout=PATIENCE,
         dimensions=size,
+        # A shell's background job ignores Ctrl-C, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 

@@ -15,7 +15,7 @@ from nox.library.context import Context
 from nox.library.values.building import CHUNK
 from nox.vm.native import built
 from tests.fuzzing import damage
-from tests.support.machines import code_of, history
+from tests.support.machines import code_of, history, started
 from tests.support.tiers import only_steps
 
 pytestmark = pytest.mark.skipif(not built, reason="Nox is pure Python here")
@@ -97,6 +97,14 @@ def test_a_function_too_large_for_the_loop_calls_and_is_called():
         int large(int n) {{ {many} return {total}; }}
         main() {{ int sum = 0; for (int i = 0; i < 9; i++) {{ sum += large(i); }} return sum; }}"""
     assert alike(code_of(source))[-1][0] == "21573"
+
+
+@pytest.mark.parametrize("use", ["n = p.NAME;", "p.NAME = n;"])
+def test_a_long_name_of_a_field_cuts_a_slice_short(use):
+    source = "type P { int NAME; } main() { P p = { NAME: 1 }; int n = 0; while (true) { USE } }"
+    machine = started(code_of(source.replace("USE", use).replace("NAME", "k" * 50_000)))
+    machine.run(machine.slice)
+    assert machine.meter.used["max_instructions"] < 50
 
 
 def test_each_call_done_in_place_is_one_of_the_library():

@@ -138,9 +138,10 @@ async def test_by_default_runs_that_sleep_hold_up_no_other():
     async with asyncio.timeout(30):
         for _ in range(count):
             await asleep.get()
-    runtime.close()
+        runtime.close()
+        results = await runs
 
-    assert all(each.error.is_cancelled for each in await runs)
+    assert all(each.error.is_cancelled for each in results)
 
 
 def test_a_loader_may_fail_or_use_the_runtime():

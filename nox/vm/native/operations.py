@@ -6,6 +6,7 @@ import cython
 
 from nox.bytecode.opcodes import CONSTANTS, PRIMITIVES, Kind, Operand
 from nox.library.types import JSON, Type
+from nox.library.values.members import LONG_KEY
 from nox.vm.native.ways import Way
 
 BANK = cython.declare(cython.Py_ssize_t, 256)  # A function with a larger window is left to steps.
@@ -173,6 +174,8 @@ def _decode_operands(op: Operation, function: Function, instruction: tuple[Any, 
     op.a, op.b, op.c, op.d = (*slots, 0, 0, 0, 0)[:4]
     if library is not None:
         _decode_library_call(op, function, library)
+    elif op.way == Way.HACC and len(op.detail) > LONG_KEY:  # Comparing it may be slow.
+        op.way = Way.STEP
     elif op.way == Way.HNEW:
         op.detail = (op.detail, dict.fromkeys(op.detail))
 

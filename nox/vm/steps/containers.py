@@ -119,7 +119,7 @@ def get_field(_: Site, following: int, a: int, b: int, name: str, wanted: Type) 
         window[a] = found if is_right else checked(found, wanted, name)
         return following
 
-    return step
+    return _looking_up(name, step)
 
 
 @builds(op.HMOD)
@@ -135,7 +135,15 @@ def set_field(_: Site, following: int, a: int, name: str, c: int) -> Step:
             members.write(machine.meter, struct, name, window[c])
         return following
 
-    return step
+    return _looking_up(name, step)
+
+
+def _looking_up(name: str, step: Step) -> Step:
+    def costly_step(machine: Machine) -> int:
+        members.note_lookup(machine.meter, name)
+        return step(machine)
+
+    return costly_step if len(name) > members.LONG_KEY else step
 
 
 @builds(op.JGET)
