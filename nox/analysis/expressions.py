@@ -83,11 +83,12 @@ class Expressions:
             return
         if not is_accepted(found, wanted):
             from nox.analysis.rewording import for_conversion
-            from nox.analysis.sent import has_the_fields
+            from nox.analysis.sent import misfit
 
-            if node in self._sent and has_the_fields(found, wanted):
+            if (advice := misfit(found, wanted) if node in self._sent else "") is None:
                 return
             hint, fix = for_conversion(self.module, node, found, wanted)
+            hint = hint or advice
             if (found, wanted) == (DOUBLE, INT) and self.scope.lambdas:
                 hint = _REDUCE_ADVICE if len(self.scope.lambdas[-1].parameters) > 1 else hint
             facts = {"wanted": with_article(wanted), "found": with_article(found)}

@@ -21,6 +21,7 @@ from nox.library.types import (
 )
 from nox.library.values.numbers import int_of_key
 from nox.syntax import tree
+from nox.syntax.diagnostics import Problem
 
 if TYPE_CHECKING:
     from nox.analysis.expressions import Expressions
@@ -118,7 +119,11 @@ def expect_object(expressions: Expressions, node: tree.ObjectLiteral, wanted: Ty
         elif fields is not None:
             if is_certain:
                 unused = (name for name in fields if name not in given)
-                scope.unknown(problems.EXTRA_FIELD, key, unused, type=wanted)
+                problem = problems.EXTRA_FIELD
+                if not _is_scripts_own(wanted):
+                    advice = "It may be given {known}." if fields.keys() - given else "Remove it."
+                    problem = Problem(problem.code, problem.message, advice)
+                scope.unknown(problem, key, unused, type=wanted)
             # A misspelled field would otherwise be reported as missing too.
             is_certain, value_type = False, UNKNOWN
         expressions.expect(entry.value, value_type)
@@ -134,7 +139,16 @@ def _require_fields(
     if is_short and expressions.scope.would_report(node):
         missing = (name for name in struct.required if name not in given)
         listed = ", ".join(f"`{name}`" for name in islice(missing, _MOST_FIELDS_NAMED))
-        expressions.scope.report(problems.MISSING_FIELDS, node, type=struct, fields=listed)
+        hint = None if _is_scripts_own(struct) else "Give a value to each that is not optional."
+        facts = {"type": struct, "fields": listed}
+        expressions.scope.report(problems.MISSING_FIELDS, node, hint=hint, fix=None, **facts)
+
+
+def _is_scripts_own(type_: Type) -> bool:
+    """Advice to change any other type cannot be followed."""
+    return isinstance(type_, StructType) and isinstance(
+        definition_of(type_).declaration, tree.Struct
+    )
 
 
 def may_have_lost_fields(type_: Type) -> bool:

@@ -4,10 +4,20 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from nox.analysis import literals, problems
-from nox.library.types import JSON, ArrayType, MapType, StructType, Type, Value, is_accepted
+from nox.library.types import (
+    JSON,
+    ArrayType,
+    MapType,
+    StructType,
+    Type,
+    Value,
+    is_accepted,
+    with_article,
+)
 from nox.syntax import tree
 from nox.syntax.diagnostics import closest, listed_choices, shorten
 
@@ -54,8 +64,11 @@ def check_choices(expressions: Expressions, node: tree.Expression, choices: list
             )
 
 
-def has_the_fields(found: Type, wanted: Type) -> bool:
-    """Whether it will do under another name, as it may: a tool is sent only a checked copy."""
+def misfit(found: Type, wanted: Type) -> str | None:
+    """None if it will do under another name, as it may: a tool is sent only a checked copy.
+
+    Otherwise it is advice, which may be empty.
+    """
     pairs, seen = [(found, wanted)], set()
     room = _MOST_COMPARED
     while pairs and room > 0:
@@ -66,11 +79,20 @@ def has_the_fields(found: Type, wanted: Type) -> bool:
         room -= 1
         if isinstance(given, StructType) and isinstance(needed, StructType):
             room -= len(needed.fields)
-            if not set(needed.required) <= given.fields.keys() <= needed.fields.keys():
-                return False
+            for name in given.fields:
+                if name not in needed.fields:
+                    return f"`{needed}` has no field `{shorten(name)}`, and `{given}` has."
+            for name in needed.required:
+                if name not in given.fields:
+                    return f"`{given}` lacks the field `{shorten(name)}`."
             pairs += ((type_, needed.fields[name]) for name, type_ in given.fields.items())
         elif type(given) is type(needed) and isinstance(given, ArrayType | MapType):
             pairs.append((given.member(0), needed.member(0)))
+        elif given is not found:
+            return f"It holds {with_article(given)} where {with_article(needed)} is needed."
+        elif isinstance(needed, StructType) and needed.fields and given is not JSON:
+            name = next(chain(needed.required, needed.fields))
+            return f"Write an object, with fields such as `{shorten(name)}`."
         else:
-            return False
-    return not pairs
+            return ""
+    return "" if pairs else None

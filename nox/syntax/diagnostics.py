@@ -96,6 +96,10 @@ class Reporter:
         location = Location(self.source, where)
         edit = None if fix is None else Fix(location.span, fix)
         message = problem.message.format(**shown)
+        if not f"{message}{suggestion}".isprintable():  # A name may be a tool server's.
+            from nox.syntax.visible import visible
+
+            message, suggestion = visible(message), suggestion and visible(suggestion)
         kept.append(Diagnostic(problem.code, message, suggestion, location, edit))
 
     def report_unknown(

@@ -191,6 +191,38 @@ def test_a_mistake_in_the_last_line_is_refused_before_the_first_call(last_line, 
 
 
 @pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        ("{ id: 1, colour: 2 }", "It may be given `note`."),
+        ('{ id: 1, note: "", colour: 2 }', "Remove it."),
+        ("{}", "Give a value to each that is not optional."),
+        ("7", "Write an object, with fields such as `id`."),
+        ("null as Misspelt", "`Shop.ActArgs` has no field `nite`, and `Misspelt` has."),
+        ("null as Short", "`Short` lacks the field `id`."),
+        ("null as Wordy", "It holds a string where an int is needed."),
+    ],
+)
+def test_the_advice_on_an_argument_is_about_what_a_script_can_change(given, advice):
+    types = """type Misspelt { int id; string nite; }
+        type Short { string note; } type Wordy { string id; }"""
+
+    result, _ = run(f"Shop.act({given});", record(["note"], id=INTEGER, note=STRING), before=types)
+
+    assert result.error.suggestion == advice
+
+
+def test_the_name_of_a_field_stays_text_in_a_diagnostic():
+    takes = record(**{"colour\x1b": STRING})
+
+    lacking, misspelt = (
+        run(f"Shop.act({each});", takes)[0].error for each in ("{}", "{ colour: 1 }")
+    )
+
+    assert lacking.message.endswith("lacks `colour\\x1b`.")
+    assert misspelt.suggestion == "Did you mean `colour\\x1b`?"
+
+
+@pytest.mark.parametrize(
     ("given", "message"),
     [
         ('status: "lo" + "st", lines: []', '`status` is "lost", not "open" or "paid"'),
