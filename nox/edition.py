@@ -13,17 +13,21 @@ def _reason_to_set_aside() -> str | None:
     folder = os.path.join(os.path.dirname(__file__), "vm", "native")
     try:  # Only a checkout has this file.
         with open(os.path.join(folder, "built-from.txt"), "rb") as file:
-            stamps = [line.split() for line in file.read().decode().splitlines()]
+            stamps = set(file.read().decode(errors="replace").splitlines())
     except OSError:
         return None
-    for name, changed_at in stamps:
-        try:
-            is_same = os.stat(folder + os.sep + name).st_mtime_ns == int(changed_at)
-        except OSError:
-            is_same = False
-        if not is_same:
-            return f"{name} has changed since `make native`"
-    return None
+    # Going by the sources, since the stamps may be damaged or lack a new file.
+    sources = (each for each in os.listdir(folder) if each.endswith((".py", ".pxd")))
+    present = {_stamp(folder, each) for each in sources}
+    changed = sorted(present - stamps) or sorted(stamps - present)
+    return f"{changed[0].partition(' ')[0]} has changed since `make native`" if changed else None
+
+
+def _stamp(folder: str, name: str) -> str:
+    try:
+        return f"{name} {os.stat(folder + os.sep + name).st_mtime_ns}"
+    except OSError:
+        return name
 
 
 REASON_TO_SET_ASIDE = _reason_to_set_aside()
