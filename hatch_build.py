@@ -46,9 +46,9 @@ class NativeLoop(BuildHookInterface[Any]):
         return [] if os.environ.get("NOX_PURE") == "1" else ["Cython>=3.3,<4", "setuptools>=65"]
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        built = build_if_possible(self.app.display_warning)
+        stamps, built = _stamps(), build_if_possible(self.app.display_warning)
         if version == "editable":
-            place_in_checkout(built)
+            place_in_checkout(stamps, built)
         elif built:
             build_data.update(pure_python=False, infer_tag=True)
             build_data["force_include"][str(built)] = _PLACE
@@ -87,14 +87,14 @@ def build() -> Path:
     return built
 
 
-def place_in_checkout(built: Path | None) -> None:
-    """With the times of its sources, by which nox/edition.py can tell that it is stale."""
+def place_in_checkout(stamps: str, built: Path | None) -> None:
+    """With the times that its sources had, by which nox/edition.py can tell that it is stale."""
     for old in _SOURCES.glob("_joined.*"):  # Those of other Pythons would seem to be up to date.
-        if old == ROOT / _PLACE or _stamps() != _old_stamps():
+        if old == ROOT / _PLACE or stamps != _old_stamps():
             old.unlink()  # Writing over it would crash a process that has it loaded.
     if built:
         shutil.copy(built, ROOT / _PLACE)
-    (_SOURCES / "built-from.txt").write_text(_stamps(), "utf-8")
+    (_SOURCES / "built-from.txt").write_text(stamps, "utf-8")
 
 
 def _stamps() -> str:
@@ -139,4 +139,4 @@ def _python(folder: Path, *words: object) -> None:
 
 
 if __name__ == "__main__":
-    place_in_checkout(build_if_possible(print))
+    place_in_checkout(_stamps(), build_if_possible(print))

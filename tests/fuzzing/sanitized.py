@@ -15,7 +15,7 @@ import hatch_build
 
 CHECKS = "-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -fno-wrapv"
 KINDS = ("native", "damaged")
-RUNS, MOST_GROWTH = 100_000, 100
+RUNS, MOST_GROWTH = 100_000, 50
 
 
 def main():
@@ -63,7 +63,7 @@ def look_for_leaks():
 
     def held(runs):
         for run in range(runs):
-            history(whole, 50_000, max_instructions=0 if run % 500 == 0 else 1 + run % 200)
+            history(whole, 50_000, max_instructions=0 if run % 1_000 == 0 else 1 + run % 200)
         gc.collect()
         sys._clear_type_cache()
         return sys.getallocatedblocks(), sum(map(sys.getrefcount, constants))

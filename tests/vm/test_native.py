@@ -54,6 +54,7 @@ def test_every_way_leaves_the_same_frames_and_books(limits):
         'json row = { n: `${i}`, parts: `a:${i}:`.split(":") }; kept.push(row.parts[1]);',
         'json ring = [kept, "same", `é${i}`]; ring.push(ring); kept.push(ring[i % 4]);',
         "int[] pair = [i, i]; kept.push(i % 3 == 0 ? pair : null); string t = `${i}:`;",
+        'text += i % 400 == 0 ? "ж" : "é"; if (i % 3000 == 0) { text += "😀"; kept.push(text); }',
         'text += "piece"; if (i % 90 == 0) { kept.push(text); }',
         'kept.push(Json.parse(`[99999999999999999999, {"a": "${i}"}]`)[i % 2]);',
     ],

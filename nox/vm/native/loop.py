@@ -185,7 +185,11 @@ class Loop:
                         pc = op.number
                         continue
                 elif way == Way.ANEXT or way == Way.SNEXT:
-                    if get_element(op, here) if way == Way.ANEXT else get_character(op, here):
+                    if (
+                        get_element(op, here)
+                        if way == Way.ANEXT
+                        else get_character(op, here, purse)
+                    ):
                         here.ints[op.c] = cython.cast(cython.ulonglong, here.ints[op.c]) + 1
                         pc = op.number
                         continue
@@ -334,7 +338,7 @@ def _carry_out(way: cython.uchar, op: Operation, here: Registers, purse: Purse) 
     elif way in (Way.MAP_HAS, Way.MAP_READ, Way.MAP_GET, Way.MAP_GET_OR_PUT, Way.MAP_WRITE):
         is_done = use_map(way, op, here, purse)
     elif way == Way.CHARACTER_AT:
-        is_done = get_character(op, here)
+        is_done = get_character(op, here, purse)
     elif way == Way.SUBSTRING:
         is_done = substring(op, here, purse)
     elif way in (Way.STARTS_WITH, Way.ENDS_WITH, Way.INDEX_OF, Way.CONTAINS):

@@ -7,7 +7,11 @@ cdef extern from "Python.h":
     #else
     #define is_one_digit(number) PyUnstable_Long_IsCompact((PyLongObject *)(number))
     #endif
+    #define plain_width(text) (PyUnicode_IS_COMPACT_ASCII(text) ? 1 \\
+        : !PyUnicode_IS_COMPACT(text) || ((PyCompactUnicodeObject *)(text))->utf8 ? 0 \\
+        : PyUnicode_KIND(text))
     """
     bint is_one_digit(object number)  # An int, in Python's own base of 2^30.
+    int plain_width(str text)  # The bytes to a character, or 0 if it also keeps a copy in UTF-8.
     bint PyUnicode_IS_ASCII(str text)
     Py_ssize_t Py_REFCNT(object value)

@@ -1,9 +1,9 @@
-"""Strings. The size of one that is not ASCII is left to the library."""
+"""Strings."""
 
 from typing import Any
 
 import cython
-from cython.cimports.nox.vm.native.python import Py_REFCNT, PyUnicode_IS_ASCII
+from cython.cimports.nox.vm.native.python import Py_REFCNT, plain_width
 
 from nox.library.registry import END
 from nox.vm.native.containers import LONG_TEXT
@@ -12,13 +12,15 @@ from nox.vm.native.purse import ARRAY, ELEMENT, STRING, Purse
 from nox.vm.native.registers import Registers
 from nox.vm.native.ways import Tag, Way
 
+_HUGE = cython.declare(cython.Py_ssize_t, 1 << 30)
 _SHORT_PART = cython.declare(cython.Py_ssize_t, 64)  # Searching for it is linear, near enough.
 
 
 @cython.cfunc
 @cython.inline
-def _is_ascii(value: Any) -> cython.bint:
-    return type(value) is str and PyUnicode_IS_ASCII(cython.cast(str, value))
+def _width(value: Any) -> cython.Py_ssize_t:
+    """As `sizes.width`, or 0 for what is no string or is for the library to measure."""
+    return plain_width(cython.cast(str, value)) if type(value) is str else 0
 
 
 @cython.cfunc
@@ -30,36 +32,44 @@ def _length(text: Any) -> cython.Py_ssize_t:
 
 @cython.cfunc
 @cython.inline
-def _pays_for_text(purse: Purse, length: cython.Py_ssize_t) -> cython.bint:
-    return length <= purse.small_object and purse.pays(STRING + length)
+def _admit(
+    op: Operation, here: Registers, purse: Purse, text: Any, size: cython.Py_ssize_t
+) -> cython.bint:
+    if size > purse.small_object or not purse.pays(STRING + size):
+        return False
+    return here.put(op.a, purse.noted(text, STRING + size))
+
+
+@cython.cfunc
+def _admit_text(op: Operation, here: Registers, purse: Purse, text: Any) -> cython.bint:
+    width = _width(text)
+    return width > 0 and _admit(op, here, purse, text, _length(text) * width)
 
 
 @cython.cfunc
 @cython.inline
-def _put_text(op: Operation, here: Registers, purse: Purse, text: Any) -> cython.bint:
-    """For one that has been paid for."""
-    return here.put(op.a, purse.noted(text, STRING + _length(text)))
+def _size_of_both(left: Any, right: Any) -> cython.Py_ssize_t:
+    """More than is ever small, if it is not plain."""
+    one, other = _width(left), _width(right)
+    return (_length(left) + _length(right)) * max(one, other) if one and other else _HUGE
 
 
 @cython.cfunc
 def concatenate(op: Operation, here: Registers, purse: Purse, left: Any, right: Any) -> cython.bint:
-    if not (_is_ascii(left) and _is_ascii(right)):
+    size = _size_of_both(left, right)
+    if size > purse.small_object:
         return False
-    if not _pays_for_text(purse, _length(left) + _length(right)):
-        return False
-    return _put_text(op, here, purse, cython.cast(str, left) + cython.cast(str, right))
+    return _admit(op, here, purse, cython.cast(str, left) + cython.cast(str, right), size)
 
 
 @cython.cfunc
 def append(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     old, piece = here.window[op.a], here.window[op.b]
-    if not (_is_ascii(old) and _is_ascii(piece)):
-        return False
-    length = _length(old) + _length(piece)
-    if length <= LONG_TEXT:
+    size = _size_of_both(old, piece)
+    if size <= LONG_TEXT:
         return concatenate(op, here, purse, old, piece)
     is_shared = Py_REFCNT(old) > 2  # The register, and the variable.
-    if is_shared or length > purse.small_object or not purse.pays(_length(piece)):
+    if is_shared or size > purse.small_object or not purse.pays(size - _length(old) * _width(old)):
         return False
     text: str = old
     old = here.window[op.a] = None
@@ -77,11 +87,11 @@ def join_template(op: Operation, here: Registers, purse: Purse) -> cython.bint:
         piece = _digits(here.ints[slot]) if here.tags[slot] == Tag.INT else here.get(slot)
         if type(piece) is int:
             piece = str(piece)
-        elif not _is_ascii(piece):
+        elif not _width(piece):
             return False
         pieces[index] = piece
         length += _length(piece)
-    return _pays_for_text(purse, length) and _put_text(op, here, purse, "".join(pieces))
+    return length <= purse.small_object and _admit_text(op, here, purse, "".join(pieces))
 
 
 @cython.cfunc
@@ -94,8 +104,7 @@ def _digits(number: cython.longlong) -> str:
 def write_int(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     if len(op.slots) > 1 or here.tags[op.b] != Tag.INT:
         return False
-    text = _digits(here.ints[op.b])
-    return _pays_for_text(purse, len(text)) and _put_text(op, here, purse, text)
+    return _admit_text(op, here, purse, _digits(here.ints[op.b]))
 
 
 @cython.cfunc
@@ -142,28 +151,29 @@ def compare_texts(way: cython.uchar, op: Operation, here: Registers) -> cython.b
 
 @cython.cfunc
 @cython.inline
-def get_character(op: Operation, here: Registers) -> cython.bint:
-    """One that Python shares, and that so costs nothing."""
+def get_character(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     text = here.window[op.b]
     if type(text) is not str or here.tags[op.c] != Tag.INT:
         return False
     if not 0 <= here.ints[op.c] < _length(text):
         return False
     character: cython.Py_UCS4 = cython.cast(str, text)[here.ints[op.c]]
-    return character <= "\xff" and here.put(op.a, character)
+    if character <= "\xff":  # Python shares it, so it costs nothing.
+        return here.put(op.a, character)
+    return _admit_text(op, here, purse, character)
 
 
 @cython.cfunc
 def substring(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     text = here.window[op.b]
-    if not _is_ascii(text) or here.tags[op.c] != Tag.INT:
+    if type(text) is not str or here.tags[op.c] != Tag.INT:
         return False
     start, end = here.ints[op.c], here.ints[op.d]
     if here.tags[op.d] != Tag.INT:
         end = _length(text) if here.window[op.d] is END else -1
-    if not 0 <= start <= end <= _length(text) or not _pays_for_text(purse, end - start):
+    if not 0 <= start <= end <= _length(text) or end - start > purse.small_object:
         return False
-    return _put_text(op, here, purse, cython.cast(str, text)[start:end])
+    return _admit_text(op, here, purse, cython.cast(str, text)[start:end])
 
 
 @cython.cfunc
@@ -193,7 +203,7 @@ def _works_on_search(purse: Purse, text: str, part: str) -> cython.bint:
 @cython.cfunc
 def split(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     whole, between = here.window[op.b], here.window[op.c]
-    if not _is_ascii(whole) or type(between) is not str or not between:
+    if not _width(whole) or type(between) is not str or not between:
         return False
     text, separator = cython.cast(str, whole), cython.cast(str, between)
     if not _works_on_search(purse, text, separator):
@@ -201,7 +211,7 @@ def split(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     if len(text) > purse.small_object:
         return False
     pieces = text.split(separator)
-    size = ARRAY + (ELEMENT + STRING) * len(pieces) + len(text)
+    size = ARRAY + (ELEMENT + STRING) * len(pieces) + len(text) * _width(text)
     if len(pieces) > purse.small_collection or not purse.pays(size):
         return False
     return here.put(op.a, purse.noted(pieces, -size))
@@ -210,9 +220,11 @@ def split(op: Operation, here: Registers, purse: Purse) -> cython.bint:
 @cython.cfunc
 def rewrite(way: cython.uchar, op: Operation, here: Registers, purse: Purse) -> cython.bint:
     text = here.window[op.b]
-    if not _is_ascii(text) or not purse.works(_length(text)):
+    if type(text) is not str or _length(text) > purse.small_object:
+        return False
+    if not purse.works(_length(text)):
         return False
     made = text.strip() if way == Way.TRIM else text.lower() if way == Way.LOWER else text.upper()
     if way == Way.TRIM and _length(made) == _length(text):
         return here.put(op.a, text)
-    return _pays_for_text(purse, _length(made)) and _put_text(op, here, purse, made)
+    return _admit_text(op, here, purse, made)
