@@ -42,7 +42,7 @@ class World:
         barriers = {}
 
         @module.function
-        async def meet(n: int, parties: int) -> int:
+        async def meet(n: int, parties: int, load: str = "") -> int:
             self.begun.append(n)
             self.most_at_once = max(self.most_at_once, len(self.begun) - len(self.ended))
             await barriers.setdefault(parties, asyncio.Barrier(parties)).wait()
@@ -90,7 +90,6 @@ class World:
         @module.function
         async def note(text: str) -> None:
             self.begun.append(text)
-            await asyncio.sleep(0.02)
 
     def runtime(self, permissions=None, resources=None, mode="interpreted", **limits):
         return nox.Runtime(
@@ -225,7 +224,8 @@ def test_results_count_as_memory_together_and_stop_further_calls(world):
 
 
 def test_arguments_count_while_their_calls_are_under_way(world):
-    body = f'var text = "x".repeat(200000); {numbers(8)}.mapParallel(_ => P.note(text), LIMIT);'
+    calls = f"{numbers(8)}.mapParallel(n => P.meet(n, LIMIT, text), LIMIT);"
+    body = f'var text = "x".repeat(200000); {calls}'
 
     assert world.run(body.replace("LIMIT", "8"), max_memory="1MB").error.type == "MemoryLimitError"
     assert world.run(body.replace("LIMIT", "2"), max_memory="1MB").ok

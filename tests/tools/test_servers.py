@@ -117,7 +117,9 @@ def test_a_server_that_does_not_start_stops_only_the_scripts_that_use_it(runtime
 def test_a_server_that_never_answers_is_given_up_within_the_time_limit():
     limits = nox.Limits(max_time=0.2)
     with nox.Runtime(tools=config(mute=entry("mute")), limits=limits) as runtime:
-        assert "It did not answer within 0.2 s." in caught(runtime, "Mute.act()")
+        message = caught(runtime, "Mute.act()", limits=nox.Limits(max_time=PATIENCE))
+
+    assert "It did not answer within 0.2 s." in message
 
 
 @pytest.mark.parametrize(

@@ -96,6 +96,16 @@ def test_a_model_that_holds_its_own_kind_is_one_type_in_every_tool():
     }
 
 
+def test_a_long_chain_in_one_tool_keeps_no_others_models_apart():
+    links = {f"p{n}": record(next={"$ref": f"#/properties/p{n - 1}"}) for n in range(100)}
+    chain = record(**{name: link | {"title": "Link"} for name, link in links.items()})
+    tools = [Tool("a", None, {}, family("Pet")), Tool("b", None, {}, family("Pet"))]
+
+    found = signatures_of("s", "S", [*tools, Tool("c", None, chain)])
+
+    assert [found["functions"][name]["gives"]["type"] for name in "ab"] == ["Pet", "Pet"]
+
+
 def test_a_field_in_any_alphabet_is_shown_as_it_is_written():
     takes = record(**{"城市": STRING, "a\u202e": STRING})
 

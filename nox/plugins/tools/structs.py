@@ -73,16 +73,22 @@ class Structs:
     def _first_alike(self) -> dict[str, str]:
         """Those that look alike are parted, a level a round, by the structs that they hold."""
         drafts, held = self._drafts, {}
+        finite: set[str] = set()  # They lead to no cycle, so `add` has compared them already.
         for number, draft in drafts.items():
             bases = (base_of(field["type"]) for _, field in sorted(draft.fields.items()))
-            held[number] = [number, *filter(drafts.__contains__, bases)]
-        firsts = _firsts({number: draft.shape(_without_number) for number, draft in drafts.items()})
+            inner = list(filter(drafts.__contains__, bases))
+            if finite.issuperset(inner):
+                finite.add(number)
+            else:
+                held[number] = [number, *inner]
+        apart = {number: number for number in drafts}
+        firsts = apart | _firsts({number: drafts[number].shape(_without_number) for number in held})
         for _ in range(_MOST_ROUNDS):
-            finer = _firsts({number: tuple(map(firsts.get, held[number])) for number in drafts})
+            finer = apart | _firsts({each: tuple(map(firsts.get, held[each])) for each in held})
             if finer == firsts:
                 return firsts
             firsts = finer
-        return {number: number for number in drafts}
+        return apart
 
 
 def _firsts(marks: Mapping[str, Hashable]) -> dict[str, str]:
