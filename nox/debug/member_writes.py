@@ -84,6 +84,7 @@ class MemberSpy:
             holder = machine.window[routine.slot(writer.holder)]
             if type(holder) not in (list, dict) or not self._is_wanted(holder):
                 return plain(machine)
+            machine.pc = pc  # It lags within a slice, and a report asks what is in scope.
             key = writer.key if self._key is None else self._key
             key = machine.window[routine.slot(key)] if isinstance(key, Operand) else key
             key = str(key) if type(key) is int and type(holder) is dict else key

@@ -131,6 +131,16 @@ def test_a_watchpoint_passes_other_depths_and_writes_that_change_nothing(debugge
     assert lines(debugger, debugger.resume_backwards, 4) == [4, 3, 9, 1]
 
 
+def test_a_change_within_a_local_is_found_from_outside_its_scope(debug, monkeypatch):
+    monkeypatch.setattr("nox.vm.machine.built", None)  # Steps take many instructions at a time.
+    body = "int[] held = [];\nheld.push(i);\nheld.pop();"
+    debugger = debug("main() {\nfor (int i = 0; i < 2; i++) {\n" + body + "\n}}")
+    debugger.run_to(debugger.sources[-1], 4)
+    debugger.watchpoints.add(debugger.watchpoint_on(item(debugger, "held")))
+    assert lines(debugger, debugger.resume, 6) == [4, 5, 3, 4, 5, 6]
+    assert lines(debugger, debugger.resume_backwards, 6) == [5, 4, 3, 5, 4, 3]
+
+
 def test_hits_are_counted_from_the_start_in_both_directions(debugger):
     debugger.resume()
     debugger.breakpoints.add(debugger.sources[-1], 17, hits=">= 2")
