@@ -40,8 +40,7 @@ def call_tool(gate: Gate, budget: Budget, call: HostCall) -> Task[Value]:
         message = f"`{call.operation}` cannot take these arguments: {problem}."
         raise Fault(ErrorType.TYPE, message) from None
     request = PluginRequest(toolbox.server, tool, arguments, location=gate.locate())
-    is_harmless = toolbox.allows_read_only and tool in toolbox.read_only
-    yield from gate.approve(request, request.resource, is_harmless=is_harmless)
+    yield from gate.approve(request, request.resource, is_harmless=tool in toolbox.harmless)
     try:
         reply = yield from _reply(budget, toolbox, tool, arguments)
         if isinstance(reply, Raised) and isinstance(reply.problem, AskAgain):

@@ -47,8 +47,7 @@ class Toolbox(ToolNamespace):
         self.call = call
         self.protections = tuple(protections)
         writers = {tool.name for tool in tools if not tool.is_read_only}
-        self.read_only = {tool.name for tool in tools} - writers
-        self.allows_read_only = allows_read_only
+        self.harmless = {tool.name for tool in tools if allows_read_only} - writers
 
     def with_signatures(self, signatures: Signatures) -> "Toolbox":
         twin = object.__new__(Toolbox)

@@ -173,9 +173,7 @@ def _salvaged(given: Any) -> SessionMessage:
     result = dict(message).get("result")
     if _is_listing(result):
         return SessionMessage(types.JSONRPCResponse(jsonrpc="2.0", id=message["id"], result=result))
-    error = types.ErrorData(
-        code=types.PARSE_ERROR, message="Its reply is malformed, or is nested too deeply."
-    )
+    error = types.ErrorData(code=types.PARSE_ERROR, message="")  # The connection words it.
     return SessionMessage(types.JSONRPCError(jsonrpc="2.0", id=message["id"], error=error))
 
 
