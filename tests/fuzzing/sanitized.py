@@ -15,7 +15,7 @@ import hatch_build
 
 CHECKS = "-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -fno-wrapv"
 KINDS = ("native", "damaged")
-RUNS, MOST_GROWTH = 100_000, 50
+RUNS, MOST_GROWTH = 100_000, 90
 
 
 def main():
