@@ -8,22 +8,21 @@ from __future__ import annotations
 import _signal  # type: ignore[import-not-found]
 import _socket
 import os
-import struct
 import sys
+from _struct import Struct, error
 from _thread import RLock
 from _weakref import ref
-from collections.abc import Callable
-from contextlib import suppress
 from itertools import count
 
 from nox.edition import IS_STANDALONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-ORDER = struct.Struct("=cQq")  # What to do, the worker's number, and an amount.
-ANSWER = struct.Struct("=q")
+ORDER = Struct("=cQq")  # What to do, the worker's number, and an amount.
+ANSWER = Struct("=q")
 FORK, LIMIT, END, AUTOPSY, QUIT = b"F", b"L", b"E", b"A", b"Q"
 QUIETLY = getattr(_socket, "MSG_NOSIGNAL", 0)  # A C host may not be ignoring SIGPIPE.
 
@@ -101,16 +100,16 @@ class _Forking(Nursery):
 
     def is_usable(self) -> bool:
         """Not once it has died, nor in a fork of its host."""
-        with self._lock, suppress(OSError):
+        with self._lock:
             try:
                 self._socket.recv(1, _socket.MSG_DONTWAIT)
-            except BlockingIOError:
-                return self._host == os.getpid()
+            except OSError as problem:
+                return isinstance(problem, BlockingIOError) and self._host == os.getpid()
         return False
 
     def new_worker(self, memory: int) -> tuple[int, Socket]:
         number, (ours, theirs) = next(self._numbers), _pair()
-        handed = (_socket.SOL_SOCKET, _socket.SCM_RIGHTS, struct.pack("i", theirs.fileno()))
+        handed = (_socket.SOL_SOCKET, _socket.SCM_RIGHTS, Struct("i").pack(theirs.fileno()))
         with self._lock:
             self._has_workers = True
             self._socket.sendmsg([ORDER.pack(FORK, number, memory)], [handed], QUIETLY)
@@ -127,25 +126,31 @@ class _Forking(Nursery):
         """If the nursery has died, so have its workers, and their runs will notice."""
         if self._host != os.getpid():
             return None
-        with self._lock, suppress(OSError, struct.error):
-            self._socket.sendall(ORDER.pack(kind, number, amount), QUIETLY)
-            if kind in (LIMIT, AUTOPSY):
-                self._socket.settimeout(_PATIENCE)
-                try:
-                    return int(ANSWER.unpack(self._socket.recv(ANSWER.size))[0])
-                finally:
-                    self._socket.settimeout(None)
-        return None
+        try:
+            with self._lock:
+                self._socket.sendall(ORDER.pack(kind, number, amount), QUIETLY)
+                return self._answer() if kind in (LIMIT, AUTOPSY) else None
+        except (OSError, error):
+            return None
+
+    def _answer(self) -> int:
+        self._socket.settimeout(_PATIENCE)
+        try:
+            return int(ANSWER.unpack(self._socket.recv(ANSWER.size))[0])
+        finally:
+            self._socket.settimeout(None)
 
     def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
         if is_exiting() or not self._pid or self._host != os.getpid():
             return  # At exit, the closing of the socket ends it.
-        with suppress(OSError):
+        try:
             if self._has_workers:
                 self._order(QUIT)
             elif self.is_usable():
                 os.kill(self._pid, _signal.SIGKILL)
             os.waitpid(self._pid, 0)
+        except OSError:
+            pass
 
 
 class _Spawning(Nursery):

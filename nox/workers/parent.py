@@ -5,9 +5,10 @@ import gc
 import os
 import select
 import sys
+from _frozen_importlib import ModuleSpec
+from _frozen_importlib_external import PathFinder
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib.machinery import ModuleSpec, PathFinder
 from typing import NoReturn
 
 from nox.library import STANDARD_LIBRARY, THIRD_PARTY
