@@ -6,10 +6,12 @@ A place's holder and key are evaluated once, before it is made.
 from nox.bytecode import opcodes as op
 from nox.bytecode.assembler import Assembler, Mark
 from nox.bytecode.opcodes import Operand
-from nox.library.namespaces.maps import ENTRIES
+from nox.library.registry import LateModule
 from nox.library.types import JSON, STRING, VOID, Type
 from nox.records import record
 from nox.syntax import tree
+
+_maps = LateModule("namespaces.maps")
 
 
 @record
@@ -117,7 +119,7 @@ class MapEntry(Element):
     has_text_key: bool
 
     def load(self, mark: Mark, into: Operand | None = None) -> Operand:
-        read = ENTRIES.functions["read"]
+        read = _maps.ENTRIES.functions["read"]
         return self.assembler.call(self.node, mark, into, self.type, read, self.holder, self.key)
 
     def load_for_update(self) -> Operand:
@@ -126,11 +128,11 @@ class MapEntry(Element):
         assert held_as is not None
         mark = assembler.mark()
         arguments = self.holder, self.key, assembler.constant(held_as(), self.type, self.node)
-        read = ENTRIES.functions["readOr"]
+        read = _maps.ENTRIES.functions["readOr"]
         return assembler.call(self.node, mark, None, self.type, read, *arguments)
 
     def store(self, value: Operand) -> None:
-        mark, write = self.assembler.mark(), ENTRIES.functions["write"]
+        mark, write = self.assembler.mark(), _maps.ENTRIES.functions["write"]
         self.assembler.call(self.node, mark, None, VOID, write, self.holder, self.key, value)
 
     def append(self, statement: tree.Node, old: Operand, piece: Operand) -> None:

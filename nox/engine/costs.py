@@ -1,11 +1,11 @@
 """What a profile and a coverage count come to. It is plain data, so it can come from a worker."""
 
-from typing import NamedTuple
-
+from nox.records import record
 from nox.syntax.source import Location
 
 
-class Cost(NamedTuple):
+@record
+class Cost:
     """Of a function, a line or a library function, without the functions that it calls."""
 
     name: str  # Empty for a line.
@@ -14,7 +14,8 @@ class Cost(NamedTuple):
     nanoseconds: int
 
 
-class Call(NamedTuple):
+@record
+class Call:
     """All calls of one function by way of the same callers, without those that it makes."""
 
     caller: int  # An earlier one's index, or -1.
@@ -23,7 +24,8 @@ class Call(NamedTuple):
     nanoseconds: int
 
 
-class Costs(NamedTuple):
+@record
+class Costs:
     """A library call counts for its function and its line too."""
 
     functions: list[Cost]
@@ -32,7 +34,8 @@ class Costs(NamedTuple):
     calls: list[Call]
 
 
-class FileCoverage(NamedTuple):
+@record
+class FileCoverage:
     start: Location
     lines: list[int]  # Those on which a statement, a loop's test or a lambda's body begins.
     counts: list[int]  # How often each was reached.

@@ -9,7 +9,7 @@ import _signal  # type: ignore[import-not-found]
 import _socket
 import os
 import sys
-from _struct import Struct, error
+from _struct import Struct, error  # type: ignore[attr-defined]
 from _thread import RLock
 from _weakref import ref
 from itertools import count

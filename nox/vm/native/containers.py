@@ -4,6 +4,7 @@ from typing import Any
 
 import cython
 
+from nox.library.types import INT
 from nox.library.values import members
 from nox.vm.native.operations import Operation
 from nox.vm.native.purse import ARRAY, ELEMENT, ENTRY, OBJECT, Purse
@@ -192,12 +193,38 @@ def remove_at(op: Operation, here: Registers, purse: Purse) -> cython.bint:
 
 
 @cython.cfunc
-def list_keys(op: Operation, here: Registers, purse: Purse) -> cython.bint:
+def list_keys(way: cython.uchar, op: Operation, here: Registers, purse: Purse) -> cython.bint:
     holder = here.window[op.b]
     if type(holder) is not dict or len(holder) > purse.small_collection:
         return False
     size = ARRAY + ELEMENT * len(holder)
-    return purse.pays(size) and here.put(op.a, purse.noted(list(holder), size))
+    if size > purse.left:
+        return False
+    keys = list(holder)
+    if way == Way.MAP_KEYS and here.get(op.c).element is INT:
+        index: cython.Py_ssize_t
+        for index in range(len(keys)):
+            key = keys[index]
+            number = whole_number(key)
+            if number < 0 or (len(key) > 1 and cython.cast(str, key)[0] == "0"):
+                return False
+            keys[index] = number
+    return purse.pays(size) and here.put(op.a, purse.noted(keys, size))
+
+
+@cython.cfunc
+@cython.exceptval(-2)
+def whole_number(text: Any) -> cython.longlong:
+    """What a few ASCII digits spell, or else -1."""
+    if type(text) is not str or not 0 < len(cython.cast(str, text)) < 19:
+        return -1
+    number: cython.longlong = 0
+    digit: cython.Py_UCS4
+    for digit in cython.cast(str, text):
+        if not "0" <= digit <= "9":
+            return -1
+        number = number * 10 + (ord(digit) - ord("0"))
+    return number
 
 
 @cython.cfunc

@@ -349,8 +349,8 @@ def _carry_out(way: cython.uchar, op: Operation, here: Registers, purse: Purse) 
         is_done = rewrite(way, op, here, purse)
     elif way == Way.KIND:
         is_done = here.put(op.a, KINDS[type(here.get(op.b))])
-    elif way == Way.KEYS:
-        is_done = list_keys(op, here, purse)
+    elif way == Way.KEYS or way == Way.MAP_KEYS:
+        is_done = list_keys(way, op, here, purse)
     elif way == Way.REMOVE_AT:
         is_done = remove_at(op, here, purse)
     elif way == Way.PARSE_DOUBLE:

@@ -34,6 +34,7 @@ _IN_PLACE = {
     "maps.get": Way.MAP_GET,
     "maps.get_or_put": Way.MAP_GET_OR_PUT,
     "maps.has": Way.MAP_HAS,
+    "maps.keys": Way.MAP_KEYS,
     "maps.read": Way.MAP_READ,
     "maps.size": Way.SIZE,
     "maps.write": Way.MAP_WRITE,

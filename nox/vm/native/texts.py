@@ -6,7 +6,7 @@ import cython
 from cython.cimports.nox.vm.native.python import Py_REFCNT, plain_width
 
 from nox.library.registry import END
-from nox.vm.native.containers import LONG_TEXT
+from nox.vm.native.containers import LONG_TEXT, whole_number
 from nox.vm.native.operations import Operation
 from nox.vm.native.purse import ARRAY, ELEMENT, STRING, Purse
 from nox.vm.native.registers import Registers
@@ -109,16 +109,8 @@ def write_int(op: Operation, here: Registers, purse: Purse) -> cython.bint:
 
 @cython.cfunc
 def parse_int(op: Operation, here: Registers) -> cython.bint:
-    text = here.window[op.b]
-    if type(text) is not str or not 0 < _length(text) < 19:
-        return False
-    number: cython.longlong = 0
-    digit: cython.Py_UCS4
-    for digit in cython.cast(str, text):
-        if not "0" <= digit <= "9":
-            return False
-        number = number * 10 + (ord(digit) - ord("0"))
-    return here.put_int(op.a, number)
+    number = whole_number(here.window[op.b])
+    return number >= 0 and here.put_int(op.a, number)
 
 
 @cython.cfunc

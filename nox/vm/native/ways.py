@@ -125,4 +125,5 @@ class Way(IntEnum):
     PRINT_JSON = auto()
     KIND = auto()
     KEYS = auto()
+    MAP_KEYS = auto()
     REMOVE_AT = auto()
