@@ -9,6 +9,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from time import process_time
 
 import nox
 from tests.benchmarks.measuring import Figure, costs, fastest
@@ -78,7 +79,7 @@ def _densest_source():
 
 
 def _slowdown(hoard, garbage):
-    """Its time with the limit, over its time with none."""
+    """Its CPU time with the limit, over its time with none."""
     runtime = nox.Runtime(limits=nox.Limits(max_instructions=0, max_time=0))
     program = runtime.compile(
         HOARDER.replace("HOARD", HOARDS[hoard]).replace("GARBAGE", GARBAGE[garbage])
@@ -92,6 +93,9 @@ def _slowdown(hoard, garbage):
     count = int(int(run(0, -1, LIMIT).yields[-1]) * 0.9)
     assert run(count, 100, LIMIT).ok
     limited, free = fastest(
-        partial(run, count, TURNS, LIMIT), partial(run, count, TURNS, 0), rounds=2
+        partial(run, count, TURNS, LIMIT),
+        partial(run, count, TURNS, 0),
+        rounds=2,
+        clock=process_time,
     )
     return limited / free

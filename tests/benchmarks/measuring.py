@@ -36,15 +36,15 @@ class Figure:
         return number + self.unit if self.unit in ("×", "%") else f"{number} {self.unit}".strip()
 
 
-def seconds(task):
-    started = time.perf_counter()
+def seconds(task, clock=time.perf_counter):
+    started = clock()
     task()
-    return time.perf_counter() - started
+    return clock() - started
 
 
-def fastest(*tasks, rounds=5):
+def fastest(*tasks, rounds=5, clock=time.perf_counter):
     """The best time of each task. They take turns, so that a busy spell hits them all alike."""
-    timings = [[seconds(task) for task in tasks] for _ in range(rounds)]
+    timings = [[seconds(task, clock) for task in tasks] for _ in range(rounds)]
     return [min(column) for column in zip(*timings, strict=True)]
 
 
