@@ -46,9 +46,7 @@ class Routine:
         self.code = code
         self.steps: list[Step] = []
         self.callees: list[Routine] = []  # By number.
-        self.counted: Collection[
-            int
-        ] = ()  # The instructions whose steps count statements or turns.
+        self.counted: Collection[int] = ()  # Those whose steps count statements or turns.
         self.decoded: object = None  # This and the next are the native loop's.
         self.operations: list[object] = [None] * len(code.instructions)
         self.guards: dict[int, Guard | None] = {}

@@ -44,10 +44,7 @@ def find(context: Context, source: str, text: str) -> Value:
     for start, end in spans:
         groups.append(None if start < 0 else cuts[start:end])
         size += end - start
-    context.check_collection(len(groups), sizes.BARE_ELEMENT)
-    size = size if text.isascii() else _size(groups)
-    context.charge(sizes.ARRAY + regex.PIECE * len(groups) + size)
-    return groups
+    return _admitted(context, groups, size if text.isascii() else _size(groups))
 
 
 def find_all(context: Context, source: str, text: str) -> Value:
@@ -113,8 +110,13 @@ def split(context: Context, source: str, text: str) -> Value:
                 pieces.append(cuts[taken:start])
                 taken = end
         pieces.append(cuts[taken:])
+    return _admitted(context, pieces, _size(pieces))
+
+
+def _admitted(context: Context, pieces: Sequence[str | None], size: int) -> Value:
+    """A new array of strings whose characters take `size`."""
     context.check_collection(len(pieces), sizes.BARE_ELEMENT)
-    context.charge(sizes.ARRAY + regex.PIECE * len(pieces) + _size(pieces))
+    context.charge(sizes.ARRAY + regex.PIECE * len(pieces) + size)
     return pieces
 
 

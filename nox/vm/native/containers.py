@@ -19,7 +19,7 @@ _MISSING = cython.declare(object, object())
 def new_array(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     count = len(op.slots)
     size = ARRAY + ELEMENT * count
-    if count > purse.small_collection or not purse.pays(size):
+    if not purse.pays_for_collection(count, size):
         return False
     array: list[Any] = [None] * count
     index: cython.Py_ssize_t
@@ -32,7 +32,7 @@ def new_array(op: Operation, here: Registers, purse: Purse) -> cython.bint:
 def new_object(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     count = len(op.slots)
     size = OBJECT + ENTRY * count
-    if count > purse.small_collection or not purse.pays(size):
+    if not purse.pays_for_collection(count, size):
         return False
     keys: tuple[str, ...]
     blank: dict[str, Any]
@@ -161,9 +161,9 @@ def measure(way: cython.uchar, op: Operation, here: Registers) -> cython.bint:
 @cython.inline
 def push(op: Operation, here: Registers, purse: Purse) -> cython.bint:
     holder = here.window[op.b]
-    if type(holder) is not list or len(cython.cast(list, holder)) >= purse.small_collection:
+    if type(holder) is not list:
         return False
-    if not purse.pays(ELEMENT):
+    if not purse.pays_for_collection(len(cython.cast(list, holder)) + 1, ELEMENT):
         return False
     cython.cast(list, holder).append(here.get(op.c))
     return here.put(op.a, None)

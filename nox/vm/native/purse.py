@@ -67,6 +67,11 @@ class Purse:
 
     @cython.cfunc
     @cython.inline
+    def pays_for_collection(self, count: cython.Py_ssize_t, size: cython.Py_ssize_t) -> cython.bint:
+        return count <= self.small_collection and self.pays(size)
+
+    @cython.cfunc
+    @cython.inline
     def works(self, work: cython.Py_ssize_t) -> cython.bint:
         if work > self.work_left:
             return False

@@ -204,7 +204,7 @@ def split(op: Operation, here: Registers, purse: Purse) -> cython.bint:
         return False
     pieces = text.split(separator)
     size = ARRAY + (ELEMENT + STRING) * len(pieces) + len(text) * _width(text)
-    if len(pieces) > purse.small_collection or not purse.pays(size):
+    if not purse.pays_for_collection(len(pieces), size):
         return False
     return here.put(op.a, purse.noted(pieces, -size))
 
